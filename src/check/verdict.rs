@@ -1,0 +1,212 @@
+//! Draws verdicts, warnings and errors from the answers about one model.
+
+use hashbrown::HashMap;
+
+use super::Options;
+use super::plan::{Plan, Question, Role};
+use crate::engine::{Answer, Ending, Found};
+use crate::model::{Claim, Language, describe};
+use crate::source::{Diagnostic, InputError, Severity};
+use crate::{Engine, PropertyResult, Report, Trace, Verdict, replay};
+
+pub fn draw(plan: &Plan, options: &Options, report: &mut Report) {
+    let model = &plan.model;
+    report.warnings.extend(
+        model.warnings.iter().map(|warning| Diagnostic::new(Severity::Warning, &model.sources, warning.clone())),
+    );
+    for answer in plan.questions.iter().filter_map(|question| question.answer.as_ref()) {
+        if let Ending::Fault(fault) = &answer.ending {
+            report.errors.push(Diagnostic::fault(model.sources.file(), fault));
+        }
+    }
+    if let Some(error) = undefined_operation(plan) {
+        return report.errors.push(error);
+    }
+    report.warnings.extend(plan.questions.iter().filter_map(|question| warning(plan, question)));
+    let by_property = plan
+        .questions
+        .iter()
+        .filter_map(|question| if let Role::Property(index) = question.role { Some((index, question)) } else { None });
+    let by_property: HashMap<usize, &Question> = by_property.collect();
+    let conditions: Vec<&Question> = plan
+        .questions
+        .iter()
+        .filter(|question| !matches!(question.role, Role::Property(_) | Role::OutOfRange(..)))
+        .collect();
+    let judge = Judge { plan, options, conditions };
+    report.results.extend(plan.properties.iter().map(|index| judge.result(*index, by_property.get(index).copied())));
+}
+
+fn found(question: &Question) -> Option<&Found> {
+    question.answer.as_ref().filter(|answer| !matches!(answer.ending, Ending::Fault(_)))?.found.as_ref()
+}
+
+fn with_trace(plan: &Plan, severity: Severity, error: InputError, trace: &Trace, steps: usize) -> Diagnostic {
+    let states = trace.states.iter().take(steps + 1).cloned().collect();
+    let mut diagnostic = Diagnostic::new(severity, &plan.model.sources, error);
+    diagnostic.trace = Some(Box::new(Trace { states, loop_start: None, explanation: Vec::new(), ..trace.clone() }));
+    diagnostic
+}
+
+/// The error for the shortest run found that does something undefined. A counterexample may be such a run.
+fn undefined_operation(plan: &Plan) -> Option<Diagnostic> {
+    plan.hazards.formula?;
+    let sees_all_hazards =
+        |question: &&Question| question.problem.query.service.types.len() == plan.model.service.types.len();
+    let faults = plan.questions.iter().filter(sees_all_hazards).filter_map(|question| {
+        let found = found(question)?;
+        replay::first_fault(&plan.model, &question.problem.query, &found.witness, &plan.hazards)
+            .map(|(site, steps)| (steps, site, &found.trace))
+    });
+    match faults.min_by_key(|fault| fault.0) {
+        Some((steps, site, trace)) => {
+            Some(with_trace(plan, Severity::Error, plan.model.hazards[site].clone(), trace, steps))
+        }
+        None => plan
+            .is_faulty()
+            .then(|| Diagnostic::fault(plan.model.sources.file(), "it lost track of an undefined operation")),
+    }
+}
+
+fn warning(plan: &Plan, question: &Question) -> Option<Diagnostic> {
+    let (model, trace) = (&plan.model, &found(question)?.trace);
+    let error = match question.role {
+        Role::OutOfRange(var, span) => {
+            let var = &model.vars[var];
+            let domain = describe::domain(&var.domain, |value| describe::value(model, value, var.domain.sort()));
+            InputError::new(
+                span,
+                format!(
+                    "this assignment can leave `{domain}`, the range of `{}`, and that disables its transition",
+                    var.name
+                ),
+            )
+            .help("if that is meant, say so with `when`; if not, widen the range")
+        }
+        Role::DeadEnd => InputError::new(
+            model.first_blocker.unwrap_or_default(),
+            "the model can reach a dead end: a state from which no step meets all constraints",
+        )
+        .help(
+            "a run that ends counts for no liveness property: loosen `TRANS` or `INVAR`, or let the last state repeat",
+        ),
+        _ => return None,
+    };
+    Some(with_trace(plan, Severity::Warning, error, trace, trace.depth()))
+}
+
+struct Judge<'a> {
+    plan: &'a Plan,
+    options: &'a Options,
+    /// The questions whose answers bear on every property.
+    conditions: Vec<&'a Question>,
+}
+
+impl Judge<'_> {
+    fn condition(&self, role: &Role) -> Option<&Answer> {
+        self.conditions.iter().find(|question| question.role == *role)?.answer.as_ref()
+    }
+
+    fn is_proved(&self, role: &Role) -> bool {
+        self.condition(role).is_some_and(|answer| matches!(answer.ending, Ending::Proved(..)))
+    }
+
+    fn result(&self, index: usize, question: Option<&Question>) -> PropertyResult {
+        let model = &self.plan.model;
+        let property = &model.properties[index];
+        let place = model.sources.place(property.span);
+        let blank = PropertyResult {
+            file: model.sources.file().to_owned(),
+            property: property.name.clone(),
+            line: (place.file == model.sources.file()).then_some(place.line),
+            is_reach: matches!(property.claim, Claim::Reach(_) | Claim::Possible(_)),
+            has_clients: !property.service.types.is_empty(),
+            bounds: question
+                .and_then(|question| question.problem.query.slots.as_ref())
+                .map(|slots| property.service.types.iter().cloned().zip(slots.clone()).collect()),
+            ..PropertyResult::default()
+        };
+        match (&property.claim, question.and_then(|question| Some((question, question.answer.as_ref()?)))) {
+            (Claim::Unsupported(why), _) => {
+                PropertyResult { verdict: Verdict::Unsupported, reason: Some(why.clone()), ..blank }
+            }
+            (claim, Some((question, answer))) => {
+                self.judge(claim, question, answer, PropertyResult { time: answer.time, ..blank })
+            }
+            (_, None) => PropertyResult { reason: Some(self.why_unknown(&Ending::OutOfTime)), ..blank },
+        }
+    }
+
+    fn judge(&self, claim: &Claim, question: &Question, answer: &Answer, blank: PropertyResult) -> PropertyResult {
+        let (found_means, proof_means) =
+            if blank.is_reach { (Verdict::Holds, Verdict::Violated) } else { (Verdict::Violated, Verdict::Holds) };
+        // A model that may do something undefined means nothing past the depth where that is ruled out.
+        let doubt = self.condition(&Role::Hazards).filter(|_| !self.is_proved(&Role::Hazards));
+        let query = &question.problem.query;
+        match (&answer.ending, &answer.found) {
+            (Ending::Fault(_), _) => PropertyResult { reason: Some(self.why_unknown(&answer.ending)), ..blank },
+            (_, Some(_)) if matches!(claim, Claim::Possible(_)) && !self.is_proved(&Role::SingleStart) => {
+                let reason = "`EF` is checked only if there is a single initial state".to_owned();
+                PropertyResult { verdict: Verdict::Unsupported, reason: Some(reason), ..blank }
+            }
+            (_, Some(found)) => {
+                let (depth, engine, trace) =
+                    (found.trace.depth(), Some(found.method.to_owned()), Some(found.trace.clone()));
+                PropertyResult {
+                    verdict: found_means,
+                    depth: Some(depth),
+                    shortest: depth <= answer.least_depth,
+                    engine,
+                    trace,
+                    ..blank
+                }
+            }
+            (Ending::Proved(method, proof), _) if doubt.is_none() => {
+                let reason = match self.plan.model.language {
+                    _ if self.is_proved(&Role::NoFirstState) => Some("the model has no initial state"),
+                    _ if !query.fair || !self.is_proved(&Role::NoFairRun(query.slots.clone())) => None,
+                    Language::Smv => Some("the model has no infinite fair run"),
+                    Language::Service => Some("no run meets the assumptions"),
+                };
+                let verdict = if reason.is_some() { Verdict::Vacuous } else { proof_means };
+                PropertyResult {
+                    verdict,
+                    engine: Some((*method).to_owned()),
+                    proof: proof.clone(),
+                    reason: reason.map(str::to_owned),
+                    ..blank
+                }
+            }
+            (ending, None) => {
+                let searched = if matches!(ending, Ending::Proved(..)) { usize::MAX } else { answer.least_depth };
+                let depth = searched.min(doubt.map_or(usize::MAX, |doubt| doubt.least_depth)).checked_sub(1);
+                let depth = depth.map(|depth| depth.min(self.options.depth.unwrap_or(usize::MAX)));
+                let as_asked = depth.is_some() && depth == self.options.depth && !self.options.prove && !blank.is_reach;
+                let reason = match ending {
+                    Ending::Proved(..) => "it holds unless the model does something undefined, such as leave a range, and that is not ruled out".to_owned(),
+                    _ => self.why_unknown(ending),
+                };
+                PropertyResult {
+                    depth,
+                    clean_as_asked: as_asked,
+                    engine: Some("bmc".to_owned()),
+                    reason: Some(reason),
+                    ..blank
+                }
+            }
+        }
+    }
+
+    fn why_unknown(&self, ending: &Ending) -> String {
+        match ending {
+            Ending::Fault(_) => "a fault in Throng stopped the check",
+            Ending::OutOfMemory => "memory ran out; try a higher --memory, or fewer properties at once",
+            Ending::OutOfTime if self.options.engine == Engine::Bmc => "time ran out, and --engine bmc does not prove",
+            Ending::OutOfTime => "time ran out; try a longer --timeout, or smaller constants",
+            _ if self.options.engine == Engine::Bmc => "--engine bmc does not prove",
+            _ if self.options.prove => "the provers gave up; a counterexample may lie deeper than --depth",
+            _ => "the search reached --depth; for more, raise it or use --prove",
+        }
+        .to_owned()
+    }
+}

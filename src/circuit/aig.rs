@@ -1,0 +1,228 @@
+//! An and-inverter graph that folds constants and stores each gate once.
+
+use std::hash::BuildHasher;
+use std::ops::Not;
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+/// A node or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Lit(u32);
+
+impl Lit {
+    pub const FALSE: Lit = Lit(0);
+    pub const TRUE: Lit = Lit(1);
+
+    pub fn of_node(node: usize) -> Lit {
+        Lit((node as u32) << 1)
+    }
+
+    pub fn node(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn is_constant(self) -> bool {
+        self.node() == 0
+    }
+
+    pub fn negated_if(self, negate: bool) -> Lit {
+        Lit(self.0 ^ u32::from(negate))
+    }
+
+    /// Its value, given those of all nodes.
+    pub fn value(self, nodes: &[bool]) -> bool {
+        nodes[self.node()] != self.is_negated()
+    }
+}
+
+impl From<bool> for Lit {
+    fn from(value: bool) -> Lit {
+        Lit(value.into())
+    }
+}
+
+impl Not for Lit {
+    type Output = Lit;
+
+    fn not(self) -> Lit {
+        Lit(self.0 ^ 1)
+    }
+}
+
+const LEAF: [Lit; 2] = [Lit::FALSE; 2];
+
+/// Node 0 is the constant. A gate comes after its operands.
+#[derive(Clone, Debug)]
+pub struct Aig {
+    nodes: Vec<[Lit; 2]>,
+    /// How many gates read each node, up to a few.
+    readers: Vec<u8>,
+    gates: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Default for Aig {
+    fn default() -> Aig {
+        Aig { nodes: vec![LEAF], readers: vec![0], gates: HashTable::new(), hasher: DefaultHashBuilder::default() }
+    }
+}
+
+impl Aig {
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// A new free signal.
+    pub fn leaf(&mut self) -> Lit {
+        self.nodes.push(LEAF);
+        self.readers.push(0);
+        Lit::of_node(self.nodes.len() - 1)
+    }
+
+    pub fn leaves(&mut self, count: usize) -> Vec<Lit> {
+        (0..count).map(|_| self.leaf()).collect()
+    }
+
+    /// The operands of a gate; `None` for a leaf or the constant.
+    pub fn gate(&self, node: usize) -> Option<[Lit; 2]> {
+        Some(self.nodes[node]).filter(|operands| *operands != LEAF)
+    }
+
+    pub fn is_shared(&self, node: usize) -> bool {
+        self.readers[node] > 1
+    }
+
+    /// Notes that more will read this node than the graph shows now.
+    pub fn mark_shared(&mut self, lit: Lit) {
+        self.readers[lit.node()] = u8::MAX;
+    }
+
+    pub fn and(&mut self, one: Lit, other: Lit) -> Lit {
+        let (low, high) = (one.min(other), one.max(other));
+        if low == Lit::FALSE || low == !high {
+            return Lit::FALSE;
+        }
+        if low == Lit::TRUE || low == high {
+            return high;
+        }
+        // Only the later node can have the other as an operand.
+        if let Some(operands) = self.gate(high.node()) {
+            match (high.is_negated(), operands.contains(&low), operands.contains(&!low)) {
+                (false, true, _) => return high,
+                (false, _, true) => return Lit::FALSE,
+                (true, _, true) => return low,
+                _ => {}
+            }
+        }
+        let Aig { nodes, readers, gates, hasher } = self;
+        let key = [low, high];
+        let entry = gates.entry(
+            hasher.hash_one(key),
+            |&node| nodes[node as usize] == key,
+            |&node| hasher.hash_one(nodes[node as usize]),
+        );
+        let node = *entry.or_insert(nodes.len() as u32).get() as usize;
+        if node == nodes.len() {
+            nodes.push(key);
+            readers.push(0);
+            key.iter().for_each(|operand| readers[operand.node()] = readers[operand.node()].saturating_add(1));
+        }
+        Lit::of_node(node)
+    }
+
+    pub fn or(&mut self, one: Lit, other: Lit) -> Lit {
+        !self.and(!one, !other)
+    }
+
+    pub fn implies(&mut self, premise: Lit, conclusion: Lit) -> Lit {
+        !self.and(premise, !conclusion)
+    }
+
+    pub fn xor(&mut self, one: Lit, other: Lit) -> Lit {
+        self.mux(one, !other, other)
+    }
+
+    /// `then` if `condition`, else `otherwise`.
+    pub fn mux(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        match (then, otherwise) {
+            _ if then == otherwise => then,
+            (Lit::TRUE, _) => self.or(condition, otherwise),
+            (_, Lit::TRUE) => self.implies(condition, then),
+            _ => {
+                let (taken, passed) = (self.and(condition, then), self.and(!condition, otherwise));
+                self.or(taken, passed)
+            }
+        }
+    }
+
+    /// `base`, or both `one` and `other`.
+    pub fn or_both(&mut self, base: Lit, one: Lit, other: Lit) -> Lit {
+        let both = self.and(one, other);
+        self.or(base, both)
+    }
+
+    pub fn all(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        operands.into_iter().fold(Lit::TRUE, |all, operand| self.and(all, operand))
+    }
+
+    pub fn any(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
+        !self.all(operands.into_iter().map(Not::not))
+    }
+
+    /// For each candidate, whether it is the first that holds; then whether none does.
+    pub fn first_of(&mut self, candidates: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
+        let mut none = Lit::TRUE;
+        let mut firsts = Vec::new();
+        for candidate in candidates {
+            firsts.push(self.and(none, candidate));
+            none = self.and(none, !candidate);
+        }
+        firsts.push(none);
+        firsts
+    }
+
+    /// Whether each node is in the cone of `roots`. `behind` leads on from a leaf.
+    pub fn cone<I: IntoIterator<Item = Lit>>(
+        &self,
+        roots: impl IntoIterator<Item = Lit>,
+        behind: impl Fn(usize) -> I,
+    ) -> Vec<bool> {
+        let mut inside = vec![false; self.len()];
+        let mut stack: Vec<Lit> = roots.into_iter().collect();
+        while let Some(lit) = stack.pop() {
+            if !std::mem::replace(&mut inside[lit.node()], true) {
+                match self.gate(lit.node()) {
+                    Some(operands) => stack.extend(operands),
+                    None => stack.extend(behind(lit.node())),
+                }
+            }
+        }
+        inside
+    }
+
+    /// Builds `roots` in `target`, with what `leaf` gives in place of each leaf.
+    pub fn copy(&self, roots: &[Lit], target: &mut Aig, mut leaf: impl FnMut(usize) -> Lit) -> Vec<Lit> {
+        let mut copies = vec![Lit::FALSE; self.len()];
+        let copy = |copies: &[Lit], lit: Lit| copies[lit.node()].negated_if(lit.is_negated());
+        for (node, _) in
+            self.cone(roots.iter().copied(), |_| None).into_iter().enumerate().skip(1).filter(|entry| entry.1)
+        {
+            copies[node] =
+                self.gate(node).map_or_else(|| leaf(node), |[a, b]| target.and(copy(&copies, a), copy(&copies, b)));
+        }
+        roots.iter().map(|&root| copy(&copies, root)).collect()
+    }
+
+    /// Fills in the value of each gate from those of the leaves.
+    pub fn evaluate(&self, values: &mut [bool]) {
+        for node in 0..self.len() {
+            if let Some([one, other]) = self.gate(node) {
+                values[node] = one.value(values) && other.value(values);
+            }
+        }
+    }
+}

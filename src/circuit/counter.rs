@@ -1,0 +1,98 @@
+//! Counts of pending clients, in each encoding. `encodings/counters.md` compares them.
+
+use super::layout::{Layout, MOST_UNARY};
+use super::{Aig, Lit, Number};
+use crate::model::Value;
+
+/// How counts of pending clients are encoded.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Counters {
+    /// Whichever measures fastest
+    #[default]
+    Auto,
+    /// A bit for "exactly j are pending"
+    OneHot,
+    /// A bit for "at least j are pending"
+    Order,
+    /// The count's binary digits
+    Binary,
+}
+
+/// A count from 0 up to a bound, in bits.
+#[derive(Clone, Debug)]
+pub struct Count {
+    pub encoding: Counters,
+    /// The greatest value that it can have.
+    pub most: u64,
+    pub bits: Vec<Lit>,
+}
+
+impl Count {
+    pub fn zero(encoding: Counters) -> Count {
+        Count { encoding, most: 0, bits: if encoding == Counters::OneHot { vec![Lit::TRUE] } else { Vec::new() } }
+    }
+
+    /// A count up to `most` that has no bits yet. It is binary if unary would be too wide.
+    pub fn up_to(encoding: Counters, most: u64) -> Count {
+        Count {
+            encoding: if Value::from(most) > MOST_UNARY { Counters::Binary } else { encoding },
+            most,
+            bits: Vec::new(),
+        }
+    }
+
+    pub fn layout(&self) -> Layout {
+        let most = Value::from(self.most);
+        match self.encoding {
+            Counters::OneHot => Layout::OneHot((0..=most).collect()),
+            Counters::Auto | Counters::Order => Layout::Order((0..=most).collect()),
+            Counters::Binary => Layout::Binary(0, most),
+        }
+    }
+
+    pub fn number(&self, aig: &mut Aig) -> Number {
+        self.layout().decode(aig, &self.bits).number()
+    }
+
+    /// The count after a step. `up` and `down` never hold together, and `down` never at 0.
+    pub fn stepped(&self, aig: &mut Aig, up: Lit, down: Lit) -> Count {
+        let mut next = Count { most: self.most + u64::from(up != Lit::FALSE), bits: Vec::new(), ..*self };
+        let bit = |place: usize| self.bits.get(place).copied().unwrap_or(Lit::FALSE);
+        let below = |place: usize, edge: Lit| place.checked_sub(1).map_or(edge, bit);
+        let changes = aig.or(up, down);
+        // In binary, a bit flips if all below it are ones on the way up, or zeros on the way down.
+        let mut flips = changes;
+        for place in 0..next.layout().width() {
+            next.bits.push(match self.encoding {
+                Counters::OneHot => {
+                    let stays = aig.and(!changes, bit(place));
+                    let stays_or_rises = aig.or_both(stays, up, below(place, Lit::FALSE));
+                    aig.or_both(stays_or_rises, down, bit(place + 1))
+                }
+                Counters::Auto | Counters::Order => {
+                    let stays = aig.or_both(bit(place + 1), !down, bit(place));
+                    aig.or_both(stays, up, below(place, Lit::TRUE))
+                }
+                Counters::Binary => {
+                    let (flipped, carries) = (aig.xor(flips, bit(place)), aig.xor(down, bit(place)));
+                    flips = aig.and(flips, carries);
+                    flipped
+                }
+            });
+        }
+        next
+    }
+}
+
+/// A count that the machine reads and changes but does not store, because it has no bound.
+#[derive(Clone, Debug)]
+pub struct Counter {
+    /// The client bits: leaves that the machine reads. They show the count up to the threshold at least.
+    pub view: Count,
+    pub threshold: u64,
+    /// Whether the step brings a request.
+    pub up: Lit,
+    /// Whether the step brings an answer.
+    pub down: Lit,
+}

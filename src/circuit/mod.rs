@@ -1,0 +1,26 @@
+//! A model as an and-inverter graph, and such graphs as clauses.
+
+mod aig;
+mod bits;
+mod cnf;
+pub mod counter;
+mod encode;
+mod layout;
+pub mod ltl;
+mod machine;
+mod number;
+mod safety;
+mod signal;
+mod system;
+mod unroll;
+
+pub use aig::{Aig, Lit};
+pub use cnf::Cnf;
+pub use counter::Counters;
+pub use encode::{Counts, encode};
+pub use machine::{Latch, Machine, Run};
+pub use number::Number;
+pub use safety::Safety;
+pub use signal::Signal;
+pub use system::System;
+pub use unroll::Unrolling;

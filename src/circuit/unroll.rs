@@ -1,0 +1,112 @@
+//! A machine's frames, side by side in one solver. Only what is asked for is copied: that is the cone of influence.
+
+use hashbrown::HashMap;
+
+use super::{Aig, Cnf, Latch, Lit, Machine, Run};
+use crate::solver::Backend;
+
+pub struct Unrolling<'a> {
+    pub cnf: Cnf,
+    machine: &'a Machine,
+    latches: HashMap<usize, Latch>,
+    /// Whether the first frame is a first state, or any state.
+    from_start: bool,
+    /// For each frame, the copy of each of the machine's nodes.
+    frames: Vec<Vec<Option<Lit>>>,
+}
+
+impl<'a> Unrolling<'a> {
+    /// It has no frame yet.
+    pub fn new(machine: &'a Machine, from_start: bool, solver: Box<dyn Backend>) -> Unrolling<'a> {
+        let latches = machine.latches.iter().map(|latch| (latch.now.node(), *latch)).collect();
+        Unrolling { cnf: Cnf::new(Aig::default(), solver), machine, latches, from_start, frames: Vec::new() }
+    }
+
+    pub fn frames(&self) -> usize {
+        self.frames.len()
+    }
+
+    /// Adds a frame and the step to it. `bound` gives values to leaves that are neither latches nor inputs.
+    pub fn extend(&mut self, bound: &[(Lit, Lit)]) {
+        let (machine, frame) = (self.machine, self.frames.len());
+        let mut copies = vec![None; machine.aig.len()];
+        copies[0] = Some(Lit::FALSE);
+        bound.iter().for_each(|&(leaf, value)| copies[leaf.node()] = Some(value));
+        self.frames.push(copies);
+        match frame.checked_sub(1) {
+            Some(last) => self.require(last, &machine.step),
+            None if self.from_start => self.require(frame, &machine.initial),
+            None => {}
+        }
+        self.require(frame, &machine.always);
+    }
+
+    pub fn require(&mut self, frame: usize, conditions: &[Lit]) {
+        for &condition in conditions {
+            let condition = self.at(frame, condition);
+            self.cnf.require(condition);
+        }
+    }
+
+    /// The machine's signal `lit` in `frame`.
+    pub fn at(&mut self, frame: usize, lit: Lit) -> Lit {
+        if let Some(copy) = self.copied(frame, lit) {
+            return copy;
+        }
+        let mut stack = vec![(frame, lit.node())];
+        while let Some(&(frame, node)) = stack.last() {
+            match self.copy(frame, node) {
+                Ok(copy) => {
+                    if self.machine.aig.is_shared(node) {
+                        self.cnf.aig.mark_shared(copy);
+                    }
+                    self.frames[frame][node] = Some(copy);
+                    stack.pop();
+                }
+                Err(needed) => stack.push(needed),
+            }
+        }
+        self.copied(frame, lit).unwrap_or(Lit::FALSE)
+    }
+
+    fn copied(&self, frame: usize, lit: Lit) -> Option<Lit> {
+        self.frames[frame][lit.node()].map(|copy| copy.negated_if(lit.is_negated()))
+    }
+
+    /// The copy of `node`, or the frame and node that must be copied first.
+    fn copy(&mut self, frame: usize, node: usize) -> Result<Lit, (usize, usize)> {
+        let need = |frame: usize, lit: Lit| self.copied(frame, lit).ok_or((frame, lit.node()));
+        if let Some([one, other]) = self.machine.aig.gate(node) {
+            let one = need(frame, one)?;
+            let other = if one == Lit::FALSE { one } else { need(frame, other)? };
+            return Ok(self.cnf.aig.and(one, other));
+        }
+        match self.latches.get(&node) {
+            Some(latch) if frame > 0 => need(frame - 1, latch.next),
+            Some(&Latch { start: Some(start), .. }) if self.from_start => Ok(start.into()),
+            _ => Ok(self.cnf.aig.leaf()),
+        }
+    }
+
+    /// Each latch's value in `frame`.
+    pub fn state(&mut self, frame: usize) -> Vec<Lit> {
+        self.machine.latches.iter().map(|latch| self.at(frame, latch.now)).collect()
+    }
+
+    /// Demands that two frames differ in some latch.
+    pub fn require_distinct(&mut self, one: usize, other: usize) {
+        let (one, other) = (self.state(one), self.state(other));
+        let differences = super::bits::zip(&mut self.cnf.aig, &one, &other, Aig::xor);
+        self.cnf.clause(&differences);
+    }
+
+    /// After "yes": the run through all frames.
+    pub fn run(&self) -> Run {
+        let frames = (0..self.frames.len()).map(|frame| {
+            let latches = self.machine.latches.iter().filter(|_| frame == 0).map(|latch| latch.now);
+            let leaves = self.machine.inputs.iter().copied().chain(latches);
+            leaves.filter(|&leaf| self.copied(frame, leaf).is_some_and(|copy| self.cnf.value(copy))).collect()
+        });
+        Run { frames: frames.collect(), loop_start: None }
+    }
+}

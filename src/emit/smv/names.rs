@@ -1,0 +1,96 @@
+//! Gives everything in an SMV file a name that NuSMV accepts and that nothing else has.
+
+use hashbrown::HashSet;
+
+use crate::syntax::{Dialect, is_reserved};
+
+/// What NuSMV or nuXmv reserve, beyond what our own SMV reader does.
+const ALSO_RESERVED: &[&str] = &[
+    "FUN",
+    "CONSTRAINT",
+    "ITYPE",
+    "SIMPWFF",
+    "NEXTWFF",
+    "CTLWFF",
+    "LTLWFF",
+    "PSLWFF",
+    "COMPWFF",
+    "COMPID",
+    "MIN",
+    "MAX",
+    "MIRROR",
+    "PRED",
+    "PREDICATES",
+    "READ",
+    "WRITE",
+    "CONSTARRAY",
+    "typeof",
+    "bool",
+    "word",
+    "Word",
+    "word1",
+    "signed",
+    "unsigned",
+    "extend",
+    "resize",
+    "sizeof",
+    "uwconst",
+    "swconst",
+    "toint",
+    "count",
+    "abs",
+    "min",
+    "max",
+    "floor",
+    "self",
+    "integer",
+    "Integer",
+    "real",
+    "Real",
+    "clock",
+    "time",
+    "pi",
+    "exp",
+    "ln",
+    "pow",
+    "sqrt",
+    "sin",
+    "cos",
+    "tan",
+    "asin",
+    "acos",
+    "atan",
+    "running",
+    "_process_selector_",
+    "main",
+    "W",
+];
+
+#[derive(Default)]
+pub struct Names {
+    taken: HashSet<String>,
+}
+
+impl Names {
+    /// `wanted` if it can be; else with other letters spelt as `u` and their code, and `_` or a number added.
+    pub fn claim(&mut self, wanted: &str) -> String {
+        let mut plain = String::new();
+        for letter in wanted.chars() {
+            match letter {
+                'a'..='z' | 'A'..='Z' | '0'..='9' | '_' => plain.push(letter),
+                ']' | ')' | '"' => {}
+                _ if letter.is_ascii() => plain.push('_'),
+                _ => plain.push_str(&format!("u{:04x}", u32::from(letter))),
+            }
+        }
+        if !plain.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_') {
+            plain.insert(0, '_');
+        }
+        if is_reserved(&plain, Dialect::Smv) || ALSO_RESERVED.contains(&plain.as_str()) {
+            plain.push('_');
+        }
+        // The count of names makes a second try succeed at once, however many clash.
+        let numbered = [2, 3].into_iter().chain(self.taken.len()..).map(|number| format!("{plain}_{number}"));
+        [plain.clone()].into_iter().chain(numbered).find(|name| self.taken.insert(name.clone())).unwrap_or(plain)
+    }
+}

@@ -1,0 +1,66 @@
+//! The methods that answer a query, and the pool that runs them side by side.
+
+mod bmc;
+mod certificate;
+mod dead_end;
+mod first_states;
+mod induction;
+mod memory;
+mod pool;
+mod problem;
+mod prover;
+
+use std::sync::Arc;
+
+pub use dead_end::DeadEndSearch;
+pub use first_states::SingleStart;
+pub use pool::{Answer, Ending, Limits, Pool, Status};
+pub use problem::{Found, Problem, Settings};
+
+use crate::turn::{Turn, Work};
+
+/// Which methods work on a property. Each choice searches for counterexamples.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// All methods, side by side
+    #[default]
+    Auto,
+    /// Only the search: bounded model checking
+    Bmc,
+    /// The search, and proofs by k-induction
+    Kind,
+}
+
+impl Engine {
+    pub(crate) fn methods(self) -> Vec<&'static dyn Method> {
+        match self {
+            Engine::Bmc => vec![&bmc::Bmc],
+            Engine::Auto | Engine::Kind => vec![&bmc::Bmc, &induction::Induction],
+        }
+    }
+}
+
+/// How a method ended, when it was not stopped.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// There is no counterexample. The lines say why, in the model's names.
+    Proof(Vec<String>),
+    /// It has done what it can. A counterexample and a clean depth go to the `Problem` as they are found.
+    Finished,
+}
+
+pub trait Method: Sync {
+    /// As reports give it.
+    fn name(&self) -> &'static str;
+
+    /// Whether it looks for counterexamples depth by depth, and so ends at the depth limit.
+    fn is_search(&self) -> bool {
+        false
+    }
+
+    /// Its share of the cores, against the other methods'.
+    fn weight(&self) -> u32;
+
+    fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome>;
+}

@@ -1,0 +1,88 @@
+//! One query, and what the methods working on it have learnt so far.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::circuit::{self, Counters, Counts, System};
+use crate::model::{Model, Query, Witness};
+use crate::replay::{self, Rejection};
+use crate::solver::{Backend, Solver, Workload};
+use crate::trace::Trace;
+use crate::turn::{Stop, Turn, Work};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    pub solver: Solver,
+    pub counters: Counters,
+    /// The deepest counterexample wanted.
+    pub depth: Option<usize>,
+}
+
+/// A counterexample that has passed its replay.
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub trace: Trace,
+    pub witness: Witness,
+    pub method: &'static str,
+}
+
+pub struct Problem {
+    pub model: Arc<Model>,
+    pub query: Query,
+    pub settings: Settings,
+    /// No counterexample has fewer steps than this.
+    least_depth: AtomicUsize,
+    shortest: Mutex<Option<Found>>,
+}
+
+impl Problem {
+    pub fn new(model: Arc<Model>, query: Query, settings: Settings) -> Problem {
+        Problem { model, query, settings, least_depth: AtomicUsize::new(0), shortest: Mutex::new(None) }
+    }
+
+    pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
+        circuit::encode(&self.model, &self.query, counts, self.settings.counters, turn)
+    }
+
+    pub fn solver(&self, workload: Workload, turn: &Arc<Turn>) -> Box<dyn Backend> {
+        self.settings.solver.start(workload, turn)
+    }
+
+    pub fn least_depth(&self) -> usize {
+        self.least_depth.load(Ordering::Acquire)
+    }
+
+    /// Notes that no counterexample has `depth` steps or fewer.
+    pub fn clean_to(&self, depth: usize) {
+        self.least_depth.fetch_max(depth.saturating_add(1), Ordering::AcqRel);
+    }
+
+    /// The shortest counterexample so far.
+    pub fn found(&self) -> MutexGuard<'_, Option<Found>> {
+        self.shortest.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether a counterexample of `depth` steps is still of use.
+    pub fn wants(&self, depth: usize) -> bool {
+        self.settings.depth.is_none_or(|limit| depth <= limit)
+            && self.found().as_ref().is_none_or(|found| depth < found.trace.depth())
+    }
+
+    /// Replays `witness`, and keeps it if it is the shortest counterexample so far.
+    pub fn offer(&self, witness: Witness, method: &'static str) -> Result<(), Rejection> {
+        let trace = replay::replay(&self.model, &self.query, &witness)?;
+        let mut shortest = self.found();
+        if self.settings.depth.is_none_or(|limit| trace.depth() <= limit)
+            && shortest.as_ref().is_none_or(|old| trace.depth() < old.trace.depth())
+        {
+            *shortest = Some(Found { trace, witness, method });
+        }
+        Ok(())
+    }
+
+    /// Like `offer`, for a method that is sure.
+    pub fn report(&self, witness: Witness, method: &'static str) -> Work<()> {
+        self.offer(witness, method)
+            .map_err(|why| Stop::Fault(format!("a counterexample from `{method}` failed its replay: {why}")))
+    }
+}

@@ -1,0 +1,29 @@
+//! The largest inputs that Throng accepts. `docs/limits.md` states them for users.
+
+/// Bytes in one model file.
+pub const FILE_BYTES: usize = 32 << 20;
+/// Levels of nesting in one expression. A chain of `&` or of `|` is one level.
+pub const NESTING: usize = 4_000;
+/// Levels of nesting when the definitions that an expression uses are followed.
+pub const DEFINITION_NESTING: usize = 20_000;
+/// Client variables in scope at once.
+pub const CLIENT_VARIABLES: usize = 64;
+/// Steps spent on unfolding the quantifiers of one sentence.
+pub const UNFOLDING_STEPS: usize = 20_000_000;
+/// The magnitude of any integer, also of a result on the way.
+pub const INTEGER: i128 = (1 << 62) - 1;
+/// Bits in an SMV word.
+pub const WORD_BITS: u32 = 128;
+/// Variables and module instances, with arrays spelt out.
+pub const VARIABLES: usize = 1_000_000;
+/// Distinct subexpressions in a model.
+pub const EXPRESSIONS: usize = 8_000_000;
+/// The bounds of an operator such as `F[2,5]`.
+pub const TEMPORAL_BOUND: u32 = 1_000;
+/// Errors reported for one file.
+pub const ERRORS: usize = 20;
+
+/// The stack of a thread that reads a model: enough for `DEFINITION_NESTING`.
+pub const READER_STACK: usize = 128 << 20;
+/// The stack of an engine's thread: enough for `NESTING`.
+pub const ENGINE_STACK: usize = 16 << 20;

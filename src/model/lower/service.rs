@@ -1,0 +1,393 @@
+//! Lowers a service file.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use itertools::Itertools;
+
+use super::Lowered;
+use super::builder::{Builder, Operand};
+use super::clients::{Clients, WithClients};
+use crate::model::{
+    Claim, Compare, Domain, ExprId, Language, Model, Op, Property, Rule, Service, Sort, StateId, Traits, Transition,
+    Update, Var, VarId,
+};
+use crate::source::{InputError, Sources, Span};
+use crate::syntax::ast::{Expr, Infix, Kind, Name};
+use crate::syntax::service as ast;
+
+#[derive(Clone, Copy)]
+enum Meaning<'a> {
+    State(StateId),
+    Var(VarId),
+    /// A `const` or a `define` that has not been lowered yet.
+    Written {
+        body: &'a Expr,
+        is_const: bool,
+    },
+    /// One that is being lowered, so that meeting it again is a circle.
+    Open,
+    Known(ExprId),
+}
+
+struct Lowering<'a> {
+    builder: Builder,
+    clients: Clients<'a>,
+    names: HashMap<&'a str, Meaning<'a>>,
+    errors: Vec<InputError>,
+}
+
+pub fn lower(
+    sources: &Sources,
+    file: &ast::Service,
+    consts: &[(String, i64)],
+    whole: Span,
+) -> Result<Model, Vec<InputError>> {
+    let builder = Builder::new(Language::Service);
+    let mut lowering = Lowering { builder, clients: Clients::new(sources), names: HashMap::new(), errors: Vec::new() };
+    lowering.declare(file, consts, whole);
+    // Later errors would only echo these.
+    lowering.stop_at_errors()?;
+    lowering.each(&file.vars, Lowering::var);
+    lowering.stop_at_errors()?;
+    let initial = lowering.each(&file.initial, |lowering, name| lowering.state(name)).into_iter().unique().collect();
+    let states = file.states.iter().map(|name| name.text.clone()).collect();
+    let service = Service { types: lowering.clients.types.clone(), states, initial, transitions: Vec::new() };
+    // Messages about expressions need the names of states and types.
+    lowering.builder.model.service = Arc::new(service.clone());
+    lowering.each(file.consts.iter().chain(&file.defines), |lowering, (name, _)| lowering.name(&name.text, name.span));
+    let transitions = lowering.each(&file.transitions, Lowering::transition);
+    lowering.builder.model.service = Arc::new(Service { transitions, ..service });
+    lowering.builder.model.assumptions = lowering.each(&file.assumptions, Lowering::formula);
+    let mut taken = HashSet::new();
+    lowering.builder.model.properties =
+        lowering.each(&file.properties, |lowering, property| match taken.insert(&property.name.text) {
+            true => lowering.property(property),
+            false => Err(twice(&property.name, "a property")),
+        });
+    lowering.stop_at_errors()?;
+    Ok(lowering.builder.model)
+}
+
+fn twice(name: &Name, what: &str) -> InputError {
+    InputError::new(name.span, format!("`{}` is already the name of {what}", name.text)).help("rename one of the two")
+}
+
+impl<'a> Lowering<'a> {
+    /// Lowers all `items`, and keeps the errors for later.
+    fn each<I: IntoIterator, T>(
+        &mut self,
+        items: I,
+        mut lower: impl FnMut(&mut Self, I::Item) -> Lowered<T>,
+    ) -> Vec<T> {
+        let mut lowered = Vec::new();
+        for item in items {
+            if self.errors.len() >= crate::limits::ERRORS {
+                break;
+            }
+            self.clients.ended.clear();
+            match lower(self, item) {
+                Ok(item) => lowered.push(item),
+                Err(error) => self.errors.push(error),
+            }
+        }
+        lowered
+    }
+
+    fn stop_at_errors(&mut self) -> Result<(), Vec<InputError>> {
+        if self.errors.is_empty() { Ok(()) } else { Err(std::mem::take(&mut self.errors)) }
+    }
+
+    fn declare(&mut self, file: &'a ast::Service, consts: &[(String, i64)], whole: Span) {
+        let states = file.states.iter().enumerate().map(|(id, name)| (name, Meaning::State(id)));
+        let vars = file.vars.iter().enumerate().map(|(id, var)| (&var.name, Meaning::Var(id)));
+        let written = |list: &'a [(Name, Expr)], is_const| {
+            list.iter().map(move |(name, body)| (name, Meaning::Written { body, is_const }))
+        };
+        let all = states.chain(vars).chain(written(&file.consts, true)).chain(written(&file.defines, false));
+        self.each(all.sorted_by_key(|(name, _)| name.span), |lowering, (name, meaning)| {
+            match lowering.names.insert(&name.text, meaning) {
+                None => Ok(()),
+                Some(Meaning::State(_)) => Err(twice(name, "a state")),
+                Some(Meaning::Var(_)) => Err(twice(name, "a variable")),
+                Some(_) => Err(twice(name, "a constant or a definition")),
+            }
+        });
+        self.each(&file.clients, |lowering, name| {
+            lowering.clients.declare(&name.text).ok_or_else(|| twice(name, "a client type"))
+        });
+        for (name, value) in consts {
+            if let Some((name, _)) = file.consts.iter().find(|(declared, _)| declared.text == *name) {
+                self.names.insert(&name.text, Meaning::Known(self.builder.model.exprs.int(*value)));
+            }
+        }
+        match file.states.first() {
+            None => self.errors.push(
+                InputError::new(Span { end: whole.start, ..whole }, "the service has no states")
+                    .help("a service needs at least `states idle`, `initial idle` and a property"),
+            ),
+            Some(first) if file.initial.is_empty() => {
+                self.errors.push(
+                    InputError::new(first.span, "no state is initial").help(format!("add `initial {}`", first.text)),
+                );
+            }
+            Some(_) => {}
+        }
+    }
+
+    fn var(&mut self, var: &ast::Var) -> Lowered<()> {
+        // Declared first, so that an error here leaves the later variables in their places.
+        let id = self.builder.model.vars.len();
+        self.builder.model.vars.push(Var {
+            name: var.name.text.clone(),
+            domain: Domain::Bool,
+            start: None,
+            rule: Rule::Kept,
+        });
+        self.builder.model.vars[id].domain = match &var.domain {
+            ast::Domain::Boolean => Domain::Bool,
+            ast::Domain::Range(low, high) => {
+                let (low, high) = (self.constant(low, false)?, self.constant(high, false)?);
+                self.builder.range(low, high).map(|(low, high)| Domain::Range(low, high))?
+            }
+            ast::Domain::Enum(names) => {
+                Domain::enumeration(names.iter().map(|name| self.builder.declare_symbol(&name.text)).collect())
+            }
+        };
+        let Some(written) = &var.start else { return Ok(()) };
+        let domain = self.builder.model.vars[id].domain.clone();
+        let start = self.constant(written, matches!(domain, Domain::Enum(_)))?;
+        self.assignable(start, &domain)?;
+        let value = self.builder.node(start).constant().filter(|&value| domain.contains(value)).ok_or_else(|| {
+            InputError::new(
+                written.span,
+                format!("this is not a value of {}", self.builder.declared_as(&var.name.text, &domain)),
+            )
+            .help("start with one of its values, or widen it")
+        })?;
+        self.builder.model.vars[id].start = Some(value);
+        Ok(())
+    }
+
+    fn constant(&mut self, expr: &Expr, prefer_symbol: bool) -> Lowered<Operand> {
+        let operand = self.value(expr, prefer_symbol)?;
+        if self.builder.node(operand).constant().is_none() {
+            return Err(
+                InputError::new(expr.span, "this must be a constant").help("use only values and `const` names here")
+            );
+        }
+        Ok(operand)
+    }
+
+    /// An operand. A value of an enumeration may share its name with a state; `prefer_symbol` says which is meant.
+    fn value(&mut self, expr: &Expr, prefer_symbol: bool) -> Lowered<Operand> {
+        let name =
+            expr.as_name().filter(|&name| prefer_symbol && matches!(self.names.get(name), Some(Meaning::State(_))));
+        match name.and_then(|name| self.builder.symbol(name)) {
+            Some(id) => Ok(Operand { id, span: expr.span }),
+            None => self.operand(expr),
+        }
+    }
+
+    fn assignable(&self, value: Operand, domain: &Domain) -> Lowered<()> {
+        let same_kind = std::mem::discriminant(&self.builder.sort(value)) == std::mem::discriminant(&domain.sort());
+        if same_kind { Ok(()) } else { Err(self.builder.mismatch(value, &domain.sort().noun())) }
+    }
+
+    fn state(&self, name: &Name) -> Lowered<StateId> {
+        if let Some(&Meaning::State(id)) = self.names.get(name.text.as_str()) {
+            return Ok(id);
+        }
+        let states =
+            self.names.iter().filter(|(_, meaning)| matches!(meaning, Meaning::State(_))).map(|(&name, _)| name);
+        Err(InputError::new(name.span, format!("there is no state `{}`", name.text)).suggest(
+            &name.text,
+            states.chain(["any", "same"]),
+            "add it to the `states` line",
+        ))
+    }
+
+    fn transition(&mut self, written: &ast::Transition) -> Lowered<Transition> {
+        let from =
+            written.from.as_ref().map(|names| names.iter().map(|name| self.state(name)).try_collect()).transpose()?;
+        let from = from.map(|states: Vec<StateId>| states.into_iter().unique().collect());
+        let to = written.to.as_ref().map(|name| self.state(name)).transpose()?;
+        if let Some((_, name)) = written.events.iter().duplicates_by(|(_, name)| &name.text).next() {
+            return Err(InputError::new(name.span, format!("this step already has an event for `{}`", name.text))
+                .help("a step carries each type at most once: use two steps, with a state between them"));
+        }
+        if let Some((name, _)) = written.updates.iter().duplicates_by(|(name, _)| &name.text).next() {
+            return Err(InputError::new(name.span, format!("this step already assigns `{}`", name.text))
+                .help("keep one of the assignments"));
+        }
+        let events = written
+            .events
+            .iter()
+            .map(|(event, name)| self.clients.client_type(name).map(|of| (*event, of)))
+            .try_collect()?;
+        let guard = written.guard.as_ref().map(|guard| self.guard(guard)).transpose()?;
+        let updates = written.updates.iter().map(|(name, value)| self.update(name, value)).try_collect()?;
+        Ok(Transition { from, to, events, guard, updates, span: written.span })
+    }
+
+    fn guard(&mut self, guard: &Expr) -> Lowered<ExprId> {
+        let guard = self.operand(guard)?;
+        self.before_the_step(guard, "a guard")?;
+        self.builder.truth_value(guard)
+    }
+
+    fn before_the_step(&self, operand: Operand, what: &str) -> Lowered<()> {
+        let node = self.builder.node(operand);
+        if node.has(Traits::TEMPORAL) {
+            return Err(InputError::new(
+                operand.span,
+                format!("{what} cannot use a temporal operator: it reads only the present"),
+            )
+            .help("remember the past in a variable, or restrict the runs with `assume`"));
+        }
+        if node.has(Traits::STUCK) {
+            return Err(InputError::new(
+                operand.span,
+                format!("{what} cannot use `stuck`, which depends on the transitions"),
+            )
+            .help("spell out the condition that is meant"));
+        }
+        Ok(())
+    }
+
+    fn update(&mut self, name: &Name, value: &Expr) -> Lowered<Update> {
+        let Some(&Meaning::Var(var)) = self.names.get(name.text.as_str()) else {
+            let vars = self.builder.model.vars.iter().map(|var| var.name.as_str());
+            return Err(InputError::new(name.span, format!("there is no variable `{}`", name.text)).suggest(
+                &name.text,
+                vars,
+                "only a name declared with `var` can be assigned",
+            ));
+        };
+        let domain = self.builder.model.vars[var].domain.clone();
+        let value = self.value(value, matches!(domain, Domain::Enum(_)))?;
+        self.before_the_step(value, "an assignment")?;
+        self.assignable(value, &domain)?;
+        let fits = Some(self.builder.fits(value.id, &domain))
+            .filter(|&fits| self.builder.model.exprs[fits].constant() != Some(1));
+        Ok(Update { var, value: value.id, fits, span: name.span.to(value.span) })
+    }
+
+    fn formula(&mut self, formula: &Expr) -> Lowered<ExprId> {
+        let formula = self.operand(formula)?;
+        self.builder.truth_value(formula)
+    }
+
+    fn property(&mut self, written: &ast::Property) -> Lowered<Property> {
+        let formula = self.formula(&written.formula)?;
+        if written.is_reach && self.builder.model.exprs[formula].has(Traits::TEMPORAL) {
+            return Err(InputError::new(written.formula.span, "`reach` takes a condition, with no temporal operator")
+                .help("to see a run on which a formula holds, check its negation with `spec`"));
+        }
+        let claim = if written.is_reach { Claim::Reach(formula) } else { Claim::Ltl(formula) };
+        let service = Arc::clone(&self.builder.model.service);
+        Ok(Property { name: written.name.text.clone(), claim, service, span: written.name.span })
+    }
+
+    fn name(&mut self, name: &str, span: Span) -> Lowered<ExprId> {
+        let model = &mut self.builder.model;
+        match self.names.get_key_value(name).map(|(&key, &meaning)| (key, meaning)) {
+            Some((_, Meaning::State(state))) => Ok(model.exprs.test(Op::At(state), &[])),
+            Some((_, Meaning::Var(var))) => match model.vars.get(var) {
+                Some(declared) => Ok(model.exprs.add(Op::Var(var), &[], declared.domain.sort())),
+                None => {
+                    Err(InputError::new(span, "this must be a constant").help("use only values and `const` names here"))
+                }
+            },
+            Some((_, Meaning::Known(id))) => Ok(id),
+            Some((_, Meaning::Open)) => Err(InputError::new(span, format!("`{name}` is defined in terms of itself"))
+                .help("break the circle of definitions")),
+            Some((key, written @ Meaning::Written { body, is_const })) => {
+                self.names.insert(key, Meaning::Open);
+                // A definition does not see the client variables of the place that uses it.
+                let scope = std::mem::take(&mut self.clients.scope);
+                let value = if is_const { self.constant(body, false) } else { self.operand(body) };
+                self.clients.scope = scope;
+                let id = value.map(|value| self.builder.define(key, value.id));
+                self.names.insert(key, id.as_ref().map_or(written, |&id| Meaning::Known(id)));
+                id
+            }
+            None if name == "stuck" => Ok(model.exprs.test(Op::Stuck, &[])),
+            None => self.builder.symbol(name).ok_or_else(|| self.unknown(name, span)),
+        }
+    }
+
+    fn unknown(&self, name: &str, span: Span) -> InputError {
+        if let Some(error) = self.clients.out_of_scope(name, span) {
+            return error;
+        }
+        let error = InputError::new(span, format!("`{name}` is not declared"));
+        if self.clients.find(name).is_some() {
+            return error.help(format!("`{name}` is a client type: `#{name}` is the number of its pending clients"));
+        }
+        let known = self.names.keys().copied().chain(self.builder.model.symbols.iter().map(String::as_str));
+        error.suggest(
+            name,
+            known.chain(["TRUE", "FALSE", "stuck"]),
+            "declare it as a state, or with `var`, `const` or `define`",
+        )
+    }
+
+    fn comparison(&mut self, op: Compare, left: &Expr, right: &Expr) -> Lowered<ExprId> {
+        let is_symbol = |lowering: &Self, operand| matches!(lowering.builder.sort(operand), Sort::Symbol { .. });
+        let mut one = self.operand(left)?;
+        let other = self.value(right, is_symbol(self, one))?;
+        if left.as_name().is_some() {
+            one = self.value(left, is_symbol(self, other))?;
+        }
+        for (var, value) in [(one, other), (other, one)] {
+            if let (Op::Var(var), Op::Const(symbol)) = (self.builder.node(var).op, self.builder.node(value).op)
+                && let Var { name, domain: domain @ Domain::Enum(_), .. } = &self.builder.model.vars[var]
+                && !domain.contains(symbol)
+            {
+                let message = format!("this is not a value of {}", self.builder.declared_as(name, domain));
+                return Err(InputError::new(value.span, message).help("compare it with one of its own values"));
+            }
+        }
+        self.builder.compare(op, one, other)
+    }
+
+    fn expression(&mut self, expr: &Expr) -> Lowered<ExprId> {
+        if let Some(id) = self.about_clients(expr)? {
+            return Ok(id);
+        }
+        match &expr.kind {
+            Kind::Name(name) => return self.name(name, expr.span),
+            Kind::Infix(Infix::Compare(op), left, right) => return self.comparison(*op, left, right),
+            Kind::Call(name, _) => {
+                let error = InputError::new(name.span, format!("there is no predicate `{}`", name.text));
+                return Err(match name.text.to_uppercase().as_str() {
+                    letters if letters.chars().all(|letter| "XFG".contains(letter)) => error.help(format!(
+                        "temporal operators are capitals, with spaces between: `{}`",
+                        letters.chars().join(" ")
+                    )),
+                    _ => error.suggest(&name.text, ["req", "ans"], "the predicates are `req(x)` and `ans(x)`"),
+                });
+            }
+            _ => {}
+        }
+        let operands: Vec<Operand> = expr.kind.children().into_iter().map(|child| self.operand(child)).try_collect()?;
+        self.builder.shared(&expr.kind, &operands).unwrap_or_else(|| {
+            Err(InputError::new(expr.span, "this is SMV, which a service file cannot hold")
+                .help("see docs/services.md for the operators"))
+        })
+    }
+}
+
+impl<'a> WithClients<'a> for Lowering<'a> {
+    fn parts(&mut self) -> (&mut Builder, &mut Clients<'a>) {
+        (&mut self.builder, &mut self.clients)
+    }
+
+    fn operand(&mut self, expr: &Expr) -> Lowered<Operand> {
+        self.builder.enter(expr.span)?;
+        let id = self.expression(expr);
+        self.builder.leave();
+        Ok(Operand { id: id?, span: expr.span })
+    }
+}

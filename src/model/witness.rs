@@ -1,0 +1,17 @@
+//! A run as an engine claims it, before it is replayed.
+
+use super::{StateId, Value};
+
+#[derive(Clone, Debug, Default)]
+pub struct Witness {
+    /// The first control state.
+    pub start: StateId,
+    /// For each state, a value per variable. An input's is that of the step from there; a derived one's is not read.
+    pub values: Vec<Vec<Value>>,
+    /// For each state, the counts as an abstraction saw them. The replay does its own counting.
+    pub abstract_counts: Vec<Vec<Value>>,
+    /// For each step, the transition that fires; `None` is a stutter.
+    pub fired: Vec<Option<usize>>,
+    /// The state that the last one repeats, but for counts that have grown.
+    pub loop_start: Option<usize>,
+}

@@ -1,0 +1,121 @@
+//! Checks a claimed counterexample against the model as it was written.
+//!
+//! Nothing here uses circuits, thresholds or unfolded formulas: it shares only the `Model` with the engines.
+
+mod clients;
+mod eval;
+mod explain;
+mod growth;
+mod interpreter;
+mod temporal;
+
+use itertools::Itertools;
+
+use eval::Configuration;
+use interpreter::Interpreter;
+use temporal::{Timeline, Truth};
+
+use crate::model::hazard::Hazards;
+use crate::model::{Event, ExprId, Language, Model, Moment, Query, Rule, Sort, Value, Witness, describe};
+use crate::trace::{self, State, Trace};
+
+/// Why a witness is no counterexample.
+pub type Rejection = String;
+
+/// The trace of `witness`, if it is a run of the model that meets the assumptions and breaks the formula.
+pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, Rejection> {
+    let formulas = [&[query.formula], query.assumptions(model)].concat();
+    let fairness = query
+        .justice(model)
+        .iter()
+        .copied()
+        .chain(query.compassion(model).iter().flat_map(|&(p, q)| [p, q]))
+        .collect_vec();
+    let skeleton = temporal::skeleton(&model.exprs, &formulas);
+    let watched = [&skeleton.atoms[..], &fairness].concat();
+    let mut interpreter = Interpreter::new(model, query, &watched)?;
+    let run = interpreter.follow(witness)?;
+    let breaks = |timeline: &Timeline| {
+        timeline.at(query.formula, 0) == Truth::False
+            && formulas[1..].iter().all(|&assumed| timeline.at(assumed, 0) == Truth::True)
+    };
+    // A trace that needs no loop is easier to read without one.
+    let (mut timeline, mut loop_start) = (Timeline::new(&model.exprs, &skeleton, &run, None), None);
+    if !(fairness.is_empty() && breaks(&timeline)) {
+        let start = witness
+            .loop_start
+            .filter(|&start| start < witness.fired.len())
+            .ok_or("the steps do not settle the formula")?;
+        growth::check_loop(&mut interpreter, &run, start)?;
+        let in_loop = |id: ExprId| (start..witness.fired.len()).any(|step| run.holds(id, step));
+        if !query.justice(model).iter().all(|&id| in_loop(id))
+            || query.compassion(model).iter().any(|&(p, q)| in_loop(p) && !in_loop(q))
+        {
+            return Err("the loop is not fair".to_owned());
+        }
+        (timeline, loop_start) = (Timeline::new(&model.exprs, &skeleton, &run, Some(start)), Some(start));
+        if !breaks(&timeline) {
+            return Err("the lasso meets the formula, or breaks an assumption".to_owned());
+        }
+    }
+    let explanation = explain::explain(model, &timeline, query.formula);
+    Ok(Trace { loop_start, explanation, ..named(model, query, witness, &run.configurations) })
+}
+
+/// The first undefined operation on a replayed witness: its index in `Model::hazards`, and the number of steps to it.
+pub fn first_fault(model: &Model, query: &Query, witness: &Witness, hazards: &Hazards) -> Option<(usize, usize)> {
+    let mut interpreter = Interpreter::new(model, query, &hazards.conditions(&model.exprs)).ok()?;
+    let run = interpreter.follow(witness).ok()?;
+    let moments = (0..=witness.fired.len()).flat_map(|at| [(Moment::Always, at), (Moment::Step, at)]).dropping_back(1);
+    [(Moment::Start, 0)].into_iter().chain(moments).find_map(|(moment, at)| {
+        let site = hazards.culprit(&model.exprs, moment, |id| run.holds(id, at))?;
+        Some((site, at + usize::from(moment == Moment::Step)))
+    })
+}
+
+/// The configurations in the user's names.
+fn named(model: &Model, query: &Query, witness: &Witness, configurations: &[Configuration]) -> Trace {
+    let service = &query.service;
+    let vars = model.vars.iter().positions(|var| !var.is_input()).collect_vec();
+    let inputs = model.vars.iter().positions(|var| var.rule == Rule::Input).collect_vec();
+    let values = |of: &[usize], now: &Configuration| {
+        of.iter().map(|&var| shown(model, now.vars[var], model.vars[var].domain.sort())).collect()
+    };
+    let is_service = model.language == Language::Service;
+    let states = configurations.iter().enumerate().map(|(at, now)| {
+        let fired = at.checked_sub(1).map(|step| witness.fired[step].map(|index| &service.transitions[index]));
+        let event = fired.filter(|_| is_service || !service.types.is_empty()).map(|transition| match transition {
+            None => "stutter".to_owned(),
+            Some(transition) if transition.events.is_empty() => "tau".to_owned(),
+            Some(transition) => (transition.events.iter())
+                .map(|&(event, of)| {
+                    format!("{} {}", if event == Event::Request { "req" } else { "ans" }, service.types[of])
+                })
+                .join(", "),
+        });
+        State {
+            event,
+            line: fired.flatten().filter(|_| is_service).map(|transition| model.sources.place(transition.span).line),
+            state: is_service.then(|| service.states[now.state].clone()),
+            vars: values(&vars, now),
+            inputs: at.checked_sub(1).map_or(Vec::new(), |step| values(&inputs, &configurations[step])),
+            pending: now.counts.iter().map(|&count| count as u64).collect(),
+        }
+    });
+    let names = |of: &[usize]| of.iter().map(|&var| model.vars[var].name.clone()).collect();
+    Trace {
+        types: service.types.clone(),
+        vars: names(&vars),
+        inputs: names(&inputs),
+        states: states.collect(),
+        ..Trace::default()
+    }
+}
+
+fn shown(model: &Model, value: Value, sort: Sort) -> trace::Value {
+    match (sort, i64::try_from(value)) {
+        (Sort::Bool, _) => trace::Value::Bool(value != 0),
+        (Sort::Int(..) | Sort::Symbol { .. }, Ok(number)) => trace::Value::Int(number),
+        _ => trace::Value::Text(describe::value(model, value, sort)),
+    }
+}

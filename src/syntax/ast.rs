@@ -1,0 +1,309 @@
+//! Expressions as they are written. Two trees are equal if they differ only in their spans.
+
+use crate::source::Span;
+
+/// A name where it is written.
+#[derive(Clone, Debug, Eq)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+impl Name {
+    /// A name that stands in no file.
+    pub fn made_up(text: impl Into<String>) -> Name {
+        Name { text: text.into(), span: Span::default() }
+    }
+}
+
+impl PartialEq for Name {
+    fn eq(&self, other: &Name) -> bool {
+        self.text == other.text
+    }
+}
+
+#[derive(Clone, Debug, Eq)]
+pub struct Expr {
+    pub kind: Kind,
+    pub span: Span,
+    /// Levels of nesting, kept so that the parser can refuse a tree too deep to walk.
+    pub height: usize,
+}
+
+impl PartialEq for Expr {
+    fn eq(&self, other: &Expr) -> bool {
+        self.kind == other.kind
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Bool(bool),
+    /// Never negative: `-1` is `Negate` of 1.
+    Int(i128),
+    Word(WordConstant),
+    Name(String),
+    /// `#T`.
+    Count(Name),
+    Not(Box<Expr>),
+    Negate(Box<Expr>),
+    /// A chain of `&`.
+    And(Vec<Expr>),
+    /// A chain of `|`.
+    Or(Vec<Expr>),
+    Infix(Infix, Box<Expr>, Box<Expr>),
+    Temporal(Modality, Vec<Expr>),
+    Quantified(Binding, Box<Expr>),
+    /// `req(x)`, `next(v)`, `max(a, b)` and the like.
+    Call(Name, Vec<Expr>),
+    /// `case c : v; … esac`.
+    Case(Vec<(Expr, Expr)>),
+    /// `c ? a : b`.
+    Conditional(Box<[Expr; 3]>),
+    /// `{a, b}`.
+    Set(Vec<Expr>),
+    /// `[a, b]`, on the right of an SMV `DEFINE`.
+    Array(Vec<Expr>),
+    /// `instance.name`.
+    Field(Box<Expr>, Name),
+    /// `array[index]`.
+    Index(Box<Expr>, Box<Expr>),
+    /// `word[high:low]`.
+    Slice(Box<[Expr; 3]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct WordConstant {
+    pub signed: bool,
+    pub width: u32,
+    pub bits: u128,
+}
+
+/// The head of a quantified formula, such as `(forall x, y:T)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Binding {
+    pub quantifier: Quantifier,
+    pub variables: Vec<Name>,
+    pub client_type: Option<Name>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Exists,
+    Forall,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Infix {
+    Implies,
+    Iff,
+    Xor,
+    Xnor,
+    Compare(Compare),
+    In,
+    Union,
+    /// `low..high`.
+    Range,
+    ShiftLeft,
+    ShiftRight,
+    Arith(Arith),
+    Concat,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Compare {
+    /// The comparison that means the same with its sides swapped.
+    pub fn mirrored(self) -> Compare {
+        match self {
+            Compare::Lt => Compare::Gt,
+            Compare::Le => Compare::Ge,
+            Compare::Gt => Compare::Lt,
+            Compare::Ge => Compare::Le,
+            symmetric => symmetric,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    /// Rounds towards zero.
+    Div,
+    /// Has the sign of the dividend.
+    Mod,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Temporal {
+    Next,
+    Finally,
+    Globally,
+    Until,
+    Release,
+    WeakUntil,
+    Yesterday,
+    WeakYesterday,
+    Once,
+    Historically,
+    Since,
+    Triggered,
+}
+
+/// A temporal operator, with CTL's `A` or `E` and its bounds if it has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Modality {
+    pub op: Temporal,
+    pub path: Option<Quantifier>,
+    /// The first and last step, where `None` is `+oo`.
+    pub bounds: Option<(u32, Option<u32>)>,
+}
+
+impl From<Temporal> for Modality {
+    fn from(op: Temporal) -> Modality {
+        Modality { op, path: None, bounds: None }
+    }
+}
+
+/// How tightly an operator binds, from loosest to tightest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Implies,
+    Iff,
+    Conditional,
+    Or,
+    And,
+    Until,
+    /// `X`, `F`, `G`, quantifiers, and `!` in MFSTL.
+    Prefix,
+    Compare,
+    In,
+    Union,
+    Range,
+    Shift,
+    Sum,
+    Product,
+    Concat,
+    /// `-`, and `!` in SMV.
+    Sign,
+    Atom,
+}
+
+impl Level {
+    /// The next tighter level.
+    pub fn tighter(self) -> Level {
+        use Level::*;
+        let order =
+            [Iff, Conditional, Or, And, Until, Prefix, Compare, In, Union, Range, Shift, Sum, Product, Concat, Sign];
+        order.into_iter().find(|&level| level > self).unwrap_or(Atom)
+    }
+}
+
+/// Each infix operator with its spelling and level. The parser and the printer both read this.
+pub const INFIXES: [(&str, Infix, Level); 21] = [
+    ("->", Infix::Implies, Level::Implies),
+    ("<->", Infix::Iff, Level::Iff),
+    ("xor", Infix::Xor, Level::Or),
+    ("xnor", Infix::Xnor, Level::Or),
+    ("=", Infix::Compare(Compare::Eq), Level::Compare),
+    ("!=", Infix::Compare(Compare::Ne), Level::Compare),
+    ("<", Infix::Compare(Compare::Lt), Level::Compare),
+    ("<=", Infix::Compare(Compare::Le), Level::Compare),
+    (">", Infix::Compare(Compare::Gt), Level::Compare),
+    (">=", Infix::Compare(Compare::Ge), Level::Compare),
+    ("in", Infix::In, Level::In),
+    ("union", Infix::Union, Level::Union),
+    ("..", Infix::Range, Level::Range),
+    ("<<", Infix::ShiftLeft, Level::Shift),
+    (">>", Infix::ShiftRight, Level::Shift),
+    ("+", Infix::Arith(Arith::Add), Level::Sum),
+    ("-", Infix::Arith(Arith::Sub), Level::Sum),
+    ("*", Infix::Arith(Arith::Mul), Level::Product),
+    ("/", Infix::Arith(Arith::Div), Level::Product),
+    ("mod", Infix::Arith(Arith::Mod), Level::Product),
+    ("::", Infix::Concat, Level::Concat),
+];
+
+/// Each temporal operator with its letter.
+pub const TEMPORALS: [(&str, Temporal); 12] = [
+    ("X", Temporal::Next),
+    ("F", Temporal::Finally),
+    ("G", Temporal::Globally),
+    ("U", Temporal::Until),
+    ("V", Temporal::Release),
+    ("W", Temporal::WeakUntil),
+    ("Y", Temporal::Yesterday),
+    ("Z", Temporal::WeakYesterday),
+    ("O", Temporal::Once),
+    ("H", Temporal::Historically),
+    ("S", Temporal::Since),
+    ("T", Temporal::Triggered),
+];
+
+impl Infix {
+    pub fn spelling_and_level(self) -> (&'static str, Level) {
+        INFIXES.iter().find(|entry| entry.1 == self).map_or(("?", Level::Atom), |entry| (entry.0, entry.2))
+    }
+}
+
+impl Temporal {
+    pub fn letter(self) -> &'static str {
+        TEMPORALS.iter().find(|entry| entry.1 == self).map_or("?", |entry| entry.0)
+    }
+
+    pub fn is_infix(self) -> bool {
+        use Temporal::*;
+        matches!(self, Until | Release | WeakUntil | Since | Triggered)
+    }
+
+    pub fn is_past(self) -> bool {
+        use Temporal::*;
+        matches!(self, Yesterday | WeakYesterday | Once | Historically | Since | Triggered)
+    }
+}
+
+impl Expr {
+    pub fn new(kind: Kind, span: Span) -> Expr {
+        let own = if let Kind::Quantified(binding, _) = &kind { binding.variables.len() } else { 1 };
+        let height = own + kind.children().into_iter().map(|child| child.height).max().unwrap_or(0);
+        Expr { kind, span, height }
+    }
+
+    pub fn as_name(&self) -> Option<&str> {
+        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+    }
+}
+
+impl From<Kind> for Expr {
+    fn from(kind: Kind) -> Expr {
+        Expr::new(kind, Span::default())
+    }
+}
+
+impl Kind {
+    pub fn children(&self) -> Vec<&Expr> {
+        match self {
+            Kind::Bool(_) | Kind::Int(_) | Kind::Word(_) | Kind::Name(_) | Kind::Count(_) => Vec::new(),
+            Kind::Not(one) | Kind::Negate(one) | Kind::Quantified(_, one) | Kind::Field(one, _) => vec![one],
+            Kind::Infix(_, left, right) | Kind::Index(left, right) => vec![left, right],
+            Kind::Conditional(three) | Kind::Slice(three) => three.iter().collect(),
+            Kind::Case(arms) => arms.iter().flat_map(|(condition, value)| [condition, value]).collect(),
+            Kind::And(all)
+            | Kind::Or(all)
+            | Kind::Temporal(_, all)
+            | Kind::Call(_, all)
+            | Kind::Set(all)
+            | Kind::Array(all) => all.iter().collect(),
+        }
+    }
+}

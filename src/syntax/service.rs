@@ -1,0 +1,226 @@
+//! The grammar of service files.
+
+use super::Dialect;
+use super::ast::{Expr, Level, Name};
+use super::lexer::reserved_words;
+use super::parser::{COMMENTS, Parsed, Parser, wrong_case};
+use crate::source::{InputError, Sources, Span, nearest};
+
+/// A `.sps` file. Statements may come in any order.
+#[derive(Debug, Default)]
+pub struct Service {
+    pub consts: Vec<(Name, Expr)>,
+    pub clients: Vec<Name>,
+    pub states: Vec<Name>,
+    pub initial: Vec<Name>,
+    pub vars: Vec<Var>,
+    pub defines: Vec<(Name, Expr)>,
+    pub transitions: Vec<Transition>,
+    pub assumptions: Vec<Expr>,
+    pub properties: Vec<Property>,
+}
+
+#[derive(Debug)]
+pub struct Var {
+    pub name: Name,
+    pub domain: Domain,
+    pub start: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub enum Domain {
+    Boolean,
+    Range(Expr, Expr),
+    Enum(Vec<Name>),
+}
+
+#[derive(Debug)]
+pub struct Transition {
+    /// `None` is `any`.
+    pub from: Option<Vec<Name>>,
+    /// `None` is `same`.
+    pub to: Option<Name>,
+    /// Empty for `tau`.
+    pub events: Vec<(Event, Name)>,
+    pub guard: Option<Expr>,
+    pub updates: Vec<(Name, Expr)>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    Request,
+    Answer,
+}
+
+#[derive(Debug)]
+pub struct Property {
+    pub name: Name,
+    /// `reach`, not `spec`.
+    pub is_reach: bool,
+    pub formula: Expr,
+}
+
+const STATEMENTS: [&str; 10] =
+    ["service", "const", "clients", "states", "initial", "var", "define", "assume", "spec", "reach"];
+const TRANSITION: &str = "write a transition as `idle -> busy on req T`, then `when …` and `do …` if it needs them";
+
+/// Reads the service in `file`. Formulas in `specs` replace its properties.
+pub fn parse(sources: &Sources, file: Span, specs: &[Span]) -> Result<Service, Vec<InputError>> {
+    let mut parser = Parser::new(sources, file, Dialect::Service);
+    parser.note_declared_names();
+    let mut service = Service::default();
+    let resumes = |parser: &Parser<'_>| {
+        STATEMENTS.contains(&parser.text(0)) || (1..8).any(|at| parser.text(at) == "->" && parser.text(at + 2) == "on")
+    };
+    parser.statements(|parser| parser.statement(&mut service), resumes)?;
+    if !specs.is_empty() {
+        service.properties.clear();
+    }
+    for &span in specs {
+        let mut spec = Parser::new(sources, span, Dialect::Service);
+        spec.declared.clone_from(&parser.declared);
+        let formula = spec.expr().and_then(|formula| spec.finish().map(|()| formula)).map_err(|error| vec![error])?;
+        let name = Name { text: format!("spec{}", service.properties.len() + 1), span };
+        service.properties.push(Property { name, is_reach: false, formula });
+    }
+    Ok(service)
+}
+
+impl Parser<'_> {
+    /// A first pass, because a name may be used before the line that declares it.
+    fn note_declared_names(&mut self) {
+        while !self.at_end() {
+            let declares = matches!(self.text(0), "const" | "states" | "var" | "define" | "{");
+            self.advance();
+            while declares && self.is_name(0) {
+                self.declared.insert(self.text(0));
+                self.advance();
+                if !self.eat(",") {
+                    break;
+                }
+            }
+        }
+        self.rewind();
+    }
+
+    fn statement(&mut self, service: &mut Service) -> Parsed<()> {
+        let (keyword, start) = (self.text(0), self.span());
+        if !STATEMENTS.contains(&keyword) {
+            if keyword == "any" || matches!(self.text(1), "->" | ",") || self.declared.contains(keyword) {
+                service.transitions.push(self.transition()?);
+            } else if !self.eat(";") {
+                return Err(self.no_statement());
+            }
+            return Ok(());
+        }
+        self.advance();
+        match keyword {
+            "service" => drop(self.name("the service")?),
+            "const" => service.consts.push(self.equation("a constant", "write `const N = 3`")?),
+            "clients" => service.clients.extend(self.names("a client type")?),
+            "states" => service.states.extend(self.names("a state")?),
+            "initial" => service.initial.extend(self.names("a state")?),
+            "var" => service.vars.push(self.var()?),
+            "define" => service.defines.push(self.equation("a definition", "write `define busy = #T > 3`")?),
+            "assume" => service.assumptions.push(self.expr()?),
+            _ => {
+                let name = self.property_name(start, service.properties.len() + 1);
+                service.properties.push(Property { name, is_reach: keyword == "reach", formula: self.expr()? });
+            }
+        }
+        Ok(())
+    }
+
+    /// Any word may name a property, since no formula refers to one. Without a name it is `specN`.
+    fn property_name(&mut self, keyword: Span, number: usize) -> Name {
+        if self.text(1) != ":" || !self.text(0).starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Name { text: format!("spec{number}"), span: keyword };
+        }
+        let name = Name { text: self.text(0).to_owned(), span: self.advance() };
+        self.advance();
+        name
+    }
+
+    fn no_statement(&self) -> InputError {
+        let word = self.text(0);
+        let expected = "a declaration, a transition or a property";
+        let keywords = reserved_words(Dialect::Service).iter().copied();
+        let fix = match nearest(word, keywords).filter(|&keyword| keyword != word) {
+            _ if word == "#" && self.peek(0).starts_line => COMMENTS.to_owned(),
+            _ if word == "MODULE" => "this looks like SMV: give the file the extension `.smv`".to_owned(),
+            _ if word == "when" => "`when` comes once, after the events and before `do`".to_owned(),
+            _ if word == ")" || word == "]" => "this bracket closes nothing: remove it".to_owned(),
+            Some(keyword) if keyword.eq_ignore_ascii_case(word) => wrong_case(keyword),
+            Some(keyword) => format!("did you mean `{keyword}`?"),
+            None if !self.peek(0).starts_line => "an operator or a comma may be missing before this".to_owned(),
+            None => format!("a line starts with a state or with one of: {}", STATEMENTS.join(", ")),
+        };
+        self.unexpected(expected, &fix)
+    }
+
+    fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
+        let names = self.list(|parser| parser.name(what))?;
+        if self.is_name(0) && !self.peek(0).starts_line && self.peek(1).starts_line && self.text(1) != "->" {
+            return Err(self.unexpected("`,`", "put commas between the names"));
+        }
+        Ok(names)
+    }
+
+    fn equation(&mut self, what: &str, shape: &str) -> Parsed<(Name, Expr)> {
+        let name = self.name(what)?;
+        self.expect("=", shape)?;
+        Ok((name, self.expr()?))
+    }
+
+    fn var(&mut self) -> Parsed<Var> {
+        const SHAPE: &str = "write `var n : 0..3 = 0`, `var b : boolean` or `var mode : {on_, off}`";
+        let name = self.name("a variable")?;
+        self.expect(":", SHAPE)?;
+        let opening = self.span();
+        let domain = if self.eat("boolean") {
+            Domain::Boolean
+        } else if self.eat("{") {
+            let values = self.list(|parser| parser.name("a value"))?;
+            self.close("}", opening)?;
+            Domain::Enum(values)
+        } else if ["bool", "boolean", "int", "integer"].iter().any(|word| word.eq_ignore_ascii_case(self.text(0))) {
+            return Err(self.unexpected("`boolean`, a range or a list of values", SHAPE));
+        } else {
+            let low = self.expr_at(Level::Sum)?;
+            self.expect("..", SHAPE)?;
+            Domain::Range(low, self.expr_at(Level::Sum)?)
+        };
+        let start = if self.eat("=") || self.eat(":=") { Some(self.expr()?) } else { None };
+        Ok(Var { name, domain, start })
+    }
+
+    fn transition(&mut self) -> Parsed<Transition> {
+        let start = self.span();
+        let from = if self.eat("any") { None } else { Some(self.list(|parser| parser.name("a state"))?) };
+        self.expect("->", TRANSITION)?;
+        let to = if self.eat("same") { None } else { Some(self.name("a state")?) };
+        self.expect("on", TRANSITION)?;
+        let events = if self.eat("tau") { Vec::new() } else { self.list(Self::event)? };
+        let guard = if self.eat("when") { Some(self.expr()?) } else { None };
+        let updates = if self.eat("do") { self.list(Self::update)? } else { Vec::new() };
+        Ok(Transition { from, to, events, guard, updates, span: self.since(start) })
+    }
+
+    fn event(&mut self) -> Parsed<(Event, Name)> {
+        let event = if self.eat("req") {
+            Event::Request
+        } else if self.eat("ans") {
+            Event::Answer
+        } else {
+            return Err(self.missing("`req` or `ans`", "a step is `tau`, or a list such as `ans front, req back`"));
+        };
+        Ok((event, self.name("a client type")?))
+    }
+
+    fn update(&mut self) -> Parsed<(Name, Expr)> {
+        let name = self.name("a variable")?;
+        self.expect(":=", "write `do n := n + 1`, with commas between several")?;
+        Ok((name, self.expr()?))
+    }
+}

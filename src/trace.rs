@@ -1,0 +1,78 @@
+//! A run that has been replayed, in the model's own names.
+
+use std::fmt;
+
+/// A counterexample, or the way to a `reach` condition. It has passed an independent replay.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The names of the client types, in the order of [`State::pending`].
+    pub types: Vec<String>,
+    /// The names of the variables, in the order of [`State::vars`].
+    pub vars: Vec<String>,
+    /// The names of an SMV model's inputs, in the order of [`State::inputs`].
+    pub inputs: Vec<String>,
+    /// One more than the number of steps.
+    pub states: Vec<State>,
+    /// For a lasso, the state that the last one repeats. Some counts may have grown in between.
+    pub loop_start: Option<usize>,
+    /// Which parts of the formula have which value, and at which steps.
+    pub explanation: Vec<String>,
+}
+
+/// One state of a trace, with the step that led to it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct State {
+    /// `req T`, `ans T`, several of them joined by `, `, `tau` or `stutter`. The first state has none, nor has plain SMV.
+    pub event: Option<String>,
+    /// The line of the transition that fired, in a service file.
+    pub line: Option<usize>,
+    /// The control state, in a service file.
+    pub state: Option<String>,
+    /// The variables' values.
+    pub vars: Vec<Value>,
+    /// The inputs of the step that led here. The first state has none.
+    pub inputs: Vec<Value>,
+    /// The number of pending clients of each type.
+    pub pending: Vec<u64>,
+}
+
+/// The value of a variable.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Value {
+    /// A truth value.
+    Bool(bool),
+    /// An integer.
+    Int(i64),
+    /// A value of an enumeration, or an SMV word as SMV writes it.
+    Text(String),
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Bool(value) => out.pad(if *value { "TRUE" } else { "FALSE" }),
+            Value::Int(value) => value.fmt(out),
+            Value::Text(text) => out.pad(text),
+        }
+    }
+}
+
+impl Trace {
+    /// The number of steps.
+    pub fn depth(&self) -> usize {
+        self.states.len().saturating_sub(1)
+    }
+
+    /// The types whose counts rise with each turn of the loop, and by how much.
+    pub fn growth(&self) -> Vec<(&str, u64)> {
+        let (Some(first), Some(last)) = (self.loop_start.and_then(|start| self.states.get(start)), self.states.last())
+        else {
+            return Vec::new();
+        };
+        let gains = last.pending.iter().zip(&first.pending).map(|(last, first)| last.saturating_sub(*first));
+        self.types.iter().map(String::as_str).zip(gains).filter(|&(_, gain)| gain > 0).collect()
+    }
+}
