@@ -204,6 +204,18 @@ impl Aig {
         inside
     }
 
+    /// Whether each node is a function of `leaves` alone.
+    pub fn made_of(&self, leaves: impl IntoIterator<Item = Lit>) -> Vec<bool> {
+        let mut inside = vec![false; self.len()];
+        leaves.into_iter().chain([Lit::FALSE]).for_each(|leaf| inside[leaf.node()] = true);
+        for node in 0..self.len() {
+            if let Some(operands) = self.gate(node) {
+                inside[node] = operands.iter().all(|operand| inside[operand.node()]);
+            }
+        }
+        inside
+    }
+
     /// Builds `roots` in `target`, with what `leaf` gives in place of each leaf.
     pub fn copy(&self, roots: &[Lit], target: &mut Aig, mut leaf: impl FnMut(usize) -> Lit) -> Vec<Lit> {
         let mut copies = vec![Lit::FALSE; self.len()];

@@ -10,6 +10,8 @@ pub struct Cnf {
     /// The solver's variable for each node, or 0.
     variables: Vec<i32>,
     count: i32,
+    /// The variable that switches on the last temporary clause.
+    switch: Option<i32>,
     buffer: Vec<i32>,
 }
 
@@ -23,7 +25,7 @@ enum Shape {
 impl Cnf {
     pub fn new(aig: Aig, mut solver: Box<dyn Backend>) -> Cnf {
         solver.add_clause(&[-1]);
-        Cnf { aig, solver, variables: vec![1], count: 1, buffer: Vec::new() }
+        Cnf { aig, solver, variables: vec![1], count: 1, switch: None, buffer: Vec::new() }
     }
 
     fn known(&self, lit: Lit) -> Option<i32> {
@@ -158,6 +160,27 @@ impl Cnf {
     pub fn solve(&mut self, assumptions: &[Lit]) -> Work<bool> {
         let assumptions: Vec<i32> = assumptions.iter().map(|&lit| self.literal(lit)).collect();
         self.solver.solve(&assumptions)
+    }
+
+    /// Like `solve`, with one more clause for this question alone.
+    pub fn solve_with_clause(&mut self, assumptions: &[Lit], clause: &[Lit]) -> Work<bool> {
+        let mut assumptions: Vec<i32> = assumptions.iter().map(|&lit| self.literal(lit)).collect();
+        let mut clause: Vec<i32> = clause.iter().map(|&lit| self.literal(lit)).collect();
+        if let Some(retired) = self.switch.take() {
+            self.solver.add_clause(&[-retired]);
+        }
+        if !self.solver.constrain(&clause) {
+            self.count += 1;
+            self.switch = Some(self.count);
+            clause.push(-self.count);
+            assumptions.insert(0, self.count);
+            self.solver.add_clause(&clause);
+        }
+        self.solver.solve(&assumptions)
+    }
+
+    pub fn has_variable(&self, lit: Lit) -> bool {
+        self.known(lit).is_some()
     }
 
     /// After "yes": the value of a leaf, or of a gate that had a variable by then. An unused leaf is false.

@@ -160,8 +160,15 @@ impl<'a> Formulas<'a> {
         if let Ltl::Until(TRUE, operand) = self.nodes[id] { Some(operand) } else { None }
     }
 
-    /// The formula and its negation for each of `roots`. `signal` gives the value of a part with no temporal operator.
-    pub fn read(&mut self, exprs: &Exprs, roots: &[ExprId], signal: impl Fn(ExprId) -> Lit) -> Vec<[LtlId; 2]> {
+    /// The goal of breaking the first of `formulas` and meeting the others, with the fairness of `fair`.
+    /// `signal` gives the value of a part with no temporal operator.
+    pub fn refuting(mut self, exprs: &Exprs, formulas: &[ExprId], signal: impl Fn(ExprId) -> Lit, fair: Goal) -> Goal {
+        let read = self.read(exprs, formulas, signal);
+        self.goal(read.iter().enumerate().map(|(place, both)| both[usize::from(place == 0)]).collect(), fair)
+    }
+
+    /// The formula and its negation for each of `roots`.
+    fn read(&mut self, exprs: &Exprs, roots: &[ExprId], signal: impl Fn(ExprId) -> Lit) -> Vec<[LtlId; 2]> {
         let mut done: HashMap<ExprId, [LtlId; 2]> = HashMap::new();
         let both = |formulas: &mut Self, done: &HashMap<_, _>, id: ExprId| {
             done.get(&id)
@@ -213,7 +220,7 @@ impl<'a> Formulas<'a> {
 
     /// The goal of meeting all `demands`. Those of the forms `p`, `G p` and `G F p` need no formula:
     /// they become constraints of the machine and justice.
-    pub fn goal(mut self, mut demands: Vec<LtlId>, mut goal: Goal) -> Goal {
+    fn goal(mut self, mut demands: Vec<LtlId>, mut goal: Goal) -> Goal {
         let mut rest = Vec::new();
         let mut seen = hashbrown::HashSet::new();
         while let Some(id) = demands.pop() {

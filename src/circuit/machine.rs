@@ -73,18 +73,34 @@ impl Machine {
         self.initial.iter().chain(&self.always).chain(&self.step).copied()
     }
 
+    /// The values of all nodes in each frame of `run`. `bind` sets other leaves, given the frame before.
+    pub fn simulate(
+        &self,
+        run: &Run,
+        mut bind: impl FnMut(Option<&[bool]>, &mut [bool]),
+    ) -> impl Iterator<Item = Vec<bool>> {
+        let mut before: Option<Vec<bool>> = None;
+        run.frames.iter().map(move |chosen| {
+            let mut values = vec![false; self.aig.len()];
+            // The run may be that of a machine built on top of this one.
+            chosen.iter().filter(|leaf| leaf.node() < self.aig.len()).for_each(|leaf| values[leaf.node()] = true);
+            for latch in &self.latches {
+                let known = before.as_ref().map(|before| latch.next.value(before)).or(latch.start);
+                values[latch.now.node()] = known.unwrap_or(values[latch.now.node()]);
+            }
+            bind(before.as_deref(), &mut values);
+            self.aig.evaluate(&mut values);
+            before.insert(values).clone()
+        })
+    }
+
     /// Drops the latches, inputs and facts that neither `roots` nor the constraints depend on.
     pub fn keep_cone(&mut self, roots: impl IntoIterator<Item = Lit>) {
         let next = self.next_values();
         let inside = self.aig.cone(roots.into_iter().chain(self.constraints()), |node| next.get(&node).copied());
         self.latches.retain(|latch| inside[latch.now.node()]);
         self.inputs.retain(|input| inside[input.node()]);
-        let mut known = inside;
-        for node in 0..self.aig.len() {
-            if let Some(operands) = self.aig.gate(node) {
-                known[node] = operands.iter().all(|operand| known[operand.node()]);
-            }
-        }
+        let known = self.aig.made_of(self.latches.iter().map(|latch| latch.now));
         self.facts.retain(|fact| !fact.is_constant() && known[fact.node()]);
     }
 }

@@ -26,19 +26,30 @@ impl<'a> Unrolling<'a> {
         self.frames.len()
     }
 
-    /// Adds a frame and the step to it. `bound` gives values to leaves that are neither latches nor inputs.
-    pub fn extend(&mut self, bound: &[(Lit, Lit)]) {
-        let (machine, frame) = (self.machine, self.frames.len());
-        let mut copies = vec![None; machine.aig.len()];
+    /// Adds a frame with no constraint. `bound` gives values to leaves that are neither latches nor inputs.
+    pub fn add_frame(&mut self, bound: &[(Lit, Lit)]) {
+        let mut copies = vec![None; self.machine.aig.len()];
         copies[0] = Some(Lit::FALSE);
         bound.iter().for_each(|&(leaf, value)| copies[leaf.node()] = Some(value));
         self.frames.push(copies);
+    }
+
+    /// Adds a frame with its constraints, and those of the step to it.
+    pub fn extend(&mut self, bound: &[(Lit, Lit)]) {
+        let (machine, frame) = (self.machine, self.frames.len());
+        self.add_frame(bound);
         match frame.checked_sub(1) {
             Some(last) => self.require(last, &machine.step),
             None if self.from_start => self.require(frame, &machine.initial),
             None => {}
         }
         self.require(frame, &machine.always);
+    }
+
+    /// Demands that not all of `cube` holds in `frame`.
+    pub fn forbid(&mut self, frame: usize, cube: &[Lit]) {
+        let clause: Vec<Lit> = cube.iter().map(|&lit| self.at(frame, !lit)).collect();
+        self.cnf.clause(&clause);
     }
 
     pub fn require(&mut self, frame: usize, conditions: &[Lit]) {
@@ -100,12 +111,22 @@ impl<'a> Unrolling<'a> {
         self.cnf.clause(&differences);
     }
 
+    /// After "yes": the value of a leaf in `frame`, unless nothing depends on it.
+    pub fn value(&self, frame: usize, leaf: Lit) -> Option<bool> {
+        self.copied(frame, leaf).filter(|&copy| self.cnf.has_variable(copy)).map(|copy| self.cnf.value(copy))
+    }
+
+    /// After "yes": those of `leaves` that have a value in `frame`, negated if it is false.
+    pub fn assigned(&self, frame: usize, leaves: impl Iterator<Item = Lit>) -> Vec<Lit> {
+        leaves.filter_map(|leaf| Some(leaf.negated_if(!self.value(frame, leaf)?))).collect()
+    }
+
     /// After "yes": the run through all frames.
     pub fn run(&self) -> Run {
         let frames = (0..self.frames.len()).map(|frame| {
             let latches = self.machine.latches.iter().filter(|_| frame == 0).map(|latch| latch.now);
             let leaves = self.machine.inputs.iter().copied().chain(latches);
-            leaves.filter(|&leaf| self.copied(frame, leaf).is_some_and(|copy| self.cnf.value(copy))).collect()
+            leaves.filter(|&leaf| self.value(frame, leaf) == Some(true)).collect()
         });
         Run { frames: frames.collect(), loop_start: None }
     }

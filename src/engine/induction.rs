@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::certificate::Certificate;
-use super::prover::{Finding, prove_with};
+use super::prover::{Finding, Prover};
 use super::{Method, Outcome, Problem};
 use crate::circuit::{Lit, Safety, Unrolling};
 use crate::solver::Workload;
@@ -19,11 +19,11 @@ impl Method for Induction {
     }
 
     fn weight(&self) -> u32 {
-        4
+        1
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
-        prove_with(problem, turn, self.name(), |safety| induct(safety, problem, turn))
+        Prover::new(problem, turn, self.name()).by_safety(|safety| induct(safety, problem, turn))
     }
 }
 

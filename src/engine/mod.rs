@@ -2,9 +2,13 @@
 
 mod bmc;
 mod certificate;
+mod counting;
 mod dead_end;
+mod explicit;
 mod first_states;
+mod ic3;
 mod induction;
+mod k_liveness;
 mod memory;
 mod pool;
 mod problem;
@@ -30,13 +34,33 @@ pub enum Engine {
     Bmc,
     /// The search, and proofs by k-induction
     Kind,
+    /// The search, and proofs by IC3
+    Ic3,
+    /// The search, and proofs of liveness by k-liveness
+    Klive,
+    /// The search, and proofs of invariants by counting
+    Linear,
+    /// The search, and beside it one that visits a service's configurations one by one
+    Explicit,
 }
 
 impl Engine {
     pub(crate) fn methods(self) -> Vec<&'static dyn Method> {
         match self {
             Engine::Bmc => vec![&bmc::Bmc],
-            Engine::Auto | Engine::Kind => vec![&bmc::Bmc, &induction::Induction],
+            Engine::Kind => vec![&bmc::Bmc, &induction::Induction],
+            Engine::Ic3 => vec![&bmc::Bmc, &ic3::Ic3],
+            Engine::Klive => vec![&bmc::Bmc, &k_liveness::KLiveness],
+            Engine::Linear => vec![&bmc::Bmc, &counting::Linear],
+            Engine::Explicit => vec![&explicit::Explicit, &bmc::Bmc],
+            Engine::Auto => vec![
+                &explicit::Explicit,
+                &bmc::Bmc,
+                &ic3::Ic3,
+                &counting::Linear,
+                &induction::Induction,
+                &k_liveness::KLiveness,
+            ],
         }
     }
 }
@@ -53,11 +77,6 @@ pub enum Outcome {
 pub trait Method: Sync {
     /// As reports give it.
     fn name(&self) -> &'static str;
-
-    /// Whether it looks for counterexamples depth by depth, and so ends at the depth limit.
-    fn is_search(&self) -> bool {
-        false
-    }
 
     /// Its share of the cores, against the other methods'.
     fn weight(&self) -> u32;

@@ -218,6 +218,7 @@ impl Pool {
         let passed = std::mem::replace(&mut self.last_tick, Instant::now()).elapsed();
         for job in &mut self.active {
             job.time += passed;
+            job.used_by_search_end = job.used_by_search_end.or(job.problem.is_searched().then_some(job.used));
             for task in job.tasks.iter_mut().filter(|task| task.running) {
                 task.used += passed;
                 job.used += passed;
@@ -229,9 +230,7 @@ impl Pool {
         let Some(job) = self.active.iter_mut().find(|job| job.id == id) else { return };
         let Some(place) = job.tasks.iter().position(|task| Arc::ptr_eq(&task.turn, &turn)) else { return };
         let method = job.tasks.remove(place).method;
-        if method.is_search() {
-            job.used_by_search_end.get_or_insert(job.used);
-        }
+
         let ending = match result {
             Ok(Outcome::Proof(_)) if job.problem.found().is_some() => {
                 Ending::Fault(format!("`{}` proved what has a counterexample", method.name()))

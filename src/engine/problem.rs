@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::counting::Lemma;
 use crate::circuit::{self, Counters, Counts, System};
 use crate::model::{Model, Query, Witness};
 use crate::replay::{self, Rejection};
@@ -33,11 +34,19 @@ pub struct Problem {
     /// No counterexample has fewer steps than this.
     least_depth: AtomicUsize,
     shortest: Mutex<Option<Found>>,
+    lemmas: Mutex<Vec<Lemma>>,
 }
 
 impl Problem {
     pub fn new(model: Arc<Model>, query: Query, settings: Settings) -> Problem {
-        Problem { model, query, settings, least_depth: AtomicUsize::new(0), shortest: Mutex::new(None) }
+        Problem {
+            model,
+            query,
+            settings,
+            least_depth: AtomicUsize::new(0),
+            shortest: Mutex::default(),
+            lemmas: Mutex::default(),
+        }
     }
 
     pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
@@ -60,6 +69,16 @@ impl Problem {
     /// The shortest counterexample so far.
     pub fn found(&self) -> MutexGuard<'_, Option<Found>> {
         self.shortest.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What counting has shown of every run.
+    pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
+        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether no depth is left to search.
+    pub fn is_searched(&self) -> bool {
+        !self.wants(self.least_depth())
     }
 
     /// Whether a counterexample of `depth` steps is still of use.

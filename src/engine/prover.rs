@@ -5,8 +5,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::certificate::Certificate;
+use super::counting::Refuter;
 use super::{Outcome, Problem};
-use crate::circuit::{Counts, Run, Safety, System};
+use crate::circuit::{Counts, LatchNames, Run, Safety, System};
 use crate::model::{Event, Query, Value, Witness};
 use crate::turn::{Turn, Work};
 
@@ -20,53 +21,105 @@ pub enum Finding {
     Unsafe(Run),
 }
 
-/// Proves the problem with `prove`, under the method's `name`.
-pub fn prove_with(
-    problem: &Problem,
-    turn: &Arc<Turn>,
+pub struct Prover<'a> {
+    problem: &'a Problem,
+    turn: &'a Arc<Turn>,
     name: &'static str,
-    prove: impl Fn(&Safety) -> Work<Finding>,
-) -> Work<Outcome> {
-    let mut bounds = problem.query.thresholds.iter().map(|&threshold| threshold.max(1)).collect_vec();
-    // Fairness is left out at first, as most invariants do not need it.
-    let mut without_loop = true;
-    while problem.found().is_none() {
-        let system = problem.encode(Counts::Abstract(&bounds), turn)?;
-        let finite = Safety::finite(&system).filter(|_| without_loop);
-        let is_finite = finite.is_some();
-        let safety = finite.unwrap_or_else(|| Safety::looping(&system));
-        let witness = match prove(&safety)? {
-            Finding::Safe(certificate) => {
-                certificate.check(&safety, problem, turn)?;
-                return Ok(Outcome::Proof(certificate.describe()));
-            }
-            Finding::Unsafe(run) => witness(&system, &safety, run),
-        };
-        let at_fault = types_at_fault(&problem.query, &witness, &bounds);
-        if is_finite && system.goal.needs_loop {
-            without_loop = false;
-        } else if problem.offer(witness, name).is_ok() || at_fault.is_empty() {
-            // A counterexample exists. If this one does not replay as it is, the search finds one that does.
-            break;
-        }
-        for (of, bound) in at_fault {
-            if bound > HIGHEST_BOUND.max(2 * problem.query.thresholds[of]) {
-                return Ok(Outcome::Finished);
-            }
-            bounds[of] = bound;
-        }
+    /// Per type, the count that stands for "many".
+    bounds: Vec<u64>,
+    refuter: Option<Refuter<'a>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(problem: &'a Problem, turn: &'a Arc<Turn>, name: &'static str) -> Prover<'a> {
+        let bounds = problem.query.thresholds.iter().map(|&threshold| threshold.max(1)).collect();
+        Prover { problem, turn, name, bounds, refuter: None }
     }
-    Ok(Outcome::Finished)
+
+    /// Proves the problem with a method for safety.
+    pub fn by_safety(self, prove: impl Fn(&Safety) -> Work<Finding>) -> Work<Outcome> {
+        let mut without_loop = true;
+        self.refine(|system| {
+            // Fairness is left out at first, as most invariants do not need it.
+            if let Some(safety) = Safety::finite(system).filter(|_| without_loop) {
+                let finding = prove(&safety)?;
+                without_loop = matches!(finding, Finding::Safe(_)) || !system.goal.needs_loop;
+                if without_loop {
+                    return Ok(Some((safety, finding)));
+                }
+            }
+            let safety = Safety::looping(system);
+            let finding = match prove(&safety)? {
+                Finding::Unsafe(run) => Finding::Unsafe(Run { loop_start: safety.loop_start(&run), ..run }),
+                safe => safe,
+            };
+            Ok(Some((safety, finding)))
+        })
+    }
+
+    /// Gives `attempt` ever finer abstractions, until it proves one, finds a real run, or gives up with `None`.
+    pub fn refine(mut self, mut attempt: impl FnMut(&System) -> Work<Option<(Safety, Finding)>>) -> Work<Outcome> {
+        let problem = self.problem;
+        while problem.found().is_none() {
+            let mut system = problem.encode(Counts::Abstract(&self.bounds), self.turn)?;
+            let mut lemmas = problem.lemmas().clone();
+            lemmas.retain(|lemma| lemma.impose(&mut system));
+            let witness = match attempt(&system)? {
+                None => break,
+                Some((_, Finding::Unsafe(run))) => system.witness(&run),
+                Some((safety, Finding::Safe(certificate))) => {
+                    certificate.check(&safety, problem, self.turn)?;
+                    let names = LatchNames::new(&problem.model, &problem.query, &system, &safety);
+                    let counted = lemmas.into_iter().flat_map(|lemma| lemma.reasons).unique();
+                    return Ok(Outcome::Proof(counted.chain(certificate.describe(|lit| names.of(lit))).collect()));
+                }
+            };
+            // If no count is at fault, a counterexample exists, and the search finds one that replays.
+            if problem.offer(witness.clone(), self.name).is_ok() || !self.rule_out(&witness)? {
+                break;
+            }
+        }
+        Ok(Outcome::Finished)
+    }
+
+    /// Makes the abstraction lose a run that is not real, if it can.
+    fn rule_out(&mut self, witness: &Witness) -> Work<bool> {
+        let Problem { model, query, .. } = self.problem;
+        let at_fault = types_at_fault(query, witness, &self.bounds);
+        if at_fault.is_empty()
+            || at_fault.iter().any(|fault| fault.bound > HIGHEST_BOUND.max(2 * query.thresholds[fault.of]))
+        {
+            return Ok(false);
+        }
+        self.refuter = self.refuter.take().or_else(|| Refuter::new(model, query));
+        if let Some(refuter) = &mut self.refuter {
+            for at in at_fault
+                .iter()
+                .filter_map(|fault| fault.first_stray)
+                .min()
+                .into_iter()
+                .chain([witness.fired.len()])
+                .dedup()
+            {
+                let lemma = refuter.refute_state(witness, at, &self.bounds, self.turn)?;
+                self.problem.lemmas().extend(lemma);
+            }
+        }
+        at_fault.into_iter().for_each(|fault| self.bounds[fault.of] = fault.bound);
+        Ok(true)
+    }
 }
 
-fn witness(system: &System, safety: &Safety, run: Run) -> Witness {
-    let loop_start =
-        safety.save.and_then(|save| run.frames.iter().dropping_back(1).position(|chosen| chosen.contains(&save)));
-    system.witness(&Run { loop_start, ..run })
+/// A type whose real count cannot do what an abstract run has it do.
+struct Fault {
+    of: usize,
+    /// A bound that is high enough to show it.
+    bound: u64,
+    /// The first state in which the abstract count is wrong.
+    first_stray: Option<usize>,
 }
 
-/// The types whose real counts cannot do what the abstract run has them do, each with a bound that shows it.
-fn types_at_fault(query: &Query, witness: &Witness, bounds: &[u64]) -> Vec<(usize, u64)> {
+fn types_at_fault(query: &Query, witness: &Witness, bounds: &[u64]) -> Vec<Fault> {
     let faulty = bounds.iter().enumerate().filter(|_| query.slots.is_none()).filter_map(|(of, &bound)| {
         let mut counts: Vec<Value> = vec![0];
         for fired in &witness.fired {
@@ -76,12 +129,13 @@ fn types_at_fault(query: &Query, witness: &Witness, bounds: &[u64]) -> Vec<(usiz
                 counts[counts.len() - 1] + event.map_or(0, |event| if event.0 == Event::Request { 1 } else { -1 }),
             );
         }
-        let strays =
-            counts.iter().zip(&witness.abstract_counts).any(|(&count, seen)| count.min(bound.into()) != seen[of]);
+        let first_stray =
+            counts.iter().zip(&witness.abstract_counts).position(|(&count, seen)| count.min(bound.into()) != seen[of]);
         let gain = witness.loop_start.map_or(0, |start| counts[counts.len() - 1] - counts[start]);
         let dips = witness.loop_start.is_some_and(|start| counts[start..].iter().any(|&count| count < bound.into()));
         let highest = counts.iter().max().map_or(0, |&count| count as u64);
-        (strays || gain < 0 || (gain > 0 && dips)).then_some((of, (highest + 1).max(bound + bound.div_ceil(2))))
+        let bound = (highest + 1).max(bound + bound.div_ceil(2));
+        (first_stray.is_some() || gain < 0 || (gain > 0 && dips)).then_some(Fault { of, bound, first_stray })
     });
     faulty.collect()
 }

@@ -19,6 +19,7 @@ unsafe extern "C" {
         terminate: extern "C" fn(*const c_void) -> c_int,
     );
     fn ccadical_add(solver: *mut c_void, literal: c_int);
+    fn ccadical_constrain(solver: *mut c_void, literal: c_int);
     fn ccadical_assume(solver: *mut c_void, literal: c_int);
     fn ccadical_solve(solver: *mut c_void) -> c_int;
     fn ccadical_val(solver: *mut c_void, literal: c_int) -> c_int;
@@ -65,6 +66,13 @@ impl Backend for Cadical {
         self.answer = 0;
         // SAFETY: the clause is ended by 0.
         clause.iter().chain(&[0]).for_each(|&literal| unsafe { ccadical_add(self.solver, literal) });
+    }
+
+    fn constrain(&mut self, clause: &[i32]) -> bool {
+        self.answer = 0;
+        // SAFETY: the clause is ended by 0.
+        clause.iter().chain(&[0]).for_each(|&literal| unsafe { ccadical_constrain(self.solver, literal) });
+        true
     }
 
     fn solve(&mut self, assumptions: &[i32]) -> Work<bool> {

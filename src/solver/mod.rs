@@ -33,6 +33,11 @@ pub enum Workload {
 pub trait Backend {
     fn add_clause(&mut self, clause: &[i32]);
 
+    /// Adds a clause for the next `solve` alone, or returns false if the solver has no such thing.
+    fn constrain(&mut self, _clause: &[i32]) -> bool {
+        false
+    }
+
     /// Whether the clauses can be met with the `assumptions` true. It polls the turn as it works.
     fn solve(&mut self, assumptions: &[i32]) -> Work<bool>;
 

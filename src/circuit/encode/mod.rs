@@ -72,11 +72,11 @@ pub fn encode(model: &Model, query: &Query, counts: Counts<'_>, encoding: Counte
     encoder.step_control(&fires);
     encoder.step_vars(&fires)?;
     let goal = encoder.goal()?;
-    let Encoder { machine, control, vars, counts, keeps, .. } = encoder;
+    let Encoder { machine, control, vars, counts, answered, keeps, .. } = encoder;
     let stored = counts.into_iter().filter(|_| counters.is_empty());
     let counts = stored.map(|count| Register { layout: count.layout(), bits: count.bits }).collect();
     let may_have_dead_ends = model.may_have_dead_ends();
-    Ok(System { machine, counters, goal, progress, may_have_dead_ends, control, vars, counts, keeps, fires })
+    Ok(System { machine, counters, goal, progress, may_have_dead_ends, control, vars, counts, answered, keeps, fires })
 }
 
 impl Encoder<'_> {
@@ -186,7 +186,7 @@ impl Encoder<'_> {
         for (id, var) in model.vars.iter().enumerate().filter(|(_, var)| var.is_stored()) {
             self.turn.poll()?;
             let Some(register) = self.vars[id].clone() else { continue };
-            let next = match (var.rule, self.next[id].take()) {
+            let next = match (var.rule, self.next[id].clone()) {
                 (_, Some(free)) => free,
                 (Rule::Stepped(value), _) => register.layout.encode(&mut self.machine.aig, &self.signals[&value]),
                 _ => self.updated(&register, updates.get(&id).map_or(&[], Vec::as_slice)),
@@ -227,10 +227,6 @@ impl Encoder<'_> {
             needs_loop: !justice.is_empty() || !compassion.is_empty(),
             nodes: Vec::new(),
         };
-        let mut builder = Formulas::new(&mut self.machine);
-        let read = builder.read(&model.exprs, &formulas, |id| self.signals[&id].truth());
-        // The property is negated, and the assumptions are not.
-        let demands = read.iter().enumerate().map(|(place, both)| both[usize::from(place == 0)]).collect();
-        Ok(builder.goal(demands, fairness))
+        Ok(Formulas::new(&mut self.machine).refuting(&model.exprs, &formulas, |id| self.signals[&id].truth(), fairness))
     }
 }

@@ -2,12 +2,16 @@
 
 mod counts;
 mod lasso;
+mod quota;
 mod tableau;
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use self::counts::CountFrames;
 use self::lasso::Lasso;
+use self::quota::Waste;
+use super::counting::Guide;
 use super::{Method, Outcome, Problem};
 use crate::circuit::{Counts, Lit, Run, System, Unrolling};
 use crate::solver::Workload;
@@ -20,29 +24,36 @@ impl Method for Bmc {
         "bmc"
     }
 
-    fn is_search(&self) -> bool {
-        true
-    }
-
     fn weight(&self) -> u32 {
-        4
+        8
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::Exact, turn)?;
         let mut search = Search::new(&system, problem, turn);
-        for depth in (0..).take_while(|&depth| problem.wants(depth)) {
+        let (mut guide, start) = (Guide::new(&problem.model, &problem.query), Instant::now());
+        while !problem.is_searched() {
             turn.poll()?;
-            search.extend();
-            if depth < problem.least_depth() {
+            // Counting costs a linear program, so it waits until the search has cost as much.
+            if let Some(mut guide) = guide.take_if(|guide| start.elapsed() >= guide.cost_of_learning()) {
+                guide.learn_at_start();
+                guide
+                    .least_depth()
+                    .and_then(|least| least.checked_sub(1))
+                    .into_iter()
+                    .for_each(|depth| problem.clean_to(depth));
+                search.wastes = guide.quotas().into_iter().map(Waste::new).collect();
+            }
+            let depth = search.extend();
+            if depth < problem.least_depth() || !problem.wants(depth) {
                 continue;
             }
             let violation = search.violation();
-            if search.frames.cnf.solve(&[violation])? {
+            if search.frames.cnf.solve(&violation)? {
                 problem.report(system.witness(&search.run()), self.name())?;
                 break;
             }
-            search.frames.cnf.require(!violation);
+            search.frames.cnf.require(!violation[0]);
             problem.clean_to(depth);
         }
         Ok(Outcome::Finished)
@@ -50,10 +61,12 @@ impl Method for Bmc {
 }
 
 /// The runs of a system up to some depth.
-pub struct Search<'a> {
-    pub frames: Unrolling<'a>,
+struct Search<'a> {
+    system: &'a System,
+    frames: Unrolling<'a>,
     counts: CountFrames<'a>,
     ending: Ending<'a>,
+    wastes: Vec<Waste>,
 }
 
 enum Ending<'a> {
@@ -63,33 +76,39 @@ enum Ending<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(system: &'a System, problem: &Problem, turn: &Arc<Turn>) -> Search<'a> {
-        let frames = Unrolling::new(&system.machine, true, problem.solver(Workload::Unrolling, turn));
-        let ending = system
-            .goal
-            .target()
-            .map_or_else(|| Ending::Lasso(Box::new(Lasso::new(system, problem.settings.counters))), Ending::Target);
-        Search { frames, counts: CountFrames::new(system, problem.settings.counters), ending }
+    fn new(system: &'a System, problem: &Problem, turn: &Arc<Turn>) -> Search<'a> {
+        let (frames, encoding) = (
+            Unrolling::new(&system.machine, true, problem.solver(Workload::Unrolling, turn)),
+            problem.settings.counters,
+        );
+        let ending =
+            system.goal.target().map_or_else(|| Ending::Lasso(Box::new(Lasso::new(system, encoding))), Ending::Target);
+        Search { system, frames, counts: CountFrames::new(system, encoding), ending, wastes: Vec::new() }
     }
 
-    /// Goes one step deeper.
-    pub fn extend(&mut self) {
+    /// Goes one step deeper, and returns the new depth.
+    fn extend(&mut self) -> usize {
         let before = self.counts.extend(&mut self.frames);
         if let Ending::Lasso(lasso) = &mut self.ending {
             lasso.extend(&mut self.frames, &before);
         }
+        self.frames.frames() - 1
     }
 
-    /// A literal that makes the frames so far a counterexample.
-    pub fn violation(&mut self) -> Lit {
-        match &mut self.ending {
+    /// A literal that makes the frames so far a counterexample, and then some that follow from it.
+    fn violation(&mut self) -> Vec<Lit> {
+        let violation = match &mut self.ending {
             Ending::Target(target) => self.frames.at(self.frames.frames() - 1, *target),
             Ending::Lasso(lasso) => lasso.close(&mut self.frames, self.counts.last()),
-        }
+        };
+        [violation]
+            .into_iter()
+            .chain(self.wastes.iter_mut().map(|waste| waste.is_bearable(self.system, &mut self.frames)))
+            .collect()
     }
 
     /// After "yes": the counterexample.
-    pub fn run(&self) -> Run {
+    fn run(&self) -> Run {
         let loop_start = if let Ending::Lasso(lasso) = &self.ending { lasso.start(&self.frames.cnf) } else { None };
         Run { loop_start, ..self.frames.run() }
     }

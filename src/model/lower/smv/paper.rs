@@ -64,8 +64,11 @@ impl Lowering<'_> {
                         Some(("ans", of)) if !of.is_empty() => Some((Event::Answer, of.to_owned())),
                         _ if name == "tau" => None,
                         _ => {
-                            return Err(InputError::new(span, format!("`{name}`, a value of `ip`, is no client event"))
-                                .help(SHAPE));
+                            return Err(InputError::new(
+                                span,
+                                format!("`{name}`, a value of `ip`, is no client event"),
+                            )
+                            .help(SHAPE));
                         }
                     };
                     let value = model.exprs.scalar(value);

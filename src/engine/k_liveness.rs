@@ -1,0 +1,41 @@
+//! k-liveness: if no run is fair for more than k rounds, no run is fair for ever.
+
+use std::sync::Arc;
+
+use super::ic3::Pdr;
+use super::prover::{Finding, Prover};
+use super::{Method, Outcome, Problem};
+use crate::circuit::{Rounds, Safety};
+use crate::turn::{Turn, Work};
+
+pub struct KLiveness;
+
+impl Method for KLiveness {
+    fn name(&self) -> &'static str {
+        "klive"
+    }
+
+    fn weight(&self) -> u32 {
+        2
+    }
+
+    fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
+        Prover::new(problem, turn, self.name()).refine(|system| {
+            if system.goal.is_finitary() && !system.goal.needs_loop {
+                return Ok(None);
+            }
+            let rounds = Rounds::new(system);
+            let mut pdr = Pdr::new(&rounds.machine, crate::circuit::Lit::TRUE, problem, turn);
+            for &bad in &rounds.more_than {
+                let finding = match pdr.prove(bad)? {
+                    Finding::Unsafe(run) => rounds.counterexample_in(run).map(Finding::Unsafe),
+                    safe => Some(safe),
+                };
+                if let Some(finding) = finding {
+                    return Ok(Some((Safety::new(rounds.machine.clone(), bad), finding)));
+                }
+            }
+            Ok(None)
+        })
+    }
+}
