@@ -1,6 +1,7 @@
 //! Checks models: turns each into questions, has the pool answer them, and draws the verdicts.
 
 mod plan;
+mod probes;
 mod verdict;
 
 use std::sync::Arc;
@@ -45,8 +46,12 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 const PROOF_GRACE: Duration = Duration::from_secs(1);
 /// The least time that the search for warnings still gets when the properties are done.
 const WARNING_GRACE: Duration = Duration::from_millis(500);
-/// When all properties are violated, a warning is waited for only if its trace is this short.
+/// No warning is looked for longer than this while a property is open.
+const MOST_FOR_A_WARNING: Duration = Duration::from_secs(2);
+/// When all properties are violated, a warning is waited for only if its trace is this short,
 const SHORT_TRACE: usize = 10;
+/// or, if it has no bearing on them, only this long.
+const GLANCE: Duration = Duration::from_millis(10);
 
 impl Options {
     pub(crate) fn time_limit(&self) -> Option<Duration> {
@@ -123,14 +128,19 @@ fn is_wanted(
     match (role, overtime) {
         _ if plan.is_faulty() => false,
         (Role::Property(_) | Role::SingleStart, _) | (Role::Hazards, None) => provers_have_time(),
-        (_, None) => true,
+        (Role::NoFairRun(_) | Role::NoFirstState, None) => true,
+        (_, None) => status.used < MOST_FOR_A_WARNING,
         (Role::NoFairRun(_) | Role::NoFirstState, Some((over, tenth))) => {
             plan.has_proof() && over < (4 * WARNING_GRACE).max(10 * tenth)
         }
         (_, Some((over, tenth))) => {
-            let may_matter = !plan.is_all_violated()
-                || (status.least_depth <= SHORT_TRACE && !(matches!(role, Role::DeadEnd) && plan.is_all_lassos()));
-            over < if may_matter { WARNING_GRACE.max(tenth) } else { tenth }
+            let is_worth_a_wait = match role {
+                _ if !plan.is_all_violated() => true,
+                Role::Coverage(_) => status.used < GLANCE,
+                Role::DeadEnd if plan.is_all_lassos() => status.used < GLANCE,
+                _ => status.least_depth <= SHORT_TRACE,
+            };
+            over < if is_worth_a_wait { WARNING_GRACE.max(tenth) } else { tenth }
         }
     }
 }

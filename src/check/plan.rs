@@ -6,11 +6,12 @@ use std::time::Instant;
 use itertools::Itertools;
 
 use super::Options;
-use crate::engine::{Answer, DeadEndSearch, Ending, Method, Problem, Settings, SingleStart};
+use super::probes::{self, Probe};
+use crate::engine::{Answer, Coverage, DeadEndSearch, Ending, Method, Problem, Settings, SingleStart};
 use crate::model::hazard::Hazards;
-use crate::model::{Claim, Compare, Event, ExprId, Language, Model, Op, Query, Service, Temporal, Transition, VarId};
+use crate::model::{Claim, ExprId, Language, Model, Op, Query, Service, Temporal, Transition, VarId};
 use crate::source::{Diagnostic, InputError, Severity, Span, nearest};
-use crate::{Engine, load};
+use crate::{Engine, Semantics, load};
 
 /// What a question is for. Each asks for a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,6 +30,8 @@ pub enum Role {
     DeadEnd,
     /// One to where this assignment's range disables its transition.
     OutOfRange(VarId, Span),
+    /// One to each of these.
+    Coverage(Vec<Probe>),
 }
 
 impl Role {
@@ -113,6 +116,7 @@ impl Plan {
                 Role::Property(_) => options.engine.methods(),
                 Role::SingleStart => vec![&SingleStart],
                 Role::DeadEnd => vec![&DeadEndSearch],
+                Role::Coverage(_) => vec![&Coverage],
                 _ => Engine::Auto.methods(),
             };
             Question {
@@ -229,6 +233,7 @@ impl Planner<'_> {
             self.ask(Role::NoFairRun(slots.clone()), if slots.is_some() { &service } else { &stepper }, endless)?;
         }
         service.transitions.iter().try_for_each(|transition| self.ask_about_ranges(&service, transition))?;
+        self.ask_about_coverage(&service, properties)?;
         Ok(hazards)
     }
 
@@ -251,17 +256,32 @@ impl Planner<'_> {
     fn ask_about_ranges(&mut self, service: &Arc<Service>, transition: &Transition) -> Result<(), InputError> {
         for (update, fits) in transition.updates.iter().filter_map(|update| Some((update, update.fits?))) {
             let exprs = &mut self.model.exprs;
-            let sources = transition.from.iter().flatten().map(|&state| exprs.test(Op::At(state), &[])).collect_vec();
-            let mut conditions =
-                transition.types(Event::Answer).map(|of| exprs.count_is(of, Compare::Ge, 1)).collect_vec();
-            conditions
-                .extend(transition.from.is_some().then(|| exprs.any(sources)).into_iter().chain(transition.guard));
+            let mut conditions = probes::preconditions(exprs, transition);
             conditions.push(exprs.not(fits));
             let blocked = exprs.all(conditions);
             let unblocked = exprs.not(blocked);
             let never_blocked = exprs.temporal(Temporal::Globally, &[unblocked]);
             self.ask(Role::OutOfRange(update.var, update.span), service, never_blocked)?;
         }
+        Ok(())
+    }
+
+    fn ask_about_coverage(&mut self, service: &Arc<Service>, properties: &[usize]) -> Result<(), InputError> {
+        let (probes, conditions): (Vec<Probe>, Vec<ExprId>) =
+            probes::probes(&mut self.model, properties).into_iter().unzip();
+        // The paper's bounds differ from property to property, and so does what can be reached.
+        if probes.is_empty()
+            || !self.has_time()
+            || (self.options.semantics == Semantics::Paper && !service.types.is_empty())
+        {
+            return Ok(());
+        }
+        let exprs = &mut self.model.exprs;
+        let mentions = [exprs.truth(false)].into_iter().chain(conditions.iter().copied()).collect_vec();
+        let formula = exprs.test(Op::And, &mentions);
+        let query =
+            Query::new(&mut self.model, Arc::clone(service), formula, false, Semantics::Exact, Span::default())?;
+        self.queries.push((Role::Coverage(probes), Query { probes: conditions, ..query }));
         Ok(())
     }
 }

@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::Options;
 use super::plan::{Plan, Question, Role};
+use super::{Options, probes};
 use crate::engine::{Answer, Ending, Found};
 use crate::model::{Claim, Language, describe};
 use crate::source::{Diagnostic, InputError, Severity};
@@ -31,10 +31,13 @@ pub fn draw(plan: &Plan, options: &Options, report: &mut Report) {
     let conditions: Vec<&Question> = plan
         .questions
         .iter()
-        .filter(|question| !matches!(question.role, Role::Property(_) | Role::OutOfRange(..)))
+        .filter(|question| !matches!(question.role, Role::Property(_) | Role::OutOfRange(..) | Role::Coverage(_)))
         .collect();
     let judge = Judge { plan, options, conditions };
-    report.results.extend(plan.properties.iter().map(|index| judge.result(*index, by_property.get(index).copied())));
+    let results: Vec<PropertyResult> =
+        plan.properties.iter().map(|index| judge.result(*index, by_property.get(index).copied())).collect();
+    report.warnings.extend(dead_parts(plan, &results));
+    report.results.extend(results);
 }
 
 fn found(question: &Question) -> Option<&Found> {
@@ -93,6 +96,18 @@ fn warning(plan: &Plan, question: &Question) -> Option<Diagnostic> {
         _ => return None,
     };
     Some(with_trace(plan, Severity::Warning, error, trace, trace.depth()))
+}
+
+fn dead_parts(plan: &Plan, results: &[PropertyResult]) -> Vec<Diagnostic> {
+    let dead = plan.questions.iter().flat_map(|question| match &question.role {
+        Role::Coverage(probes) => question.problem.unreachable_probes().iter().map(|&index| probes[index]).collect(),
+        _ => Vec::new(),
+    });
+    let holds = |property: usize| {
+        plan.properties.binary_search(&property).is_ok_and(|place| results[place].verdict == Verdict::Holds)
+    };
+    let warnings = probes::warnings(&plan.model, &dead.collect::<Vec<_>>(), holds).into_iter();
+    warnings.map(|warning| Diagnostic::new(Severity::Warning, &plan.model.sources, warning)).collect()
 }
 
 struct Judge<'a> {

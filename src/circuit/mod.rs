@@ -20,7 +20,7 @@ mod unroll;
 pub use aig::{Aig, Lit};
 pub use cnf::Cnf;
 pub use counter::Counters;
-pub use encode::{Counts, encode};
+pub use encode::{Counts, SharedSystem, encode, encode_shared};
 pub use machine::{Latch, Machine, Run};
 pub use names::LatchNames;
 pub use number::Number;

@@ -26,6 +26,18 @@ impl Monitored {
         monitored
     }
 
+    /// Makes justice of each compassion pair: from some step on the trigger is false, or else the response recurs.
+    pub fn fold_compassion(&mut self) {
+        let machine = &mut self.machine;
+        for (trigger, response) in self.compassion.drain(..) {
+            let (over, promised) = (machine.aig.leaf(), machine.input());
+            let (next, broken) = (machine.aig.or(over, promised), machine.aig.and(over, trigger));
+            machine.latch(over, false, next);
+            machine.step.push(!broken);
+            self.justice.push(machine.aig.or(over, response));
+        }
+    }
+
     pub fn new(mut machine: Machine, Goal { nodes, justice, compassion, .. }: &Goal) -> Monitored {
         // The value of each formula that needs no look at the future.
         let mut values: Vec<Option<Lit>> = Vec::new();

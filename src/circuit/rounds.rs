@@ -21,16 +21,9 @@ pub struct Rounds {
 
 impl Rounds {
     pub fn new(system: &System) -> Rounds {
-        let Monitored { mut machine, mut justice, compassion, finite, .. } = Monitored::of(system);
-        for (trigger, response) in compassion {
-            // From some step on the trigger is never true, or else the response is true again and again.
-            let (over, promised) = (machine.aig.leaf(), machine.input());
-            let next = machine.aig.or(over, promised);
-            machine.latch(over, false, next);
-            let broken = machine.aig.and(over, trigger);
-            machine.step.push(!broken);
-            justice.push(machine.aig.or(over, response));
-        }
+        let mut monitored = Monitored::of(system);
+        monitored.fold_compassion();
+        let Monitored { mut machine, justice, finite, .. } = monitored;
         machine.keep_cone(justice.iter().copied().chain([finite]));
         let state_bits = machine.latches.len();
         let seen = justice.iter().map(|&holds| (machine.aig.leaf(), holds)).collect_vec();

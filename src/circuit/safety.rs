@@ -62,8 +62,13 @@ impl Safety {
         self.save.and_then(|save| run.frames.iter().dropping_back(1).position(|chosen| chosen.contains(&save)))
     }
 
+    /// With only what `bad` and the constraints depend on.
     pub fn new(mut machine: Machine, bad: Lit) -> Safety {
         machine.keep_cone([bad]);
+        Safety::whole(machine, bad)
+    }
+
+    pub fn whole(machine: Machine, bad: Lit) -> Safety {
         Safety { machine, bad, save: None, copies: Vec::new() }
     }
 }

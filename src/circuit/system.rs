@@ -33,6 +33,8 @@ pub struct System {
     pub keeps: Vec<(Lit, Lit)>,
     /// For each transition, whether it fires.
     pub fires: Vec<Lit>,
+    /// For each of the query's probes, whether it holds.
+    pub probes: Vec<Lit>,
 }
 
 impl Register {

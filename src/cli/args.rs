@@ -123,6 +123,12 @@ pub struct EmitArgs {
     pub depth: u32,
     #[command(flatten)]
     pub model: ModelArgs,
+    /// How counts are encoded in AIGER and DIMACS
+    #[arg(long, value_enum, default_value_t)]
+    pub counters: Counters,
+    /// Write AIGER as text, as on a terminal
+    #[arg(long)]
+    pub ascii: bool,
 }
 
 /// For the commands that need a depth.
@@ -132,6 +138,12 @@ pub const DEFAULT_DEPTH: u32 = 30;
 pub enum Target {
     /// A NuSMV model
     Smv,
+    /// A circuit in AIGER 1.9
+    Aiger,
+    /// Clauses that are satisfiable just if one property fails within --depth
+    Dimacs,
+    /// A drawing for Graphviz
+    Dot,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

@@ -1,5 +1,8 @@
 //! Writes a model for other tools.
 
+pub mod aiger;
+pub mod dimacs;
+pub mod dot;
 pub mod smv;
 
 /// `text` with nothing that could end a one-line comment.

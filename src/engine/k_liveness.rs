@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ic3::Pdr;
 use super::prover::{Finding, Prover};
 use super::{Method, Outcome, Problem};
-use crate::circuit::{Rounds, Safety};
+use crate::circuit::{Lit, Rounds, Safety};
 use crate::turn::{Turn, Work};
 
 pub struct KLiveness;
@@ -25,14 +25,14 @@ impl Method for KLiveness {
                 return Ok(None);
             }
             let rounds = Rounds::new(system);
-            let mut pdr = Pdr::new(&rounds.machine, crate::circuit::Lit::TRUE, problem, turn);
+            let mut pdr = Pdr::new(&rounds.machine, Lit::TRUE, problem, turn);
             for &bad in &rounds.more_than {
                 let finding = match pdr.prove(bad)? {
                     Finding::Unsafe(run) => rounds.counterexample_in(run).map(Finding::Unsafe),
                     safe => Some(safe),
                 };
                 if let Some(finding) = finding {
-                    return Ok(Some((Safety::new(rounds.machine.clone(), bad), finding)));
+                    return Ok(Some((Safety::whole(rounds.machine.clone(), bad), finding)));
                 }
             }
             Ok(None)

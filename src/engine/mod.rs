@@ -3,6 +3,7 @@
 mod bmc;
 mod certificate;
 mod counting;
+mod coverage;
 mod dead_end;
 mod explicit;
 mod first_states;
@@ -16,6 +17,8 @@ mod prover;
 
 use std::sync::Arc;
 
+pub use bmc::Search;
+pub use coverage::Coverage;
 pub use dead_end::DeadEndSearch;
 pub use first_states::SingleStart;
 pub use pool::{Answer, Ending, Limits, Pool, Status};

@@ -35,6 +35,7 @@ pub struct Problem {
     least_depth: AtomicUsize,
     shortest: Mutex<Option<Found>>,
     lemmas: Mutex<Vec<Lemma>>,
+    unreachable_probes: Mutex<Vec<usize>>,
 }
 
 impl Problem {
@@ -46,6 +47,7 @@ impl Problem {
             least_depth: AtomicUsize::new(0),
             shortest: Mutex::default(),
             lemmas: Mutex::default(),
+            unreachable_probes: Mutex::default(),
         }
     }
 
@@ -74,6 +76,11 @@ impl Problem {
     /// What counting has shown of every run.
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
         self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The indices of the query's probes that are proved never to hold.
+    pub fn unreachable_probes(&self) -> MutexGuard<'_, Vec<usize>> {
+        self.unreachable_probes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether no depth is left to search.

@@ -107,6 +107,7 @@ pub struct Service {
     pub types: Vec<String>,
     /// A model without control states has one, with an empty name.
     pub states: Vec<String>,
+    pub state_spans: Vec<Span>,
     pub initial: Vec<StateId>,
     pub transitions: Vec<Transition>,
 }
@@ -139,6 +140,7 @@ impl Default for Service {
         Service {
             types: Vec::new(),
             states: vec![String::new()],
+            state_spans: vec![Span::default()],
             initial: vec![0],
             transitions: vec![Transition::default()],
         }
@@ -152,6 +154,15 @@ impl Service {
             let updates = transition.updates.iter().flat_map(|update| [Some(update.value), update.fits]);
             transition.guard.into_iter().chain(updates.flatten())
         })
+    }
+
+    /// `tau`, or as in `ans front, req back`.
+    pub fn events_of(&self, transition: &Transition) -> String {
+        let events = transition
+            .events
+            .iter()
+            .map(|&(event, of)| format!("{} {}", if event == Event::Request { "req" } else { "ans" }, self.types[of]));
+        if transition.events.is_empty() { "tau".to_owned() } else { events.collect::<Vec<_>>().join(", ") }
     }
 }
 

@@ -33,6 +33,8 @@ pub struct Query {
     pub thresholds: Vec<u64>,
     /// Per type, whether it is quantified over, which makes "just answered" a part of the state.
     pub quantified: Vec<bool>,
+    /// Conditions that are only watched. The formula mentions each.
+    pub probes: Vec<ExprId>,
     /// Each sentence, without its quantifiers.
     pub unfolded: HashMap<ExprId, ExprId>,
 }
@@ -64,7 +66,16 @@ impl Query {
     ) -> Result<Query, InputError> {
         let types = service.types.len();
         let (thresholds, quantified) = (vec![0; types], vec![false; types]);
-        let mut query = Query { service, formula, fair, slots: None, thresholds, quantified, unfolded: HashMap::new() };
+        let mut query = Query {
+            service,
+            formula,
+            fair,
+            slots: None,
+            thresholds,
+            quantified,
+            probes: Vec::new(),
+            unfolded: HashMap::new(),
+        };
         if semantics == Semantics::Paper && types > 0 {
             query.slots = Some(query.paper_slots(model));
         }
@@ -89,6 +100,20 @@ impl Query {
             }
         }
         Ok(query)
+    }
+
+    /// A query whose system can serve all of `queries`; `None` if their counts stop at different bounds.
+    pub fn joint(queries: &[Query]) -> Option<Query> {
+        let mut joint = queries.iter().max_by_key(|query| query.service.types.len())?.clone();
+        for query in queries {
+            if query.slots.is_some() && query.slots != joint.slots {
+                return None;
+            }
+            joint.fair |= query.fair;
+            joint.unfolded.extend(&query.unfolded);
+            joint.quantified.iter_mut().zip(&query.quantified).for_each(|(joint, own)| *joint |= own);
+        }
+        Some(joint)
     }
 
     pub fn assumptions<'a>(&self, model: &'a Model) -> &'a [ExprId] {

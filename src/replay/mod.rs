@@ -16,7 +16,7 @@ use interpreter::Interpreter;
 use temporal::{Timeline, Truth};
 
 use crate::model::hazard::Hazards;
-use crate::model::{Event, ExprId, Language, Model, Moment, Query, Rule, Sort, Value, Witness, describe};
+use crate::model::{ExprId, Language, Model, Moment, Query, Rule, Sort, Value, Witness, describe};
 use crate::trace::{self, State, Trace};
 
 /// Why a witness is no counterexample.
@@ -84,15 +84,8 @@ fn named(model: &Model, query: &Query, witness: &Witness, configurations: &[Conf
     let is_service = model.language == Language::Service;
     let states = configurations.iter().enumerate().map(|(at, now)| {
         let fired = at.checked_sub(1).map(|step| witness.fired[step].map(|index| &service.transitions[index]));
-        let event = fired.filter(|_| is_service || !service.types.is_empty()).map(|transition| match transition {
-            None => "stutter".to_owned(),
-            Some(transition) if transition.events.is_empty() => "tau".to_owned(),
-            Some(transition) => (transition.events.iter())
-                .map(|&(event, of)| {
-                    format!("{} {}", if event == Event::Request { "req" } else { "ans" }, service.types[of])
-                })
-                .join(", "),
-        });
+        let event = fired.filter(|_| is_service || !service.types.is_empty());
+        let event = event.map(|fired| fired.map_or("stutter".to_owned(), |transition| service.events_of(transition)));
         State {
             event,
             line: fired.flatten().filter(|_| is_service).map(|transition| model.sources.place(transition.span).line),

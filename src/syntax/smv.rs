@@ -45,6 +45,17 @@ pub enum Moment {
     Step,
 }
 
+impl Moment {
+    /// The keyword of a constraint.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Moment::Start => "INIT",
+            Moment::Always => "INVAR",
+            Moment::Step => "TRANS",
+        }
+    }
+}
+
 #[derive(Debug)]
 pub enum Type {
     Boolean,

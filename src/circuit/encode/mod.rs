@@ -42,44 +42,94 @@ struct Encoder<'a> {
     stuck: Lit,
 }
 
+/// One machine for several queries.
+pub struct SharedSystem {
+    /// Its own goal is empty.
+    pub system: System,
+    /// Each goal, with the constraints that it puts on the first frame and on every frame.
+    pub goals: Vec<(Goal, Vec<Lit>, Vec<Lit>)>,
+    /// The model's justice conditions.
+    pub fairness: Vec<Lit>,
+}
+
 pub fn encode(model: &Model, query: &Query, counts: Counts<'_>, encoding: Counters, turn: &Turn) -> Work<System> {
-    let mut machine = Machine::default();
-    let layout = Layout::OneHot((0..query.service.states.len() as Value).collect());
-    let control = Register {
-        bits: if layout.width() == 1 { vec![Lit::TRUE] } else { machine.aig.leaves(layout.width()) },
-        layout,
-    };
-    let answered = query.quantified.iter().map(|&read| if read { machine.aig.leaf() } else { Lit::FALSE }).collect();
-    let (signals, vars, next) = (HashMap::new(), Vec::new(), vec![None; model.vars.len()]);
-    let mut encoder = Encoder {
-        model,
-        query,
-        turn,
-        machine,
-        signals,
-        vars,
-        next,
-        control,
-        counts: Vec::new(),
-        keeps: Vec::new(),
-        answered,
-        stuck: Lit::FALSE,
-    };
+    let SharedSystem { mut system, goals, .. } =
+        encode_shared(model, query, std::slice::from_ref(query), counts, encoding, turn)?;
+    for (goal, initial, always) in goals {
+        system.goal = goal;
+        system.machine.initial.extend(initial);
+        system.machine.always.extend(always);
+    }
+    Ok(system)
+}
+
+/// `query` is the [`Query::joint`] of `queries`.
+pub fn encode_shared(
+    model: &Model,
+    query: &Query,
+    queries: &[Query],
+    counts: Counts<'_>,
+    encoding: Counters,
+    turn: &Turn,
+) -> Work<SharedSystem> {
+    let mut encoder = Encoder::new(model, query, turn);
     encoder.declare_vars()?;
     encoder.declare_counts(counts, encoding);
     let fires = encoder.transitions()?;
     let (counters, progress) = encoder.step_counts(&fires, counts);
     encoder.step_control(&fires);
     encoder.step_vars(&fires)?;
-    let goal = encoder.goal()?;
+    let goals = queries.iter().map(|query| encoder.goal(query)).try_collect()?;
+    let (fairness, probes) = (encoder.truths(query.justice(model))?, encoder.truths(&query.probes)?);
     let Encoder { machine, control, vars, counts, answered, keeps, .. } = encoder;
     let stored = counts.into_iter().filter(|_| counters.is_empty());
     let counts = stored.map(|count| Register { layout: count.layout(), bits: count.bits }).collect();
-    let may_have_dead_ends = model.may_have_dead_ends();
-    Ok(System { machine, counters, goal, progress, may_have_dead_ends, control, vars, counts, answered, keeps, fires })
+    let (goal, may_have_dead_ends) = (Goal::default(), model.may_have_dead_ends());
+    let system = System {
+        machine,
+        counters,
+        goal,
+        progress,
+        may_have_dead_ends,
+        control,
+        vars,
+        counts,
+        answered,
+        keeps,
+        fires,
+        probes,
+    };
+    Ok(SharedSystem { system, goals, fairness })
 }
 
-impl Encoder<'_> {
+impl<'a> Encoder<'a> {
+    fn new(model: &'a Model, query: &'a Query, turn: &'a Turn) -> Encoder<'a> {
+        let mut machine = Machine::default();
+        let layout = Layout::OneHot((0..query.service.states.len() as Value).collect());
+        let control = Register {
+            bits: if layout.width() == 1 { vec![Lit::TRUE] } else { machine.aig.leaves(layout.width()) },
+            layout,
+        };
+        let answered =
+            query.quantified.iter().map(|&read| if read { machine.aig.leaf() } else { Lit::FALSE }).collect();
+        let (signals, next) = (HashMap::new(), vec![None; model.vars.len()]);
+        let (vars, counts, keeps) = (Vec::new(), Vec::new(), Vec::new());
+        Encoder {
+            model,
+            query,
+            turn,
+            machine,
+            signals,
+            vars,
+            next,
+            control,
+            counts,
+            answered,
+            keeps,
+            stuck: Lit::FALSE,
+        }
+    }
+
     fn declare_vars(&mut self) -> Work<()> {
         for (id, var) in self.model.vars.iter().enumerate() {
             self.turn.poll()?;
@@ -216,17 +266,28 @@ impl Encoder<'_> {
         Signal::select(aig, &arms.iter().map(|(fires, bits)| (*fires, bits)).collect_vec()).bits().to_vec()
     }
 
-    fn goal(&mut self) -> Work<Goal> {
-        let (model, query) = (self.model, self.query);
-        let (justice, compassion) = (query.justice(model), query.compassion(model));
+    fn truths(&mut self, conditions: &[ExprId]) -> Work<Vec<Lit>> {
+        self.prepare(conditions.iter().copied())?;
+        Ok(conditions.iter().map(|&condition| self.truth(condition)).collect())
+    }
+
+    /// The goal of `query`, with its constraints on the first frame and on every frame.
+    fn goal(&mut self, query: &Query) -> Work<(Goal, Vec<Lit>, Vec<Lit>)> {
+        let model = self.model;
+        let justice = self.truths(query.justice(model))?;
+        let compassion = self.truths(&query.compassion(model).iter().flat_map(|&(p, q)| [p, q]).collect_vec())?;
+        let needs_loop = !justice.is_empty() || !compassion.is_empty();
+        let fairness =
+            Goal { justice, compassion: compassion.into_iter().tuples().collect(), needs_loop, nodes: Vec::new() };
         let formulas = [&[query.formula], query.assumptions(model)].concat();
-        self.prepare(formulas.iter().chain(justice).copied().chain(compassion.iter().flat_map(|&(p, q)| [p, q])))?;
-        let fairness = Goal {
-            justice: justice.iter().map(|&condition| self.truth(condition)).collect(),
-            compassion: compassion.iter().map(|&(p, q)| (self.truth(p), self.truth(q))).collect(),
-            needs_loop: !justice.is_empty() || !compassion.is_empty(),
-            nodes: Vec::new(),
-        };
-        Ok(Formulas::new(&mut self.machine).refuting(&model.exprs, &formulas, |id| self.signals[&id].truth(), fairness))
+        self.prepare(formulas.iter().copied())?;
+        let (initial, always) = (self.machine.initial.len(), self.machine.always.len());
+        let goal = Formulas::new(&mut self.machine).refuting(
+            &model.exprs,
+            &formulas,
+            |id| self.signals[&id].truth(),
+            fairness,
+        );
+        Ok((goal, self.machine.initial.split_off(initial), self.machine.always.split_off(always)))
     }
 }

@@ -11,7 +11,7 @@ use self::names::Names;
 use self::service::ServiceWriter;
 use super::one_line;
 use crate::model::describe::{self, infix};
-use crate::model::{Claim, Language, Model, Moment, Property, Query, Rule, Semantics, Service, Temporal};
+use crate::model::{Claim, Language, Model, Property, Query, Rule, Semantics, Service, Temporal};
 use crate::source::InputError;
 use crate::syntax::ast::{Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
@@ -175,12 +175,7 @@ fn variables(writer: &ServiceWriter<'_>, formulas: &Formulas<'_>, out: &mut Sect
 
 fn constraints(model: &Model, formulas: &Formulas<'_>, settings: Settings, out: &mut Sections) {
     for &(moment, condition) in &model.constraints {
-        let keyword = match moment {
-            Moment::Start => "INIT",
-            Moment::Always => "INVAR",
-            Moment::Step => "TRANS",
-        };
-        out.constraints.push(format!("{keyword} {}", formulas.text(condition)));
+        out.constraints.push(format!("{} {}", moment.keyword(), formulas.text(condition)));
     }
     out.constraints.extend(model.justice.iter().map(|&condition| format!("JUSTICE {}", formulas.text(condition))));
     let compassion = model.compassion.iter().filter(|_| !settings.for_bmc);

@@ -13,8 +13,8 @@ use self::lasso::Lasso;
 use self::quota::Waste;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem};
-use crate::circuit::{Counts, Lit, Run, System, Unrolling};
-use crate::solver::Workload;
+use crate::circuit::{Counters, Counts, Lit, Run, System, Unrolling};
+use crate::solver::{Backend, Workload};
 use crate::turn::{Turn, Work};
 
 pub struct Bmc;
@@ -30,7 +30,7 @@ impl Method for Bmc {
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::Exact, turn)?;
-        let mut search = Search::new(&system, problem, turn);
+        let mut search = Search::new(&system, problem.settings.counters, problem.solver(Workload::Unrolling, turn));
         let (mut guide, start) = (Guide::new(&problem.model, &problem.query), Instant::now());
         while !problem.is_searched() {
             turn.poll()?;
@@ -48,12 +48,11 @@ impl Method for Bmc {
             if depth < problem.least_depth() || !problem.wants(depth) {
                 continue;
             }
-            let violation = search.violation();
-            if search.frames.cnf.solve(&violation)? {
+            if search.solve()? {
                 problem.report(system.witness(&search.run()), self.name())?;
                 break;
             }
-            search.frames.cnf.require(!violation[0]);
+            search.rule_out();
             problem.clean_to(depth);
         }
         Ok(Outcome::Finished)
@@ -61,12 +60,14 @@ impl Method for Bmc {
 }
 
 /// The runs of a system up to some depth.
-struct Search<'a> {
+pub struct Search<'a> {
     system: &'a System,
     frames: Unrolling<'a>,
     counts: CountFrames<'a>,
     ending: Ending<'a>,
     wastes: Vec<Waste>,
+    /// The literal that made the frames a counterexample in the last question.
+    violation: Lit,
 }
 
 enum Ending<'a> {
@@ -76,18 +77,15 @@ enum Ending<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(system: &'a System, problem: &Problem, turn: &Arc<Turn>) -> Search<'a> {
-        let (frames, encoding) = (
-            Unrolling::new(&system.machine, true, problem.solver(Workload::Unrolling, turn)),
-            problem.settings.counters,
-        );
+    pub fn new(system: &'a System, encoding: Counters, solver: Box<dyn Backend>) -> Search<'a> {
+        let (frames, counts) = (Unrolling::new(&system.machine, true, solver), CountFrames::new(system, encoding));
         let ending =
             system.goal.target().map_or_else(|| Ending::Lasso(Box::new(Lasso::new(system, encoding))), Ending::Target);
-        Search { system, frames, counts: CountFrames::new(system, encoding), ending, wastes: Vec::new() }
+        Search { system, frames, counts, ending, wastes: Vec::new(), violation: Lit::FALSE }
     }
 
     /// Goes one step deeper, and returns the new depth.
-    fn extend(&mut self) -> usize {
+    pub fn extend(&mut self) -> usize {
         let before = self.counts.extend(&mut self.frames);
         if let Ending::Lasso(lasso) = &mut self.ending {
             lasso.extend(&mut self.frames, &before);
@@ -95,16 +93,20 @@ impl<'a> Search<'a> {
         self.frames.frames() - 1
     }
 
-    /// A literal that makes the frames so far a counterexample, and then some that follow from it.
-    fn violation(&mut self) -> Vec<Lit> {
-        let violation = match &mut self.ending {
+    /// Whether there is a counterexample of the present depth.
+    pub fn solve(&mut self) -> Work<bool> {
+        self.violation = match &mut self.ending {
             Ending::Target(target) => self.frames.at(self.frames.frames() - 1, *target),
             Ending::Lasso(lasso) => lasso.close(&mut self.frames, self.counts.last()),
         };
-        [violation]
-            .into_iter()
-            .chain(self.wastes.iter_mut().map(|waste| waste.is_bearable(self.system, &mut self.frames)))
-            .collect()
+        let implied = self.wastes.iter_mut().map(|waste| waste.is_bearable(self.system, &mut self.frames));
+        let assumptions: Vec<Lit> = [self.violation].into_iter().chain(implied).collect();
+        self.frames.cnf.solve(&assumptions)
+    }
+
+    /// After "no": lets the solver use that.
+    fn rule_out(&mut self) {
+        self.frames.cnf.require(!self.violation);
     }
 
     /// After "yes": the counterexample.

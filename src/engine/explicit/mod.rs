@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
         let Some(starts) = interpreter.starts(query, MOST_STARTS) else { return Ok(None) };
         let mut loops = None;
         if automaton.may_loop {
-            let outline = Outline::new(&query.service, &mut interpreter, &mut automaton, &starts, turn)?;
+            let outline = Outline::new(query, &mut interpreter, &mut automaton, &starts, turn)?;
             let Some(outline) = outline.filter(|_| query.service.types.len() <= MOST_TYPES_IN_LOOPS) else {
                 return Ok(None);
             };

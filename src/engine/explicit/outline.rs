@@ -12,10 +12,11 @@ use petgraph::visit::{EdgeRef, NodeFiltered};
 use super::automaton::{Automaton, Choice, Demands};
 use super::interpreter::{Interpreter, UNKNOWN};
 use super::store::Store;
-use crate::model::{Event, Service};
+use crate::model::{Event, Query, Service};
 use crate::turn::{Turn, Work};
 
 const MOST_EDGES: usize = 400_000;
+const MOST_COUNT_CLASSES: usize = 256;
 const MOST_UNKNOWN_ATOMS: u32 = 6;
 /// Edges looked at in the search for the shortest fair cycle.
 const MOST_CYCLE_WORK: usize = 20_000_000;
@@ -48,10 +49,27 @@ pub fn supersets(least: u64, all: u64) -> impl Iterator<Item = u64> {
     std::iter::successors(Some(free), move |&more| (more != 0).then(|| (more - 1) & free)).map(move |more| least | more)
 }
 
+/// Counts that stand for all counts, unless they are too many.
+fn count_classes(query: &Query) -> Option<Vec<Vec<i64>>> {
+    let classes = query.thresholds.iter().map(|&threshold| 0..=threshold.max(1) as i64).multi_cartesian_product();
+    Some(classes.take(MOST_COUNT_CLASSES + 1).collect_vec()).filter(|classes| classes.len() <= MOST_COUNT_CLASSES)
+}
+
+/// A stutter that cannot happen would be a cycle of one step, and spoil every estimate.
+fn may_be_stuck(interpreter: &mut Interpreter<'_>, row: &[i64], classes: Option<&[Vec<i64>]>) -> bool {
+    let mut steps = Vec::new();
+    classes.is_none_or(|classes| {
+        classes.iter().any(|counts| {
+            interpreter.look(&[&row[..interpreter.shape.counts], counts].concat(), &mut steps);
+            steps.contains(&None)
+        })
+    })
+}
+
 impl Outline {
     /// `None` if it is too large, or a variable is assigned a count.
     pub fn new(
-        service: &Service,
+        query: &Query,
         interpreter: &mut Interpreter<'_>,
         automaton: &mut Automaton,
         starts: &[Vec<i64>],
@@ -65,11 +83,14 @@ impl Outline {
         }
         let (mut row, mut next, mut steps) = (vec![UNKNOWN; shape.length], vec![0; shape.length], Vec::new());
         let mut merged: HashMap<(u64, u64, Demands), Vec<Choice>> = HashMap::new();
-        let mut part = 0;
+        let (mut part, classes) = (0, count_classes(query));
         while part < parts.len() {
             turn.poll()?;
             parts.read(part, &mut row[..shape.counts]);
             let (holding, unknown) = interpreter.look(&row, &mut steps);
+            if steps.contains(&None) && !may_be_stuck(interpreter, &row, classes.as_deref()) {
+                steps.pop();
+            }
             let targets = steps.iter().map(|&step| {
                 interpreter.take(&row, step, &mut next);
                 (step, parts.insert(&next[..shape.counts]), next[..shape.counts].contains(&UNKNOWN))
@@ -117,7 +138,7 @@ impl Outline {
             component: Vec::new(),
             events: Vec::new(),
         };
-        outline.analyse(service, ends, turn)?;
+        outline.analyse(&query.service, ends, turn)?;
         Ok(Some(outline))
     }
 

@@ -59,7 +59,7 @@ impl<'a> Pdr<'a> {
         }
     }
 
-    /// It may be called again with a `bad` that implies the last one, and keeps what it has learnt.
+    /// It may be called again with another `bad`, and keeps what it has learnt.
     pub fn prove(&mut self, bad: Lit) -> Work<Finding> {
         if let Some(run) = self.frames.bad_at_once(bad)? {
             return Ok(Finding::Unsafe(run));

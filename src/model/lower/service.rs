@@ -52,7 +52,13 @@ pub fn lower(
     lowering.stop_at_errors()?;
     let initial = lowering.each(&file.initial, |lowering, name| lowering.state(name)).into_iter().unique().collect();
     let states = file.states.iter().map(|name| name.text.clone()).collect();
-    let service = Service { types: lowering.clients.types.clone(), states, initial, transitions: Vec::new() };
+    let service = Service {
+        types: lowering.clients.types.clone(),
+        states,
+        state_spans: file.states.iter().map(|name| name.span).collect(),
+        initial,
+        transitions: Vec::new(),
+    };
     // Messages about expressions need the names of states and types.
     lowering.builder.model.service = Arc::new(service.clone());
     lowering.each(file.consts.iter().chain(&file.defines), |lowering, (name, _)| lowering.name(&name.text, name.span));
