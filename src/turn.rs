@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicU8, Ordering};
 pub enum Stop {
     /// It was told to.
     Cancelled,
+    /// It would need more memory than its method is worth.
+    TooLarge,
     /// Throng contradicted itself. This is never the user's fault.
     Fault(String),
 }

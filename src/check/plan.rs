@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::Options;
 use super::probes::{self, Probe};
-use crate::engine::{Answer, Coverage, DeadEndSearch, Ending, Method, Problem, Settings, SingleStart};
+use crate::engine::{Answer, Coverage, DeadEndDiagrams, DeadEndSearch, Ending, Problem, Settings, Share, SingleStart};
 use crate::model::hazard::Hazards;
 use crate::model::{Claim, ExprId, Language, Model, Op, Query, Service, Temporal, Transition, VarId};
 use crate::source::{Diagnostic, InputError, Severity, Span, nearest};
@@ -43,7 +43,7 @@ impl Role {
 pub struct Question {
     pub role: Role,
     pub problem: Arc<Problem>,
-    pub methods: Vec<&'static dyn Method>,
+    pub methods: Vec<Share>,
     pub answer: Option<Answer>,
 }
 
@@ -112,12 +112,12 @@ impl Plan {
         let questions = planner.queries.into_iter().map(|(role, query)| {
             let depth = options.depth.filter(|_| !matches!(role, Role::NoFairRun(_)));
             let settings = Settings { solver: options.solver, counters: options.counters, depth };
-            let methods: Vec<&dyn Method> = match role {
-                Role::Property(_) => options.engine.methods(),
-                Role::SingleStart => vec![&SingleStart],
-                Role::DeadEnd => vec![&DeadEndSearch],
-                Role::Coverage(_) => vec![&Coverage],
-                _ => Engine::Auto.methods(),
+            let methods: Vec<Share> = match role {
+                Role::Property(_) => options.engine.methods(model.language),
+                Role::SingleStart => vec![(&SingleStart, 8)],
+                Role::DeadEnd => vec![(&DeadEndSearch, 8), (&DeadEndDiagrams, 8)],
+                Role::Coverage(_) => vec![(&Coverage, 8)],
+                _ => Engine::Auto.methods(model.language),
             };
             Question {
                 role,

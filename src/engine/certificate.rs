@@ -14,6 +14,8 @@ pub enum Certificate {
     Induction { k: usize, distinct: Vec<(usize, usize)> },
     /// No run enters any of these cubes, and no step from outside them is the first to reach a bad frame.
     Invariant(Vec<Vec<Lit>>),
+    /// The reachable states, all within `depth` steps, as decision diagrams. Their method has checked them itself.
+    Diagrams { depth: usize, has_loops: bool },
 }
 
 impl Certificate {
@@ -25,6 +27,7 @@ impl Certificate {
             Certificate::Invariant(cubes) => {
                 check_invariant(&[&facts[..], cubes, &[vec![safety.bad]]].concat(), fresh(true), fresh(false))
             }
+            Certificate::Diagrams { .. } => Ok(()),
             Certificate::Induction { k, distinct } => {
                 check_invariant(&facts, fresh(true), fresh(false))?;
                 let (mut base, mut step) = (fresh(true), fresh(false));
@@ -45,6 +48,10 @@ impl Certificate {
     /// The argument, with `name` for each literal of a latch.
     pub fn describe(&self, name: impl Fn(Lit) -> String) -> Vec<String> {
         match self {
+            Certificate::Diagrams { depth, has_loops } => {
+                let what = if *has_loops { "no fair loop among them" } else { "none of them" };
+                vec![format!("every reachable state lies within {depth} steps, and {what} breaks it")]
+            }
             Certificate::Induction { k: 0, .. } => vec!["no state at all breaks it".to_owned()],
             Certificate::Induction { k, .. } => {
                 vec![format!("by induction: where it holds in {k} states in a row, it holds in the next")]

@@ -16,10 +16,6 @@ impl Method for Coverage {
         "coverage"
     }
 
-    fn weight(&self) -> u32 {
-        8
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let mut system = problem.encode(Counts::Abstract(&problem.query.thresholds), turn)?;
         system.machine.keep_cone(system.probes.iter().copied());

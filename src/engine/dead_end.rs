@@ -33,10 +33,6 @@ impl Method for DeadEndSearch {
         "dead end"
     }
 
-    fn weight(&self) -> u32 {
-        4
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
         let unrolling = |from_start| {

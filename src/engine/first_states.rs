@@ -15,10 +15,6 @@ impl Method for SingleStart {
         "single start"
     }
 
-    fn weight(&self) -> u32 {
-        4
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
         let mut first = Unrolling::new(&system.machine, true, problem.solver(Workload::Steps, turn));

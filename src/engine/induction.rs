@@ -18,10 +18,6 @@ impl Method for Induction {
         "kind"
     }
 
-    fn weight(&self) -> u32 {
-        1
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         Prover::new(problem, turn, self.name()).by_safety(|safety| induct(safety, problem, turn))
     }

@@ -15,10 +15,6 @@ impl Method for KLiveness {
         "klive"
     }
 
-    fn weight(&self) -> u32 {
-        2
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         Prover::new(problem, turn, self.name()).refine(|system| {
             if system.goal.is_finitary() && !system.goal.needs_loop {

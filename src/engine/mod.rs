@@ -1,5 +1,6 @@
 //! The methods that answer a query, and the pool that runs them side by side.
 
+mod bdd;
 mod bmc;
 mod certificate;
 mod counting;
@@ -17,6 +18,7 @@ mod prover;
 
 use std::sync::Arc;
 
+pub use bdd::DeadEndDiagrams;
 pub use bmc::Search;
 pub use coverage::Coverage;
 pub use dead_end::DeadEndSearch;
@@ -24,6 +26,14 @@ pub use first_states::SingleStart;
 pub use pool::{Answer, Ending, Limits, Pool, Status};
 pub use problem::{Found, Problem, Settings};
 
+use self::bdd::Diagrams;
+use self::bmc::Bmc;
+use self::counting::Linear;
+use self::explicit::Explicit;
+use self::ic3::Ic3;
+use self::induction::Induction;
+use self::k_liveness::KLiveness;
+use crate::model::Language;
 use crate::turn::{Turn, Work};
 
 /// Which methods work on a property. Each choice searches for counterexamples.
@@ -43,27 +53,30 @@ pub enum Engine {
     Klive,
     /// The search, and proofs of invariants by counting
     Linear,
+    /// The search, and proofs by binary decision diagrams
+    Bdd,
     /// The search, and beside it one that visits a service's configurations one by one
     Explicit,
 }
 
 impl Engine {
-    pub(crate) fn methods(self) -> Vec<&'static dyn Method> {
-        match self {
-            Engine::Bmc => vec![&bmc::Bmc],
-            Engine::Kind => vec![&bmc::Bmc, &induction::Induction],
-            Engine::Ic3 => vec![&bmc::Bmc, &ic3::Ic3],
-            Engine::Klive => vec![&bmc::Bmc, &k_liveness::KLiveness],
-            Engine::Linear => vec![&bmc::Bmc, &counting::Linear],
-            Engine::Explicit => vec![&explicit::Explicit, &bmc::Bmc],
-            Engine::Auto => vec![
-                &explicit::Explicit,
-                &bmc::Bmc,
-                &ic3::Ic3,
-                &counting::Linear,
-                &induction::Induction,
-                &k_liveness::KLiveness,
-            ],
+    /// The methods, each with its share of the cores. In `Auto` the shares are as measured on the benchmark.
+    pub(crate) fn methods(self, language: Language) -> Vec<Share> {
+        let beside_search = |other: &'static dyn Method| vec![(&Bmc as &dyn Method, 8), (other, 8)];
+        match (self, language) {
+            (Engine::Bmc, _) => vec![(&Bmc, 8)],
+            (Engine::Kind, _) => beside_search(&Induction),
+            (Engine::Ic3, _) => beside_search(&Ic3),
+            (Engine::Klive, _) => beside_search(&KLiveness),
+            (Engine::Linear, _) => beside_search(&Linear),
+            (Engine::Bdd, _) => beside_search(&Diagrams),
+            (Engine::Explicit, _) => vec![(&Explicit, 8), (&Bmc, 1)],
+            (Engine::Auto, Language::Service) => {
+                vec![(&Explicit, 8), (&Ic3, 6), (&Bmc, 5), (&Linear, 4), (&KLiveness, 2), (&Induction, 1)]
+            }
+            (Engine::Auto, Language::Smv) => {
+                vec![(&Bmc, 12), (&Diagrams, 6), (&Ic3, 3), (&KLiveness, 2), (&Induction, 1)]
+            }
         }
     }
 }
@@ -77,12 +90,12 @@ pub enum Outcome {
     Finished,
 }
 
+/// A method, and its weight against the others that want a core.
+pub type Share = (&'static dyn Method, u32);
+
 pub trait Method: Sync {
     /// As reports give it.
     fn name(&self) -> &'static str;
-
-    /// Its share of the cores, against the other methods'.
-    fn weight(&self) -> u32;
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome>;
 }

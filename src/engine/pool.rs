@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::{Found, Method, Outcome, Problem, memory};
+use super::{Found, Method, Outcome, Problem, Share, memory};
 use crate::limits;
 use crate::turn::{Stop, Turn, Work};
 
@@ -60,6 +60,7 @@ pub struct Status {
 
 struct Task {
     method: &'static dyn Method,
+    weight: u32,
     turn: Arc<Turn>,
     thread: Option<Thread>,
     running: bool,
@@ -69,7 +70,7 @@ struct Task {
 struct Job {
     id: usize,
     problem: Arc<Problem>,
-    methods: Vec<&'static dyn Method>,
+    methods: Vec<Share>,
     /// What its methods' weights are multiplied by.
     weight: u32,
     tasks: Vec<Task>,
@@ -113,7 +114,7 @@ impl Pool {
     }
 
     /// Queues a problem and returns its number: 0 for the first, and so on.
-    pub fn add(&mut self, problem: Arc<Problem>, methods: Vec<&'static dyn Method>, weight: u32) -> usize {
+    pub fn add(&mut self, problem: Arc<Problem>, methods: Vec<Share>, weight: u32) -> usize {
         let (id, used, time) = (self.added, Duration::ZERO, Duration::ZERO);
         self.added += 1;
         self.waiting.push_back(Job {
@@ -183,25 +184,25 @@ impl Pool {
                 deadline.saturating_duration_since(now).mul_f64(MOST_ACTIVE as f64 / in_round as f64)
             };
             job.share_ends = self.limits.deadline.map(|deadline| now + share(deadline).max(10 * TICK));
-            let task =
-                |&method| Task { method, turn: Arc::default(), thread: None, running: false, used: Duration::ZERO };
+            let task = |&(method, weight): &Share| Task {
+                method,
+                weight: weight * job.weight,
+                turn: Arc::default(),
+                thread: None,
+                running: false,
+                used: Duration::ZERO,
+            };
             job.tasks = job.methods.iter().map(task).collect();
             self.active.push(job);
         }
     }
 
     fn schedule(&mut self) {
-        let tasks = self.active.iter_mut().flat_map(|job| {
-            let (id, problem, weight) = (job.id, &job.problem, job.weight);
-            job.tasks.iter_mut().map(move |task| (id, problem, weight * task.method.weight(), task))
+        let tasks = self.active.iter_mut().flat_map(|Job { id, problem, tasks, .. }| {
+            let (id, problem) = (*id, &*problem);
+            tasks.iter_mut().map(move |task| (id, problem, task))
         });
-        // A running task keeps its core a little longer than is fair, since a switch empties the caches.
-        let owed = |weight: u32, task: &Task| {
-            task.used.saturating_sub(if task.running { task.used / 16 } else { Duration::ZERO }) / weight
-        };
-        for (rank, (id, problem, _, task)) in
-            tasks.sorted_by_key(|(_, _, weight, task)| owed(*weight, task)).enumerate()
-        {
+        for (rank, (id, problem, task)) in tasks.sorted_by_key(|(_, _, task)| task.debt()).enumerate() {
             let run = rank < self.limits.cores;
             if run != task.running {
                 task.running = run;
@@ -237,7 +238,7 @@ impl Pool {
             }
             Ok(Outcome::Proof(reasons)) => Ending::Proved(method.name(), reasons),
             Err(Stop::Fault(fault)) => Ending::Fault(fault),
-            Ok(Outcome::Finished) | Err(Stop::Cancelled) => return,
+            Ok(Outcome::Finished) | Err(Stop::Cancelled | Stop::TooLarge) => return,
         };
         self.end_where(|job| (job.id == id).then(|| ending.clone()));
     }
@@ -272,6 +273,15 @@ impl Pool {
             self.answers.push((job.id, Answer { ending, found, least_depth, time: job.time }));
             false
         });
+    }
+}
+
+impl Task {
+    /// Those with the least run. It counts the tick to come, so that light methods start late.
+    fn debt(&self) -> Duration {
+        // A running task keeps its core a little longer than is fair, since a switch empties the caches.
+        let grace = if self.running { self.used / 16 } else { Duration::ZERO };
+        (self.used - grace + TICK) / self.weight
     }
 }
 

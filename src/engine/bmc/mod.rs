@@ -24,10 +24,6 @@ impl Method for Bmc {
         "bmc"
     }
 
-    fn weight(&self) -> u32 {
-        8
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::Exact, turn)?;
         let mut search = Search::new(&system, problem.settings.counters, problem.solver(Workload::Unrolling, turn));

@@ -22,10 +22,6 @@ impl Method for Linear {
         "linear"
     }
 
-    fn weight(&self) -> u32 {
-        4
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let Some(mut refuter) = Refuter::new(&problem.model, &problem.query) else { return Ok(Outcome::Finished) };
         let mut system = circuit::encode(

@@ -37,10 +37,6 @@ impl Method for Explicit {
         "explicit"
     }
 
-    fn weight(&self) -> u32 {
-        8
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         if let Some(mut search) = Search::new(problem, turn)?
             && let Some(witness) = search.run(turn)?

@@ -21,10 +21,6 @@ impl Method for Ic3 {
         "ic3"
     }
 
-    fn weight(&self) -> u32 {
-        6
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         Prover::new(problem, turn, self.name()).by_safety(|safety| {
             // Only a run's first bad frame matters, so the frames before it may be taken to be good.
