@@ -1,6 +1,6 @@
 //! What each latch means, in the model's own names.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::layout::Layout;
 use super::system::Register;
@@ -34,6 +34,8 @@ impl LatchNames {
     /// With the latches that hold the saved state of a loop.
     pub fn new(model: &Model, query: &Query, system: &System, safety: &Safety) -> LatchNames {
         let mut names = LatchNames::of_system(model, query, system);
+        let copies: HashSet<usize> = safety.copies.iter().map(|copy| copy.0.node()).collect();
+        names.number_the_rest(safety.machine.latches.iter().map(|latch| latch.now.node()).filter(|node| !copies.contains(node)));
         for &(copy, original) in &safety.copies {
             names.0.insert(copy.node(), truth(&format!("saved({})", names.of(original))));
         }
@@ -57,10 +59,13 @@ impl LatchNames {
     }
 
     /// A latch that only tracks the formula or the loop is `watch` with a number.
+    fn number_the_rest(&mut self, latches: impl Iterator<Item = usize>) {
+        let unnamed: Vec<usize> = latches.filter(|node| !self.0.contains_key(node)).collect();
+        self.0.extend(unnamed.into_iter().zip(1..).map(|(node, number)| (node, truth(&format!("watch{number}")))));
+    }
+
     pub fn of(&self, lit: Lit) -> String {
         let side = usize::from(!lit.is_negated());
-        self.0
-            .get(&lit.node())
-            .map_or_else(|| truth(&format!("watch{}", lit.node()))[side].clone(), |texts| texts[side].clone())
+        self.0.get(&lit.node()).map_or_else(|| truth("watch")[side].clone(), |texts| texts[side].clone())
     }
 }

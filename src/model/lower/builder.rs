@@ -239,7 +239,10 @@ impl Builder {
             }
             (Sort::Symbol { .. }, Sort::Symbol { .. }) if equality => Ok(self.compared(op, left.id, right.id)),
             (one @ Sort::Symbol { .. }, other) | (other, one @ Sort::Symbol { .. }) if equality => {
-                if !(may_be_integer(one) && may_be_integer(other)) || self.has_counts(&[left, right]) {
+                // An SMV `case` may mix the two, and lose one kind when it is folded.
+                let is_plain = |operand| matches!(self.node(operand).op, Op::Var(_));
+                let is_mixed = may_be_integer(one) || (self.is_smv() && !is_plain(left) && !is_plain(right));
+                if !(is_mixed && may_be_integer(other)) || self.has_counts(&[left, right]) {
                     return Err(self.mismatch(right, &self.sort(left).noun()));
                 }
                 Ok(self.compared(op, left.id, right.id))

@@ -93,7 +93,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn contains(&mut self, set: &Term, value: Operand, span: Span) -> Lowered<ExprId> {
-        let Term::Set(set) = set else { return self.builder.compare(Compare::Eq, value, self.as_scalar(set, span)?) };
+        let Term::Set(set) = set else { return self.is_member(value, self.as_scalar(set, span)?) };
         let contains =
             |lowering: &mut Self, part: &Term| lowering.deeper(span, |lowering| lowering.contains(part, value, span));
         match &**set {
@@ -112,6 +112,14 @@ impl Lowering<'_> {
                     [self.builder.compare(Compare::Ge, value, low)?, self.builder.compare(Compare::Le, value, high)?];
                 Ok(self.builder.model.exprs.all(tests))
             }
+        }
+    }
+
+    /// A set may mix symbols and integers, though the value is only one of the two.
+    fn is_member(&mut self, value: Operand, member: Operand) -> Lowered<ExprId> {
+        match (self.builder.sort(value), self.builder.sort(member)) {
+            (Sort::Int(..), Sort::Symbol { mixed: false }) | (Sort::Symbol { mixed: false }, Sort::Int(..)) => Ok(self.builder.model.exprs.truth(false)),
+            _ => self.builder.compare(Compare::Eq, value, member),
         }
     }
 
