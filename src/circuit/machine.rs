@@ -29,6 +29,8 @@ pub struct Machine {
     pub step: Vec<Lit>,
     /// What holds of every reachable state by construction. It restricts nothing, but helps induction.
     pub facts: Vec<Lit>,
+    /// Groups of latches that facts relate. The facts are inductive only if a group is kept whole.
+    pub registers: Vec<Vec<Lit>>,
 }
 
 /// The choices that make one run of a machine.
@@ -64,11 +66,6 @@ impl Machine {
         now
     }
 
-    /// The next value of each latch, by its node.
-    pub fn next_values(&self) -> HashMap<usize, Lit> {
-        self.latches.iter().map(|latch| (latch.now.node(), latch.next)).collect()
-    }
-
     pub fn constraints(&self) -> impl Iterator<Item = Lit> {
         self.initial.iter().chain(&self.always).chain(&self.step).copied()
     }
@@ -96,8 +93,11 @@ impl Machine {
 
     /// Drops the latches, inputs and facts that neither `roots` nor the constraints depend on.
     pub fn keep_cone(&mut self, roots: impl IntoIterator<Item = Lit>) {
-        let next = self.next_values();
-        let inside = self.aig.cone(roots.into_iter().chain(self.constraints()), |node| next.get(&node).copied());
+        let next: HashMap<usize, Lit> = self.latches.iter().map(|latch| (latch.now.node(), latch.next)).collect();
+        let rings = self.registers.iter().flat_map(|bits| bits.iter().zip(bits.iter().cycle().skip(1)));
+        let neighbour: HashMap<usize, Lit> = rings.map(|(bit, neighbour)| (bit.node(), *neighbour)).collect();
+        let behind = |node: usize| next.get(&node).into_iter().chain(neighbour.get(&node)).copied();
+        let inside = self.aig.cone(roots.into_iter().chain(self.constraints()), behind);
         self.latches.retain(|latch| inside[latch.now.node()]);
         self.inputs.retain(|input| inside[input.node()]);
         let known = self.aig.made_of(self.latches.iter().map(|latch| latch.now));

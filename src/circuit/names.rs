@@ -35,7 +35,9 @@ impl LatchNames {
     pub fn new(model: &Model, query: &Query, system: &System, safety: &Safety) -> LatchNames {
         let mut names = LatchNames::of_system(model, query, system);
         let copies: HashSet<usize> = safety.copies.iter().map(|copy| copy.0.node()).collect();
-        names.number_the_rest(safety.machine.latches.iter().map(|latch| latch.now.node()).filter(|node| !copies.contains(node)));
+        names.number_the_rest(
+            safety.machine.latches.iter().map(|latch| latch.now.node()).filter(|node| !copies.contains(node)),
+        );
         for &(copy, original) in &safety.copies {
             names.0.insert(copy.node(), truth(&format!("saved({})", names.of(original))));
         }

@@ -15,6 +15,8 @@ mod memory;
 mod pool;
 mod problem;
 mod prover;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

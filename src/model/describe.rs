@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{BinderId, Compare, Domain, ExprId, Language, Model, Op, Sort, Value, symbol_index};
+use super::{BinderId, Compare, Domain, ExprId, Language, Model, Op, Sort, Temporal, Value, symbol_index};
 use crate::source::Span;
 use crate::syntax::ast::{Binding, Expr, Infix, Kind, Name, WordConstant};
 use crate::syntax::{Dialect, print};
@@ -79,6 +79,8 @@ pub fn spelt_out(model: &Model, id: ExprId, custom: &mut dyn FnMut(ExprId) -> Op
         Op::Next(var) => return call("next", vec![name(&model.vars[var].name)]),
         Op::Define(index) => return name(&model.defines[index]),
         Op::Hazard(_) | Op::LastStep => return arg(0),
+        // Lowering has put this `X` round an input, as NuSMV does.
+        Op::Temporal(Temporal::Next) if model.exprs[node.args[0]].op == Op::LastStep => return arg(0),
         Op::At(state) => return name(&model.service.states[state]),
         Op::Stuck => return name("stuck"),
         Op::Count(of) => Kind::Count(type_name(of)),

@@ -8,6 +8,8 @@ mod explain;
 mod growth;
 mod interpreter;
 mod temporal;
+#[cfg(test)]
+mod tests;
 
 use itertools::Itertools;
 

@@ -49,12 +49,11 @@ pub trait Backend {
 }
 
 impl Solver {
-    #[cfg_attr(not(feature = "cadical"), expect(unused_variables))]
     pub(crate) fn start(self, workload: Workload, turn: &Arc<Turn>) -> Box<dyn Backend> {
         match self {
             #[cfg(feature = "cadical")]
             Solver::Cadical => Box::new(cadical::Cadical::new(workload, Arc::clone(turn))),
-            Solver::Varisat => Box::new(varisat::Varisat::new(Arc::clone(turn))),
+            Solver::Varisat => Box::new(varisat::Varisat::new(workload, Arc::clone(turn))),
         }
     }
 }

@@ -6,13 +6,15 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
-use super::Backend;
+use super::{Backend, Workload};
 use crate::turn::{Stop, Turn, Work};
 
 pub struct Varisat {
     solver: varisat::Solver<'static>,
     turn: Arc<Turn>,
     model: Vec<bool>,
+    wants_cores: bool,
+    /// `None` is all assumptions.
     core: Option<HashSet<Lit>>,
 }
 
@@ -33,10 +35,17 @@ fn literals(dimacs: &[i32]) -> Vec<Lit> {
 }
 
 impl Varisat {
-    pub fn new(turn: Arc<Turn>) -> Varisat {
+    pub fn new(workload: Workload, turn: Arc<Turn>) -> Varisat {
         let mut solver = varisat::Solver::new();
-        solver.write_proof(PollingSink(Arc::clone(&turn)), ProofFormat::BinaryDrat);
-        Varisat { solver, turn, model: Vec::new(), core: None }
+        solver.write_proof(PollingSink(Arc::clone(&turn)), ProofFormat::Varisat);
+        Varisat { solver, turn, model: Vec::new(), wants_cores: workload == Workload::Steps, core: None }
+    }
+
+    fn ask(&mut self, assumptions: &[Lit]) -> Work<bool> {
+        // A turn stays cancelled, so varisat is never called again after its sink has failed.
+        self.turn.poll()?;
+        self.solver.assume(assumptions);
+        self.solver.solve().map_err(|_| Stop::Cancelled)
     }
 }
 
@@ -46,16 +55,22 @@ impl Backend for Varisat {
     }
 
     fn solve(&mut self, assumptions: &[i32]) -> Work<bool> {
-        // A turn stays cancelled, so varisat is never called again after its sink has failed.
-        self.turn.poll()?;
-        self.solver.assume(&literals(assumptions));
-        let satisfiable = self.solver.solve().map_err(|_| Stop::Cancelled)?;
+        let satisfiable = self.ask(&literals(assumptions))?;
         self.model.clear();
         for literal in self.solver.model().into_iter().flatten().filter(|literal| literal.is_positive()) {
             self.model.resize(self.model.len().max(literal.index() + 1), false);
             self.model[literal.index()] = true;
         }
-        self.core = self.solver.failed_core().map(|core| core.iter().copied().collect());
+        // varisat 0.2.2 sometimes leaves an assumption out of its core, so a core counts only once it is confirmed.
+        let core = self
+            .solver
+            .failed_core()
+            .filter(|core| self.wants_cores && core.len() < assumptions.len())
+            .map(<[Lit]>::to_vec);
+        self.core = match core {
+            Some(core) if !self.ask(&core)? => Some(core.into_iter().collect()),
+            _ => None,
+        };
         Ok(satisfiable)
     }
 

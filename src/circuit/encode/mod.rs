@@ -158,6 +158,7 @@ impl<'a> Encoder<'a> {
     fn store(&mut self, register: &Register, start: Option<Value>, next: &[Lit]) {
         let validity = register.layout.validity(&mut self.machine.aig, &register.bits);
         self.machine.initial.extend(validity.iter().filter(|_| start.is_none()));
+        self.machine.registers.extend((!validity.is_empty()).then(|| register.bits.clone()));
         self.machine.facts.extend(validity);
         let start = start.map(|value| register.layout.bits_of(value));
         for (place, (&now, &next)) in register.bits.iter().zip(next).enumerate() {

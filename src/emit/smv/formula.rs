@@ -171,10 +171,6 @@ impl<'a> Formulas<'a> {
             Op::Count(of) => name(&self.counts[of]),
             Op::Answered(of) => name(&self.answered[of]),
             Op::Quantified(..) => self.sentence(id),
-            // NuSMV puts this `X` back when it meets an input.
-            Op::Temporal(Temporal::Next) if self.model.exprs[node.args[0]].op == Op::LastStep => {
-                self.syntax(node.args[0])
-            }
             Op::Temporal(Temporal::WeakUntil) => {
                 let either = Kind::Or(vec![self.syntax(node.args[0]), self.syntax(node.args[1])]).into();
                 Kind::Temporal(Temporal::Release.into(), vec![self.syntax(node.args[1]), either]).into()

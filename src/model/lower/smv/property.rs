@@ -113,7 +113,18 @@ impl Lowering<'_> {
                     args.splice(..leading, [group]);
                 }
             }
-            let args = args.into_iter().map(|arg| remembered(exprs, &rewritten, arg)).collect_vec();
+            let args = args.into_iter().map(|arg| match op {
+                // It reads `a V b` as `!(!a U !b)`, and so remembers the negations, which start as true.
+                Op::Temporal(Temporal::Release | Temporal::Triggered)
+                    if exprs[arg].has(Traits::STEP) && !exprs[arg].has(Traits::TEMPORAL) =>
+                {
+                    let negated = exprs.not(arg);
+                    let held = remembered(exprs, &rewritten, negated);
+                    exprs.not(held)
+                }
+                _ => remembered(exprs, &rewritten, arg),
+            });
+            let args = args.collect_vec();
             rewritten.insert(id, exprs.test(op, &args));
         }
         remembered(exprs, &rewritten, formula)

@@ -118,7 +118,9 @@ impl Lowering<'_> {
     /// A set may mix symbols and integers, though the value is only one of the two.
     fn is_member(&mut self, value: Operand, member: Operand) -> Lowered<ExprId> {
         match (self.builder.sort(value), self.builder.sort(member)) {
-            (Sort::Int(..), Sort::Symbol { mixed: false }) | (Sort::Symbol { mixed: false }, Sort::Int(..)) => Ok(self.builder.model.exprs.truth(false)),
+            (Sort::Int(..), Sort::Symbol { mixed: false }) | (Sort::Symbol { mixed: false }, Sort::Int(..)) => {
+                Ok(self.builder.model.exprs.truth(false))
+            }
             _ => self.builder.compare(Compare::Eq, value, member),
         }
     }

@@ -1,5 +1,8 @@
 //! Unfolds a quantified sentence into a formula over client bits. `encodings/unfolding.md` says why it is exact.
 
+#[cfg(test)]
+mod tests;
+
 use hashbrown::HashMap;
 use itertools::Itertools;
 
