@@ -95,7 +95,7 @@ fn answer(plans: &mut [Plan], mut pool: Pool, options: &Options) {
             for (index, question) in
                 plan.questions.iter().enumerate().filter(|entry| entry.1.role.decides_verdict() == for_verdict)
             {
-                pool.add(Arc::clone(&question.problem), question.methods.clone(), if for_verdict { 8 } else { 1 });
+                pool.add(Arc::clone(&question.problem), question.methods.clone(), question.role.weight());
                 places.push((file, index));
             }
         }

@@ -35,6 +35,11 @@ pub enum Role {
 }
 
 impl Role {
+    /// Its share of the cores while other questions are open.
+    pub fn weight(&self) -> u32 {
+        if let Role::Property(_) = self { 8 } else { 1 }
+    }
+
     pub fn decides_verdict(&self) -> bool {
         matches!(self, Role::Property(_) | Role::Hazards | Role::SingleStart)
     }

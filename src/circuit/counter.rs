@@ -8,7 +8,7 @@ use crate::model::Value;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Counters {
-    /// Whichever measures fastest
+    /// What measures fastest: binary in the search, and order in proofs
     #[default]
     Auto,
     /// A bit for "exactly j are pending"

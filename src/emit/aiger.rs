@@ -45,8 +45,11 @@ pub fn emit(shared: SharedSystem, names: &LatchNames, properties: &[&str], comme
         }
     }
     let file = Numbered::new(&machine, is_first, &sections);
+    // ABC refuses a file in which two things have one name, so a latch's holds its number.
     let symbols = (machine.latches.iter().enumerate())
-        .map(|(place, latch)| format!("l{place} {}", names.of(latch.now.negated_if(latch.start == Some(true)))))
+        .map(|(place, latch)| {
+            format!("l{place} {place}:{}", names.of(latch.now.negated_if(latch.start == Some(true))).replace(' ', ""))
+        })
         .chain(sections.bad.iter().enumerate().map(|(place, bad)| format!("b{place} {}", properties[bad.0])))
         .chain(
             sections.justice.iter().enumerate().map(|(place, justice)| format!("j{place} {}", properties[justice.0])),

@@ -1,12 +1,12 @@
-//! CaDiCaL, through its C interface. The `cadical` crate builds the library, but its wrapper cannot set options.
+//! CaDiCaL, through its C interface. The `cadical` crate builds the library, but its wrapper has no options or temporary clauses.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 
 use ::cadical as _;
 
-use super::{Backend, Workload};
+use super::Backend;
 use crate::turn::{Stop, Turn, Work};
 
 unsafe extern "C" {
@@ -29,13 +29,6 @@ unsafe extern "C" {
 const SATISFIABLE: c_int = 10;
 const UNSATISFIABLE: c_int = 20;
 
-fn options(workload: Workload) -> &'static [(&'static CStr, c_int)] {
-    match workload {
-        Workload::Unrolling => &[(c"lucky", 0)],
-        Workload::Steps => &[(c"lucky", 0)],
-    }
-}
-
 pub struct Cadical {
     /// Valid from `new` to `drop`, which every call below relies on.
     solver: *mut c_void,
@@ -50,11 +43,12 @@ extern "C" fn should_stop(turn: *const c_void) -> c_int {
 }
 
 impl Cadical {
-    pub fn new(workload: Workload, turn: Arc<Turn>) -> Cadical {
-        // SAFETY: the names are C strings, and options are set before the first clause.
+    pub fn new(turn: Arc<Turn>) -> Cadical {
+        // SAFETY: the name is a C string, and the option is set before the first clause.
         unsafe {
             let solver = ccadical_init();
-            options(workload).iter().for_each(|(name, value)| ccadical_set_option(solver, name.as_ptr(), *value));
+            // It would try a few fixed assignments anew at each of thousands of calls.
+            ccadical_set_option(solver, c"lucky".as_ptr(), 0);
             ccadical_set_terminate(solver, Arc::as_ptr(&turn).cast(), should_stop);
             Cadical { solver, answer: 0, turn }
         }

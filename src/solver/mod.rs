@@ -21,12 +21,12 @@ pub enum Solver {
     Varisat,
 }
 
-/// What a solver will be asked, so that it can set its options.
+/// What a solver will be asked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Workload {
     /// A few hard questions about a growing formula.
     Unrolling,
-    /// Very many easy questions about one step.
+    /// Very many easy questions about one step, and about which assumptions mattered.
     Steps,
 }
 
@@ -52,7 +52,7 @@ impl Solver {
     pub(crate) fn start(self, workload: Workload, turn: &Arc<Turn>) -> Box<dyn Backend> {
         match self {
             #[cfg(feature = "cadical")]
-            Solver::Cadical => Box::new(cadical::Cadical::new(workload, Arc::clone(turn))),
+            Solver::Cadical => Box::new(cadical::Cadical::new(Arc::clone(turn))),
             Solver::Varisat => Box::new(varisat::Varisat::new(workload, Arc::clone(turn))),
         }
     }

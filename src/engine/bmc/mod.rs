@@ -3,18 +3,17 @@
 mod counts;
 mod lasso;
 mod quota;
+mod search;
 mod tableau;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use self::counts::CountFrames;
-use self::lasso::Lasso;
-use self::quota::Waste;
+pub use self::search::Search;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem};
-use crate::circuit::{Counters, Counts, Lit, Run, System, Unrolling};
-use crate::solver::{Backend, Workload};
+use crate::circuit::Counts;
+use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
 pub struct Bmc;
@@ -38,76 +37,20 @@ impl Method for Bmc {
                     .and_then(|least| least.checked_sub(1))
                     .into_iter()
                     .for_each(|depth| problem.clean_to(depth));
-                search.wastes = guide.quotas().into_iter().map(Waste::new).collect();
+                search.demand(guide.quotas());
             }
             let depth = search.extend();
+            // Another method may have cleared this depth.
             if depth < problem.least_depth() || !problem.wants(depth) {
                 continue;
             }
             if search.solve()? {
                 problem.report(system.witness(&search.run()), self.name())?;
-                break;
+            } else {
+                search.rule_out();
+                problem.clean_to(depth);
             }
-            search.rule_out();
-            problem.clean_to(depth);
         }
         Ok(Outcome::Finished)
-    }
-}
-
-/// The runs of a system up to some depth.
-pub struct Search<'a> {
-    system: &'a System,
-    frames: Unrolling<'a>,
-    counts: CountFrames<'a>,
-    ending: Ending<'a>,
-    wastes: Vec<Waste>,
-    /// The literal that made the frames a counterexample in the last question.
-    violation: Lit,
-}
-
-enum Ending<'a> {
-    /// The last state meets this condition.
-    Target(Lit),
-    Lasso(Box<Lasso<'a>>),
-}
-
-impl<'a> Search<'a> {
-    pub fn new(system: &'a System, encoding: Counters, solver: Box<dyn Backend>) -> Search<'a> {
-        let (frames, counts) = (Unrolling::new(&system.machine, true, solver), CountFrames::new(system, encoding));
-        let ending =
-            system.goal.target().map_or_else(|| Ending::Lasso(Box::new(Lasso::new(system, encoding))), Ending::Target);
-        Search { system, frames, counts, ending, wastes: Vec::new(), violation: Lit::FALSE }
-    }
-
-    /// Goes one step deeper, and returns the new depth.
-    pub fn extend(&mut self) -> usize {
-        let before = self.counts.extend(&mut self.frames);
-        if let Ending::Lasso(lasso) = &mut self.ending {
-            lasso.extend(&mut self.frames, &before);
-        }
-        self.frames.frames() - 1
-    }
-
-    /// Whether there is a counterexample of the present depth.
-    pub fn solve(&mut self) -> Work<bool> {
-        self.violation = match &mut self.ending {
-            Ending::Target(target) => self.frames.at(self.frames.frames() - 1, *target),
-            Ending::Lasso(lasso) => lasso.close(&mut self.frames, self.counts.last()),
-        };
-        let implied = self.wastes.iter_mut().map(|waste| waste.is_bearable(self.system, &mut self.frames));
-        let assumptions: Vec<Lit> = [self.violation].into_iter().chain(implied).collect();
-        self.frames.cnf.solve(&assumptions)
-    }
-
-    /// After "no": lets the solver use that.
-    fn rule_out(&mut self) {
-        self.frames.cnf.require(!self.violation);
-    }
-
-    /// After "yes": the counterexample.
-    fn run(&self) -> Run {
-        let loop_start = if let Ending::Lasso(lasso) = &self.ending { lasso.start(&self.frames.cnf) } else { None };
-        Run { loop_start, ..self.frames.run() }
     }
 }
