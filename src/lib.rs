@@ -27,8 +27,10 @@
 //! ```
 
 mod check;
+mod checkpoint;
 mod circuit;
 mod cli;
+mod combine;
 mod emit;
 mod engine;
 mod limits;
@@ -43,10 +45,11 @@ mod syntax;
 mod trace;
 mod turn;
 
-pub use check::{Options, check};
+pub use check::{Cancel, Options, check};
 pub use circuit::Counters;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+pub use combine::{Combination, combine};
 pub use engine::Engine;
 pub use load::Model;
 pub use model::{Language, Overrides, Semantics};

@@ -8,6 +8,10 @@ pub const NESTING: usize = 4_000;
 pub const DEFINITION_NESTING: usize = 20_000;
 /// Client variables in scope at once.
 pub const CLIENT_VARIABLES: usize = 64;
+/// Clients that one property and the assumptions follow at once.
+pub const FOLLOWED_CLIENTS: usize = 6;
+/// Transitions of a service that Throng builds, to follow clients or to intersect two services.
+pub const DERIVED_TRANSITIONS: usize = 250_000;
 /// Steps spent on unfolding the quantifiers of one sentence.
 pub const UNFOLDING_STEPS: usize = 20_000_000;
 /// The magnitude of any integer, also of a result on the way.

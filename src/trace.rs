@@ -18,6 +18,8 @@ pub struct Trace {
     pub loop_start: Option<usize>,
     /// Which parts of the formula have which value, and at which steps.
     pub explanation: Vec<String>,
+    /// The outer parts of the formula, each with its truth at each step, where the trace settles that.
+    pub(crate) subformulas: Vec<(String, Vec<Option<bool>>)>,
 }
 
 /// One state of a trace, with the step that led to it.
@@ -36,6 +38,8 @@ pub struct State {
     pub inputs: Vec<Value>,
     /// The number of pending clients of each type.
     pub pending: Vec<u64>,
+    /// If the formula follows clients: the client of each event, as in `job 2`.
+    pub clients: Vec<String>,
 }
 
 /// The value of a variable.
@@ -64,6 +68,12 @@ impl Trace {
     /// The number of steps.
     pub fn depth(&self) -> usize {
         self.states.len().saturating_sub(1)
+    }
+
+    /// The first `steps` steps, with nothing about a formula.
+    pub(crate) fn start(&self, steps: usize) -> Trace {
+        let Trace { types, vars, inputs, .. } = self.clone();
+        Trace { types, vars, inputs, states: self.states.iter().take(steps + 1).cloned().collect(), ..Trace::default() }
     }
 
     /// The types whose counts rise with each turn of the loop, and by how much.

@@ -10,7 +10,7 @@ use super::probes::{self, Probe};
 use crate::engine::{Answer, Coverage, DeadEndDiagrams, DeadEndSearch, Ending, Problem, Settings, Share, SingleStart};
 use crate::model::hazard::Hazards;
 use crate::model::{Claim, ExprId, Language, Model, Op, Query, Service, Temporal, Transition, VarId};
-use crate::source::{Diagnostic, InputError, Severity, Span, nearest};
+use crate::source::{Diagnostic, InputError, Span, nearest};
 use crate::{Engine, Semantics, load};
 
 /// What a question is for. Each asks for a run.
@@ -56,6 +56,8 @@ pub struct Plan {
     pub model: Arc<Model>,
     /// The indices of the properties to report on.
     pub properties: Vec<usize>,
+    /// Their places among the properties of all models.
+    pub places: Vec<usize>,
     pub hazards: Hazards,
     pub questions: Vec<Question>,
     tally: Tally,
@@ -108,11 +110,16 @@ struct Planner<'a> {
 }
 
 impl Plan {
-    pub fn new(model: &Model, options: &Options, deadline: Option<Instant>) -> Result<Plan, Box<Diagnostic>> {
-        let properties = selected(model, &options.properties)?;
+    /// `properties` has the index and the place of each.
+    pub fn new(
+        model: &Model,
+        properties: Vec<(usize, usize)>,
+        options: &Options,
+        deadline: Option<Instant>,
+    ) -> Result<Plan, Box<Diagnostic>> {
+        let (properties, places): (Vec<usize>, Vec<usize>) = properties.into_iter().unzip();
         let mut planner = Planner { model: model.clone(), options, deadline, queries: Vec::new() };
-        let hazards =
-            planner.plan(&properties).map_err(|error| Diagnostic::new(Severity::Error, &model.sources, error))?;
+        let hazards = planner.plan(&properties).map_err(|error| model.error(error))?;
         let model = Arc::new(planner.model);
         let questions = planner.queries.into_iter().map(|(role, query)| {
             let depth = options.depth.filter(|_| !matches!(role, Role::NoFairRun(_)));
@@ -124,20 +131,21 @@ impl Plan {
                 Role::Coverage(_) => vec![(&Coverage, 8)],
                 _ => Engine::Auto.methods(model.language),
             };
-            Question {
+            Problem::new(Arc::clone(&model), query, settings).map(|problem| Question {
                 role,
-                problem: Arc::new(Problem::new(Arc::clone(&model), query, settings)),
+                problem: Arc::new(problem),
                 methods,
                 answer: None,
-            }
+            })
         });
-        let questions = questions.collect_vec();
+        let questions: Vec<Question> = questions.try_collect()?;
         let open_properties = questions.iter().filter(|question| matches!(question.role, Role::Property(_))).count();
         let open_conditions =
             questions.iter().filter(|question| question.role.decides_verdict()).count() - open_properties;
         Ok(Plan {
             model,
             properties,
+            places,
             hazards,
             questions,
             tally: Tally { open_properties, open_conditions, ..Tally::default() },
@@ -189,7 +197,7 @@ impl Plan {
 
 impl Planner<'_> {
     fn has_time(&self) -> bool {
-        self.deadline.is_none_or(|deadline| Instant::now() < deadline)
+        self.deadline.is_none_or(|deadline| Instant::now() < deadline) && !self.options.cancel.is_cancelled()
     }
 
     fn plan(&mut self, properties: &[usize]) -> Result<Hazards, InputError> {

@@ -7,7 +7,7 @@ use super::{Options, probes};
 use crate::engine::{Answer, Ending, Found};
 use crate::model::{Claim, Language, describe};
 use crate::source::{Diagnostic, InputError, Severity};
-use crate::{Engine, PropertyResult, Report, Trace, Verdict, replay};
+use crate::{Engine, PropertyResult, Report, Verdict, replay};
 
 pub fn draw(plan: &Plan, options: &Options, report: &mut Report) {
     let model = &plan.model;
@@ -28,43 +28,42 @@ pub fn draw(plan: &Plan, options: &Options, report: &mut Report) {
         .iter()
         .filter_map(|question| if let Role::Property(index) = question.role { Some((index, question)) } else { None });
     let by_property: HashMap<usize, &Question> = by_property.collect();
-    let conditions: Vec<&Question> = plan
-        .questions
-        .iter()
-        .filter(|question| !matches!(question.role, Role::Property(_) | Role::OutOfRange(..) | Role::Coverage(_)))
-        .collect();
-    let judge = Judge { plan, options, conditions };
+    let judge = Judge::new(plan, options);
     let results: Vec<PropertyResult> =
         plan.properties.iter().map(|index| judge.result(*index, by_property.get(index).copied())).collect();
     report.warnings.extend(dead_parts(plan, &results));
     report.results.extend(results);
 }
 
-fn found(question: &Question) -> Option<&Found> {
-    question.answer.as_ref().filter(|answer| !matches!(answer.ending, Ending::Fault(_)))?.found.as_ref()
+/// The result of the property that the question at `index` is about, if no open question can change it.
+pub fn if_final(plan: &Plan, options: &Options, index: usize) -> Option<PropertyResult> {
+    let question = &plan.questions[index];
+    let (Role::Property(property), Some(answer)) = (&question.role, &question.answer) else { return None };
+    let judge = Judge::new(plan, options);
+    let is_settled = |other: &&Question| match other.role {
+        Role::Hazards => judge.is_proved(&Role::Hazards),
+        Role::SingleStart => other.answer.is_some(),
+        _ => other.answer.is_some() || answer.found.is_some(),
+    };
+    judge.conditions.iter().all(is_settled).then(|| judge.result(*property, Some(question)))
 }
 
-fn with_trace(plan: &Plan, severity: Severity, error: InputError, trace: &Trace, steps: usize) -> Diagnostic {
-    let states = trace.states.iter().take(steps + 1).cloned().collect();
-    let mut diagnostic = Diagnostic::new(severity, &plan.model.sources, error);
-    diagnostic.trace = Some(Box::new(Trace { states, loop_start: None, explanation: Vec::new(), ..trace.clone() }));
-    diagnostic
+fn found(question: &Question) -> Option<&Found> {
+    question.answer.as_ref().filter(|answer| !matches!(answer.ending, Ending::Fault(_)))?.found.as_ref()
 }
 
 /// The error for the shortest run found that does something undefined. A counterexample may be such a run.
 fn undefined_operation(plan: &Plan) -> Option<Diagnostic> {
     plan.hazards.formula?;
     let sees_all_hazards =
-        |question: &&Question| question.problem.query.service.types.len() == plan.model.service.types.len();
+        |question: &&Question| question.problem.as_written().1.service.types.len() == plan.model.service.types.len();
     let faults = plan.questions.iter().filter(sees_all_hazards).filter_map(|question| {
         let found = found(question)?;
-        replay::first_fault(&plan.model, &question.problem.query, &found.witness, &plan.hazards)
+        replay::first_fault(&plan.model, question.problem.as_written().1, &found.witness, &plan.hazards)
             .map(|(site, steps)| (steps, site, &found.trace))
     });
     match faults.min_by_key(|fault| fault.0) {
-        Some((steps, site, trace)) => {
-            Some(with_trace(plan, Severity::Error, plan.model.hazards[site].clone(), trace, steps))
-        }
+        Some((steps, site, trace)) => Some(plan.model.error(plan.model.hazards[site].clone()).with_trace(trace, steps)),
         None => plan
             .is_faulty()
             .then(|| Diagnostic::fault(plan.model.sources.file(), "it lost track of an undefined operation")),
@@ -95,7 +94,7 @@ fn warning(plan: &Plan, question: &Question) -> Option<Diagnostic> {
         ),
         _ => return None,
     };
-    Some(with_trace(plan, Severity::Warning, error, trace, trace.depth()))
+    Some(Diagnostic::new(Severity::Warning, &model.sources, error).with_trace(trace, trace.depth()))
 }
 
 fn dead_parts(plan: &Plan, results: &[PropertyResult]) -> Vec<Diagnostic> {
@@ -117,7 +116,17 @@ struct Judge<'a> {
     conditions: Vec<&'a Question>,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    fn new(plan: &'a Plan, options: &'a Options) -> Judge<'a> {
+        let bears_on_all =
+            |role: &Role| matches!(role, Role::Hazards | Role::SingleStart | Role::NoFairRun(_) | Role::NoFirstState);
+        Judge {
+            plan,
+            options,
+            conditions: plan.questions.iter().filter(|question| bears_on_all(&question.role)).collect(),
+        }
+    }
+
     fn condition(&self, role: &Role) -> Option<&Answer> {
         self.conditions.iter().find(|question| question.role == *role)?.answer.as_ref()
     }
@@ -127,28 +136,24 @@ impl Judge<'_> {
     }
 
     fn result(&self, index: usize, question: Option<&Question>) -> PropertyResult {
-        let model = &self.plan.model;
-        let property = &model.properties[index];
-        let place = model.sources.place(property.span);
+        let (model, place) =
+            (&self.plan.model, self.plan.properties.binary_search(&index).map_or(0, |at| self.plan.places[at]));
         let blank = PropertyResult {
-            file: model.sources.file().to_owned(),
-            property: property.name.clone(),
-            line: (place.file == model.sources.file()).then_some(place.line),
-            is_reach: matches!(property.claim, Claim::Reach(_) | Claim::Possible(_)),
-            has_clients: !property.service.types.is_empty(),
-            bounds: question
-                .and_then(|question| question.problem.query.slots.as_ref())
-                .map(|slots| property.service.types.iter().cloned().zip(slots.clone()).collect()),
-            ..PropertyResult::default()
+            place,
+            ..PropertyResult::open(model, index, question.map(|question| question.problem.as_written().1))
         };
-        match (&property.claim, question.and_then(|question| Some((question, question.answer.as_ref()?)))) {
-            (Claim::Unsupported(why), _) => {
-                PropertyResult { verdict: Verdict::Unsupported, reason: Some(why.clone()), ..blank }
+        match question.and_then(|question| Some((question, question.answer.as_ref()?))) {
+            _ if blank.verdict == Verdict::Unsupported => blank,
+            Some((question, answer)) => self.judge(
+                &model.properties[index].claim,
+                question,
+                answer,
+                PropertyResult { time: answer.time, ..blank },
+            ),
+            None if self.options.cancel.is_cancelled() => {
+                PropertyResult { reason: Some(self.why_unknown(&Ending::Interrupted)), ..blank }
             }
-            (claim, Some((question, answer))) => {
-                self.judge(claim, question, answer, PropertyResult { time: answer.time, ..blank })
-            }
-            (_, None) => PropertyResult { reason: Some(self.why_unknown(&Ending::OutOfTime)), ..blank },
+            None => PropertyResult { reason: Some(self.why_unknown(&Ending::OutOfTime)), ..blank },
         }
     }
 
@@ -157,7 +162,7 @@ impl Judge<'_> {
             if blank.is_reach { (Verdict::Holds, Verdict::Violated) } else { (Verdict::Violated, Verdict::Holds) };
         // A model that may do something undefined means nothing past the depth where that is ruled out.
         let doubt = self.condition(&Role::Hazards).filter(|_| !self.is_proved(&Role::Hazards));
-        let query = &question.problem.query;
+        let query = question.problem.as_written().1;
         match (&answer.ending, &answer.found) {
             (Ending::Fault(_), _) => PropertyResult { reason: Some(self.why_unknown(&answer.ending)), ..blank },
             (_, Some(_)) if matches!(claim, Claim::Possible(_)) && !self.is_proved(&Role::SingleStart) => {
@@ -215,6 +220,7 @@ impl Judge<'_> {
     fn why_unknown(&self, ending: &Ending) -> String {
         match ending {
             Ending::Fault(_) => "a fault in Throng stopped the check",
+            Ending::Interrupted => "the run was interrupted",
             Ending::OutOfMemory => "memory ran out; try a higher --memory, or fewer properties at once",
             Ending::OutOfTime if self.options.engine == Engine::Bmc => "time ran out, and --engine bmc does not prove",
             Ending::OutOfTime => "time ran out; try a longer --timeout, or smaller constants",

@@ -42,6 +42,11 @@ impl Register {
         self.layout.value_of(self.bits.iter().map(|bit| bit.value(values)))
     }
 
+    /// The literals that hold just if the register has `value`.
+    pub fn spelling(&self, value: Value) -> impl Iterator<Item = Lit> {
+        self.bits.iter().zip(self.layout.bits_of(value)).map(|(bit, is_set)| bit.negated_if(!is_set))
+    }
+
     pub fn at_least(&self, aig: &mut Aig, value: Value) -> Lit {
         match self.layout.decode(aig, &self.bits) {
             Signal::Number(number) => number.at_least(aig, value),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::{Counters, Engine, Options, Overrides, Semantics, Solver, limits};
+use crate::{Combination, Counters, Engine, Options, Overrides, Semantics, Solver, limits};
 
 const EXIT_CODES: &str = "Exit codes:
   0  every property holds, or is clean to the --depth that was asked for
@@ -32,6 +32,23 @@ pub enum Command {
     Emit(EmitArgs),
     /// Check with Throng and with NuSMV, and show both answers
     Compare(CompareArgs),
+    /// Run a saved trace against the model as it is now: is it still a counterexample?
+    Replay(ReplayArgs),
+    /// Show a random run
+    Simulate(SimulateArgs),
+    /// Join the JSON reports of shards into one report and one exit code
+    Merge(MergeArgs),
+    /// Write the service that accepts the union or the intersection of two services' words
+    Combine(CombineArgs),
+    /// Write a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct ConstArgs {
+    /// Override a `const`; may be repeated
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = constant)]
+    consts: Vec<(String, i64)>,
 }
 
 /// What to read from a model, and how.
@@ -43,9 +60,8 @@ pub struct ModelArgs {
     /// This formula instead of the file's properties; may be repeated
     #[arg(long = "spec", value_name = "FORMULA", allow_hyphen_values = true)]
     pub specs: Vec<String>,
-    /// Override a `const`; may be repeated
-    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = constant)]
-    pub consts: Vec<(String, i64)>,
+    #[command(flatten)]
+    pub consts: ConstArgs,
     /// How pending clients are counted
     #[arg(long, value_enum, default_value_t)]
     pub semantics: Semantics,
@@ -79,9 +95,6 @@ pub struct RunArgs {
     /// Give up at this much memory, as in 500M or 4G [default: half of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<u64>,
-    /// What goes to standard output
-    #[arg(long, value_enum, default_value_t)]
-    pub format: Format,
 }
 
 #[derive(Args)]
@@ -91,6 +104,37 @@ pub struct CheckArgs {
     /// Let only a proof pass, and not a clean search to --depth
     #[arg(long)]
     pub prove: bool,
+    /// Go on from what this file holds, and keep it up to date
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
+    /// Take only share I of the properties, dealt out among N runs
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(usize, usize)>,
+    /// Check again whenever a file changes
+    #[arg(long)]
+    pub watch: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reports")]
+pub struct ReportArgs {
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: ReportFormat,
+    /// Also write JUnit XML to this file
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// Also write a page with the traces to this file
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Also write each trace to this folder, as ITF
+    #[arg(long, value_name = "DIR")]
+    pub traces: Option<PathBuf>,
     /// Let a warning fail the run
     #[arg(long)]
     pub deny_warnings: bool,
@@ -109,6 +153,60 @@ pub struct CompareArgs {
     /// The NuSMV program
     #[arg(long, value_name = "PATH", env = "NUSMV", default_value = "NuSMV")]
     pub nusmv: PathBuf,
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+}
+
+#[derive(Args)]
+pub struct ReplayArgs {
+    /// A model
+    pub file: PathBuf,
+    /// An ITF trace from --traces, or a JSON report
+    pub trace: PathBuf,
+    #[command(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct SimulateArgs {
+    /// A model, or - for standard input
+    pub file: PathBuf,
+    /// The length of the run
+    #[arg(short = 'k', long, visible_alias = "depth", value_name = "K", default_value_t = 20)]
+    pub steps: u32,
+    /// The same seed gives the same run [default: a random one, which is shown]
+    #[arg(long)]
+    pub seed: Option<u64>,
+    #[command(flatten)]
+    pub consts: ConstArgs,
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+    /// Show every variable at every step, and not only what changed
+    #[arg(long)]
+    pub full_traces: bool,
+}
+
+#[derive(Args)]
+pub struct MergeArgs {
+    /// The JSON report of each shard
+    #[arg(value_name = "REPORT", required = true)]
+    pub reports: Vec<PathBuf>,
+    #[command(flatten)]
+    pub report: ReportArgs,
+}
+
+#[derive(Args)]
+pub struct CombineArgs {
+    #[arg(value_enum)]
+    pub operation: Combination,
+    /// A service
+    pub first: PathBuf,
+    /// Another
+    pub second: PathBuf,
 }
 
 #[derive(Args)]
@@ -153,9 +251,25 @@ pub enum Format {
     Json,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum ReportFormat {
+    #[default]
+    Text,
+    Json,
+    Junit,
+    /// Annotations for GitHub Actions
+    Github,
+}
+
+impl ConstArgs {
+    pub fn overrides(&self, specs: Vec<String>) -> Overrides {
+        Overrides { consts: self.consts.clone(), specs }
+    }
+}
+
 impl ModelArgs {
     pub fn overrides(&self) -> Overrides {
-        Overrides { consts: self.consts.clone(), specs: self.specs.clone() }
+        self.consts.overrides(self.specs.clone())
     }
 }
 
@@ -164,7 +278,6 @@ impl RunArgs {
         Options {
             depth: self.depth.map(|depth| depth as usize),
             timeout: self.timeout,
-            prove: false,
             properties: self.model.properties.clone(),
             engine: self.engine,
             solver: self.solver,
@@ -172,6 +285,7 @@ impl RunArgs {
             semantics: self.model.semantics,
             jobs: self.jobs,
             memory: self.memory,
+            ..Options::default()
         }
     }
 }
@@ -183,6 +297,13 @@ fn constant(text: &str) -> Result<(String, i64), String> {
         name.trim().to_owned(),
         value.ok_or(format!("the value must be a whole number, of at most {}", limits::INTEGER))?,
     ))
+}
+
+fn shard(text: &str) -> Result<(usize, usize), String> {
+    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    numbers
+        .filter(|(index, count)| (1..=*count).contains(index))
+        .ok_or("write it as I/N, with I from 1 to N, as in 2/4".to_owned())
 }
 
 /// A number that is not negative, times the factor of its unit.

@@ -1,27 +1,99 @@
 //! `throng check`.
 
-use std::time::Instant;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant, SystemTime};
 
-use super::args::{CheckArgs, Format};
+use super::args::CheckArgs;
+use super::progress::Progress;
+use super::publish::publish;
 use super::{input, output};
-use crate::Options;
-use crate::check::check_since;
-use crate::report::text::{self, Style};
-use crate::report::{Exit, json};
+use crate::check::{Observer, check_since};
+use crate::load::{language_of, with_deep_stack};
+use crate::report::{Exit, html};
+use crate::{Cancel, Options};
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
 pub fn run(args: &CheckArgs) -> Exit {
-    let start = Instant::now();
-    let (models, errors) = input::read(&args.run.files, &args.run.model);
-    let mut report = check_since(start, &models, &Options { prove: args.prove, ..args.run.options() });
-    report.errors.splice(..0, errors);
-    let style =
-        Style { colour: output::has_colour(&std::io::stdout()), proofs: args.verbose, full_traces: args.full_traces };
-    output::complain(&report.warnings, style);
-    output::complain(&report.errors, style);
-    let printed = match args.run.format {
-        Format::Text => output::print(text::report(&report, style)),
-        Format::Json => output::print_json(&json::report(&report)),
+    if args.checkpoint.as_deref().and_then(language_of).is_some() {
+        return output::refuse(
+            "the checkpoint has the name of a model",
+            "give it a file of its own, as in --checkpoint throng.checkpoint",
+        );
+    }
+    if args.watch { watch(args) } else { once(args, interruption) }
+}
+
+/// The switch that Ctrl-C and SIGTERM throw. A second signal ends the process at once.
+fn interruption() -> Cancel {
+    static SWITCH: OnceLock<Cancel> = OnceLock::new();
+    let install = || {
+        let (switch, first_signal) = (Cancel::default(), OnceLock::new());
+        let thrown = switch.clone();
+        // Without a handler a signal ends the process, which is no pass either.
+        let _ = ctrlc::set_handler(move || {
+            // `timeout` sends its signal twice, to the process and to its group.
+            if first_signal.get_or_init(Instant::now).elapsed() > Duration::from_millis(500) {
+                std::process::exit(Exit::Undecided.code().into());
+            }
+            thrown.cancel();
+        });
+        switch
     };
-    let denied = if args.deny_warnings && !report.warnings.is_empty() { Exit::Violated } else { Exit::Passed };
-    report.exit().max(denied).max(printed)
+    SWITCH.get_or_init(install).clone()
+}
+
+fn once(args: &CheckArgs, cancel: impl Fn() -> Cancel) -> Exit {
+    let start = Instant::now();
+    // A wait for standard input must stay open to Ctrl-C.
+    let early = (!args.run.files.iter().any(|file| file == Path::new("-"))).then(&cancel);
+    let (models, errors) = input::read(&args.run.files, &args.run.model.overrides());
+    let (cancel, checkpoint) = (early.unwrap_or_else(cancel), args.checkpoint.clone());
+    let options = Options { prove: args.prove, checkpoint, shard: args.shard, cancel, ..args.run.options() };
+    let mut progress = Progress::new(&args.report);
+    let mut report = check_since(start, &models, &options, (!args.quiet).then_some(&mut progress as &mut dyn Observer));
+    report.errors.splice(..0, errors);
+    if args.report.html.is_some() {
+        report.diagrams =
+            with_deep_stack("", || models.iter().filter_map(|model| html::diagram(&model.inner)).collect())
+                .unwrap_or_default();
+    }
+    publish(report, &args.report, &progress.finish())
+}
+
+fn snapshot(paths: &[PathBuf]) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
+    let stamp = |file: &Path| file.metadata().ok().and_then(|data| Some((data.modified().ok()?, data.len())));
+    input::files(paths).0.into_iter().map(|file| (file.clone(), stamp(&file))).collect()
+}
+
+/// Checks again whenever a file changes, until Ctrl-C. It exits as the last check did.
+fn watch(args: &CheckArgs) -> Exit {
+    if args.run.files.iter().any(|file| file == Path::new("-")) {
+        return output::refuse("standard input cannot be watched", "name a file or a folder");
+    }
+    let stop = interruption();
+    loop {
+        let (before, outdated) = (snapshot(&args.run.files), Cancel::default());
+        if std::io::stdout().is_terminal() {
+            output::print("\x1b[2J\x1b[H");
+        }
+        let exit = std::thread::scope(|scope| {
+            scope.spawn(|| {
+                while !stop.is_cancelled() && snapshot(&args.run.files) == before {
+                    std::thread::sleep(WATCH_INTERVAL);
+                }
+                outdated.cancel();
+            });
+            let exit = once(args, || outdated.clone());
+            output::note("Watching for changes. Ctrl-C ends.");
+            exit
+        });
+        if stop.is_cancelled() {
+            return exit;
+        }
+        // An editor may not have finished writing.
+        std::thread::sleep(WATCH_INTERVAL);
+    }
 }

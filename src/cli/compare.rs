@@ -13,7 +13,7 @@ use crate::model::{Claim, Model};
 use crate::nusmv::{self, Answer, Failure, Finding};
 use crate::report::text::{self, Style};
 use crate::report::{Exit, json};
-use crate::{Diagnostic, Options, PropertyResult, Report, Severity, Verdict};
+use crate::{Diagnostic, Options, PropertyResult, Report, Verdict};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -39,7 +39,7 @@ impl Agreement {
 }
 
 pub fn run(args: &CompareArgs) -> Exit {
-    let (models, errors) = input::read(&args.run.files, &args.run.model);
+    let (models, errors) = input::read(&args.run.files, &args.run.model.overrides());
     let (depth, timeout) =
         (args.run.depth.unwrap_or(DEFAULT_DEPTH) as usize, args.run.timeout.unwrap_or(DEFAULT_TIMEOUT));
     let mut report =
@@ -60,7 +60,7 @@ pub fn run(args: &CompareArgs) -> Exit {
     }
     output::complain(&report.warnings, Style::default());
     output::complain(&report.errors, Style::default());
-    let printed = match args.run.format {
+    let printed = match args.format {
         Format::Text => output::print(as_text(&report, &peers)),
         Format::Json => output::print_json(&as_json(&report, &peers)),
     };
@@ -84,7 +84,7 @@ fn ask_nusmv(
     let index = model.properties.iter().position(|own| own.name == property).unwrap_or(0);
     let settings = smv::Settings { semantics: args.run.model.semantics, depth, for_bmc: true };
     let emitted = with_deep_stack(file, || smv::emit(model, &[index], settings))?;
-    let emitted = emitted.map_err(|error| Diagnostic::new(Severity::Error, &model.sources, error))?;
+    let emitted = emitted.map_err(|error| model.error(error))?;
     let is_invariant = matches!(model.properties[index].claim, Claim::Invariant(_) | Claim::Reach(_));
     nusmv::run(&args.nusmv, &emitted, is_invariant, depth, timeout).map_err(|failure| {
         let (file, message, help) = match failure {

@@ -6,38 +6,30 @@ use itertools::Itertools;
 
 use super::args::{EmitArgs, Target};
 use super::{input, output};
+use crate::Diagnostic;
 use crate::check::{selected, unknown_properties};
 use crate::circuit::{self, Counts, LatchNames};
 use crate::emit::{aiger, dimacs, dot, smv};
-use crate::load::with_deep_stack;
-use crate::model::{Model, Query};
+use crate::model::{Model, Query, follow};
 use crate::report::Exit;
 use crate::report::text::Style;
-use crate::source::InputError;
 use crate::turn::{Stop, Turn};
-use crate::{Diagnostic, Severity};
 
 type Written = Result<Vec<u8>, Box<Diagnostic>>;
 
 pub fn run(args: &EmitArgs) -> Exit {
-    let (models, mut errors) = input::read(std::slice::from_ref(&args.file), &args.model);
-    errors.extend(unknown_properties(&models, &args.model.properties));
-    let written = match &models[..] {
-        _ if !errors.is_empty() => return output::complain(&errors, Style::default()),
-        [model] => {
-            with_deep_stack(model.inner.sources.file(), || write(&model.inner, args)).and_then(|written| written)
-        }
-        _ => Err(refusal(&args.file.display().to_string(), "this holds several models", "name one")),
-    };
-    written.map_or_else(|error| output::complain(&[*error], Style::default()), output::print)
+    let written = input::with_one_model(&args.file, &args.model.overrides(), |model| {
+        unknown_properties(std::slice::from_ref(model), &args.model.properties)
+            .into_iter()
+            .next()
+            .map_or(Ok(()), Err)?;
+        write(&model.inner, args)
+    });
+    written.map_or_else(|errors| output::complain(&errors, Style::default()), output::print)
 }
 
 fn refusal(file: &str, message: &str, help: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::about_file(file, message, Some(help.to_owned())))
-}
-
-fn located(model: &Model, error: InputError) -> Box<Diagnostic> {
-    Box::new(Diagnostic::new(Severity::Error, &model.sources, error))
 }
 
 fn write(model: &Model, args: &EmitArgs) -> Written {
@@ -46,9 +38,13 @@ fn write(model: &Model, args: &EmitArgs) -> Written {
     match args.target {
         Target::Dot => Ok(dot::emit(model).into_bytes()),
         Target::Smv => {
-            smv::emit(model, &properties()?, settings).map(String::into_bytes).map_err(|error| located(model, error))
+            smv::emit(model, &properties()?, settings).map(String::into_bytes).map_err(|error| model.error(error))
         }
-        Target::Aiger | Target::Dimacs => write_circuit(model.clone(), &properties()?, args),
+        Target::Aiger | Target::Dimacs => {
+            let ordinary = follow::reduce_properties(model, &properties()?, settings.semantics)
+                .map_err(|error| model.error(error))?;
+            write_circuit(ordinary, &properties()?, args)
+        }
     }
 }
 
@@ -58,7 +54,7 @@ fn write_circuit(mut model: Model, properties: &[usize], args: &EmitArgs) -> Wri
     for &index in properties {
         let property = model.properties[index].clone();
         if let Some(query) =
-            Query::of(&mut model, &property, args.model.semantics).map_err(|error| located(&model, error))?
+            Query::of(&mut model, &property, args.model.semantics).map_err(|error| model.error(error))?
         {
             names.push(property.name);
             queries.push(query);

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
+use serde_json::Value as Json;
 
-use super::args::ModelArgs;
-use crate::load::{language_of, unreadable};
-use crate::source::nearest;
-use crate::{Diagnostic, Model};
+use crate::load::{language_of, unreadable, with_deep_stack};
+use crate::source::{decode, nearest};
+use crate::{Diagnostic, Model, Overrides};
 
-/// The models that could be read, and the errors of the others.
-pub fn read(paths: &[PathBuf], args: &ModelArgs) -> (Vec<Model>, Vec<Diagnostic>) {
+/// The files that `paths` stand for, and the errors of the folders among them.
+pub fn files(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Diagnostic>) {
     let (mut files, mut errors) = (Vec::new(), Vec::new());
     for path in paths {
         let before = files.len();
@@ -27,22 +27,60 @@ pub fn read(paths: &[PathBuf], args: &ModelArgs) -> (Vec<Model>, Vec<Diagnostic>
             ));
         }
     }
-    let overrides = args.overrides();
+    (files.into_iter().unique().collect(), errors)
+}
+
+/// The models that could be read, and the errors of the others.
+pub fn read(paths: &[PathBuf], overrides: &Overrides) -> (Vec<Model>, Vec<Diagnostic>) {
+    let (files, mut errors) = files(paths);
     let mut models = Vec::new();
-    for file in files.into_iter().unique() {
-        let model = if file == Path::new("-") {
-            Model::from_reader("<stdin>", std::io::stdin(), &overrides)
+    for file in files {
+        match if file == Path::new("-") {
+            Model::from_reader("<stdin>", std::io::stdin(), overrides)
         } else {
-            Model::read(&file, &overrides)
-        };
-        match model {
+            Model::read(&file, overrides)
+        } {
             Ok(model) => models.push(model),
             Err(more) => errors.extend(more),
         }
     }
     // A constant may be declared by a file that could not be read.
-    let unknown = if errors.is_empty() { unknown_consts(&models, args) } else { Vec::new() };
+    let unknown = if errors.is_empty() { unknown_consts(&models, overrides) } else { Vec::new() };
     if unknown.is_empty() { (models, errors) } else { (Vec::new(), unknown) }
+}
+
+/// Does `work` on the one model at `path`.
+pub fn with_one_model<T: Send>(
+    path: &Path,
+    overrides: &Overrides,
+    work: impl FnOnce(&Model) -> Result<T, Box<Diagnostic>> + Send,
+) -> Result<T, Vec<Diagnostic>> {
+    match read(&[path.to_owned()], overrides) {
+        (_, errors) if !errors.is_empty() => Err(errors),
+        (models, _) if models.len() == 1 => {
+            with_deep_stack(models[0].inner.sources.file(), || work(&models[0])).flatten().map_err(|error| vec![*error])
+        }
+        _ => Err(vec![Diagnostic::about_file(
+            &path.display().to_string(),
+            "this holds several models",
+            Some("name one".to_owned()),
+        )]),
+    }
+}
+
+/// What `read` makes of the JSON file at `path`, in any usual text encoding.
+pub fn read_json<T>(path: &Path, read: impl FnOnce(&Json) -> Result<T, String>) -> Result<T, Box<Diagnostic>> {
+    let name = path.display().to_string();
+    let refusal = |message: String| {
+        Box::new(Diagnostic::about_file(
+            &name,
+            message,
+            Some("`throng check` writes one with --format json or --traces".to_owned()),
+        ))
+    };
+    let bytes = std::fs::read(path).map_err(|error| Box::new(unreadable(&name, &error).swap_remove(0)))?;
+    read(&serde_json::from_str(&decode(&bytes)).map_err(|error| refusal(format!("this is not JSON: {error}")))?)
+        .map_err(refusal)
 }
 
 /// Adds the models in `folder` and below it, by name. Hidden folders and links to folders are passed over.
@@ -66,10 +104,10 @@ fn find_models(folder: &Path, files: &mut Vec<PathBuf>, errors: &mut Vec<Diagnos
     }
 }
 
-fn unknown_consts(models: &[Model], args: &ModelArgs) -> Vec<Diagnostic> {
+fn unknown_consts(models: &[Model], overrides: &Overrides) -> Vec<Diagnostic> {
     let declared = || models.iter().flat_map(|model| &model.consts).map(String::as_str);
     let file = models.iter().exactly_one().map_or("", |model| model.inner.sources.file());
-    let unknown = args.consts.iter().filter(|(name, _)| !declared().contains(name.as_str())).map(|(name, _)| {
+    let unknown = overrides.consts.iter().filter(|(name, _)| !declared().contains(name.as_str())).map(|(name, _)| {
         let help = nearest(name, declared())
             .map_or("-D overrides a line such as `const N = 3`".to_owned(), |near| format!("did you mean `{near}`?"));
         Diagnostic::about_file(file, format!("there is no constant `{name}` for -D to set"), Some(help))

@@ -25,6 +25,16 @@ pub fn print_json(json: &serde_json::Value) -> Exit {
     print(format!("{json}\n"))
 }
 
+/// Writes a line to standard error.
+pub fn note(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}
+
+/// Reports bad usage.
+pub fn refuse(message: &str, help: &str) -> Exit {
+    complain(&[Diagnostic::about_file("", message, Some(help.to_owned()))], Style::default())
+}
+
 /// Writes to standard error, and returns the exit that these would cause as errors.
 pub fn complain(diagnostics: &[Diagnostic], style: Style) -> Exit {
     let mut out = std::io::stderr().lock();

@@ -54,7 +54,10 @@ impl Certificate {
             }
             Certificate::Induction { k: 0, .. } => vec!["no state at all breaks it".to_owned()],
             Certificate::Induction { k, .. } => {
-                vec![format!("by induction: where it holds in {k} states in a row, it holds in the next")]
+                vec![format!(
+                    "by induction: where it holds in {k} state{} in a row, it holds in the next",
+                    if *k == 1 { "" } else { "s" }
+                )]
             }
             Certificate::Invariant(cubes) if cubes.is_empty() => {
                 vec!["no step from where it holds breaks it".to_owned()]

@@ -15,8 +15,10 @@ mod memory;
 mod pool;
 mod problem;
 mod prover;
+mod recall;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use std::sync::Arc;
 
@@ -27,6 +29,8 @@ pub use dead_end::DeadEndSearch;
 pub use first_states::SingleStart;
 pub use pool::{Answer, Ending, Limits, Pool, Status};
 pub use problem::{Found, Problem, Settings};
+pub use recall::{Recall, Recalled};
+pub use walk::random_walk;
 
 use self::bdd::Diagrams;
 use self::bmc::Bmc;

@@ -35,6 +35,7 @@ pub enum Ending {
     Proved(&'static str, Vec<String>),
     /// Every method has done what it can, or the answer is no longer wanted.
     Finished,
+    Interrupted,
     OutOfTime,
     OutOfMemory,
     Fault(String),
@@ -134,6 +135,20 @@ impl Pool {
 
     pub fn is_done(&self) -> bool {
         self.waiting.is_empty() && self.active.is_empty() && self.answers.is_empty()
+    }
+
+    /// The problems in work, each with the methods that have not ended, and its time.
+    pub fn at_work(&self) -> impl Iterator<Item = (usize, Vec<&'static str>, Duration)> {
+        self.active.iter().map(|job| (job.id, job.tasks.iter().map(|task| task.method.name()).collect(), job.time))
+    }
+
+    pub fn interrupt(&mut self) {
+        self.end_all(&Ending::Interrupted);
+    }
+
+    fn end_all(&mut self, ending: &Ending) {
+        self.active.extend(self.waiting.drain(..));
+        self.end_where(|_| Some(ending.clone()));
     }
 
     /// Ends the problems that are not `wanted`.
@@ -246,8 +261,7 @@ impl Pool {
     fn enforce_limits(&mut self) {
         let now = Instant::now();
         if self.limits.deadline.is_some_and(|deadline| deadline <= now) {
-            self.active.extend(self.waiting.drain(..));
-            self.end_where(|_| Some(Ending::OutOfTime));
+            self.end_all(&Ending::OutOfTime);
         } else if now >= self.next_memory_check {
             self.limits.memory = self.limits.memory.or_else(memory::default_cap);
             if memory::is_over(self.limits.memory) {

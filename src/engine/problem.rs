@@ -1,10 +1,12 @@
 //! One query, and what the methods working on it have learnt so far.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::counting::Lemma;
+use crate::Diagnostic;
 use crate::circuit::{self, Counters, Counts, System};
+use crate::model::follow::{self, Origins};
 use crate::model::{Model, Query, Witness};
 use crate::replay::{self, Rejection};
 use crate::solver::{Backend, Solver, Workload};
@@ -28,9 +30,14 @@ pub struct Found {
 }
 
 pub struct Problem {
+    /// With `query`, what the methods work on. It follows no client.
     pub model: Arc<Model>,
     pub query: Query,
     pub settings: Settings,
+    /// What those two stand for, if the written query does follow clients.
+    written: Option<(Arc<Model>, Query, Origins)>,
+    /// A trace from a checkpoint.
+    pub saved_trace: OnceLock<Trace>,
     /// No counterexample has fewer steps than this.
     least_depth: AtomicUsize,
     shortest: Mutex<Option<Found>>,
@@ -39,16 +46,31 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(model: Arc<Model>, query: Query, settings: Settings) -> Problem {
-        Problem {
+    pub fn new(model: Arc<Model>, query: Query, settings: Settings) -> Result<Problem, Box<Diagnostic>> {
+        let (model, query, written) = match follow::reduce_query(&model, &query).map_err(|error| model.error(error))? {
+            Some((larger, ordinary, origins)) => (Arc::new(larger), ordinary, Some((model, query, origins))),
+            None => (model, query, None),
+        };
+        Ok(Problem {
             model,
             query,
             settings,
+            written,
+            saved_trace: OnceLock::new(),
             least_depth: AtomicUsize::new(0),
             shortest: Mutex::default(),
             lemmas: Mutex::default(),
             unreachable_probes: Mutex::default(),
-        }
+        })
+    }
+
+    pub fn as_written(&self) -> (&Model, &Query) {
+        self.written.as_ref().map_or((&self.model, &self.query), |(model, query, _)| (model, query))
+    }
+
+    /// The written transition that the one at `index` comes from.
+    pub fn written_transition(&self, index: usize) -> usize {
+        self.written.as_ref().map_or(index, |written| written.2.transition(index))
     }
 
     pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
@@ -96,7 +118,9 @@ impl Problem {
 
     /// Replays `witness`, and keeps it if it is the shortest counterexample so far.
     pub fn offer(&self, witness: Witness, method: &'static str) -> Result<(), Rejection> {
-        let trace = replay::replay(&self.model, &self.query, &witness)?;
+        let witness = if let Some((.., origins)) = &self.written { origins.witness(witness) } else { witness };
+        let (model, query) = self.as_written();
+        let trace = replay::replay(model, query, &witness)?;
         let mut shortest = self.found();
         if self.settings.depth.is_none_or(|limit| trace.depth() <= limit)
             && shortest.as_ref().is_none_or(|old| trace.depth() < old.trace.depth())

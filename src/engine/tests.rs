@@ -12,7 +12,8 @@ fn a_wrong_certificate_fails_its_check() {
     let mut model = read("test", text, Language::Service, &Overrides::default()).unwrap().0;
     let property = model.properties[0].clone();
     let query = Query::of(&mut model, &property, Semantics::Exact).unwrap().unwrap();
-    let (problem, turn) = (Problem::new(Arc::new(model), query, Settings::default()), Arc::new(Turn::default()));
+    let (problem, turn) =
+        (Problem::new(Arc::new(model), query, Settings::default()).unwrap(), Arc::new(Turn::default()));
     let system = problem.encode(Counts::Abstract(&[]), &turn).unwrap();
     let (safety, [a, b, c, _]) = (Safety::finite(&system).unwrap(), system.control.bits[..].try_into().unwrap());
     let check = |certificate: Certificate| match certificate.check(&safety, &problem, &turn) {

@@ -84,6 +84,8 @@ impl Traits {
     pub const HAZARD: Traits = Traits(32);
     /// Anything that is not a constant.
     pub const VARIES: Traits = Traits(64);
+    /// A quantifier with a temporal operator inside it.
+    pub const FOLLOWS: Traits = Traits(128);
     /// What has a value at a step, and not in a state.
     pub const STEP: Traits = Traits(Traits::INPUT.0 | Traits::NEXT.0);
 }
@@ -117,9 +119,9 @@ impl Node {
         self.free_clients == 0
     }
 
-    /// Whether it is a quantified formula that can be evaluated by itself.
+    /// Whether it is a quantified formula that can be evaluated by itself, at one instant.
     pub fn is_sentence(&self) -> bool {
-        matches!(self.op, Op::Quantified(..)) && self.is_closed()
+        matches!(self.op, Op::Quantified(..)) && self.is_closed() && !self.has(Traits::TEMPORAL)
     }
 
     pub fn constant(&self) -> Option<Value> {
@@ -179,7 +181,10 @@ impl Exprs {
         let mut free_clients = args.iter().fold(0, |free, &arg| free | self[arg].free_clients);
         match op {
             Op::LastStep => traits.0 &= !Traits::STEP.0,
-            Op::Quantified(_, bound) => free_clients &= !(1 << bound.level),
+            Op::Quantified(_, bound) => {
+                free_clients &= !(1 << bound.level);
+                traits = if self[args[0]].has(Traits::TEMPORAL) { traits | Traits::FOLLOWS } else { traits };
+            }
             Op::IsPending(client) | Op::IsAnswered(client) => free_clients = 1 << client.level,
             Op::SameClient(one, other) => free_clients = 1 << one.level | 1 << other.level,
             _ => {}
@@ -193,6 +198,20 @@ impl Exprs {
         self.nodes.push(Node { op, args, sort, traits, free_clients });
         self.ids.insert(key, id);
         id
+    }
+
+    /// The client variables that `id` reads and does not bind, outermost first.
+    pub fn free_clients(&self, id: ExprId) -> Vec<BinderId> {
+        use itertools::Itertools;
+        let read = self.cone_where([id], |id| !self[id].is_closed()).into_iter().flat_map(|id| match self[id].op {
+            Op::IsPending(client) | Op::IsAnswered(client) => vec![client],
+            Op::SameClient(one, other) => vec![one, other],
+            _ => Vec::new(),
+        });
+        read.filter(|client| self[id].free_clients >> client.level & 1 == 1)
+            .unique()
+            .sorted_by_key(|client| client.level)
+            .collect()
     }
 
     pub fn weights(&self, id: ExprId) -> &[(TypeId, i64)] {

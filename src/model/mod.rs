@@ -3,6 +3,8 @@
 pub mod describe;
 mod domain;
 mod expr;
+pub mod fingerprint;
+pub mod follow;
 pub mod hazard;
 mod lower;
 mod query;
@@ -15,11 +17,11 @@ pub use domain::{Domain, Sort, Value, symbol_index, symbol_value};
 pub use expr::{BinderId, ExprId, Exprs, Node, Op, Traits};
 pub use lower::{Language, Overrides, read};
 pub use query::{Query, Semantics};
-pub use witness::Witness;
+pub use witness::{Named, Witness};
 
-use crate::source::{InputError, Sources, Span};
+use crate::source::{Diagnostic, InputError, Severity, Sources, Span};
 pub use crate::syntax::ast::{Arith, Compare, Quantifier, Temporal};
-pub use crate::syntax::service::Event;
+pub use crate::syntax::service::{Event, Order};
 pub use crate::syntax::smv::Moment;
 
 /// An index into [`Model::vars`].
@@ -110,6 +112,12 @@ pub struct Service {
     pub state_spans: Vec<Span>,
     pub initial: Vec<StateId>,
     pub transitions: Vec<Transition>,
+    /// Whom an answer takes, for the types where it is not `any`.
+    pub orders: Vec<(TypeId, Order)>,
+    /// The accepting states. Without a `final` line there are none here, and all states accept.
+    pub finals: Vec<StateId>,
+    /// How many of the last types only count a part of a followed client's queue.
+    pub segments: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -143,11 +151,22 @@ impl Default for Service {
             state_spans: vec![Span::default()],
             initial: vec![0],
             transitions: vec![Transition::default()],
+            orders: Vec::new(),
+            finals: Vec::new(),
+            segments: 0,
         }
     }
 }
 
 impl Service {
+    pub fn order(&self, of: TypeId) -> Order {
+        self.orders.iter().find(|entry| entry.0 == of).map_or(Order::Any, |entry| entry.1)
+    }
+
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.finals.is_empty() || self.finals.contains(&state)
+    }
+
     /// Every expression that decides whether a transition is enabled or what it does.
     pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
         self.transitions.iter().flat_map(|transition| {
@@ -208,6 +227,11 @@ impl Model {
 
     pub fn constraints_at(&self, moment: Moment) -> impl Iterator<Item = ExprId> {
         self.constraints.iter().filter(move |entry| entry.0 == moment).map(|entry| entry.1)
+    }
+
+    /// `error` as it is shown.
+    pub fn error(&self, error: InputError) -> Box<Diagnostic> {
+        Box::new(Diagnostic::new(Severity::Error, &self.sources, error))
     }
 
     /// The roots and what their values depend on, each after all that it needs.

@@ -77,6 +77,13 @@ impl Query {
             unfolded: HashMap::new(),
         };
         if semantics == Semantics::Paper && types > 0 {
+            if query.follows_clients(model) {
+                return Err(InputError::new(
+                    span,
+                    "the paper's semantics cannot follow a client: it has no temporal operator inside a quantifier",
+                )
+                .help("leave out `--semantics paper`, or pick other properties with -p"));
+            }
             query.slots = Some(query.paper_slots(model));
         }
         let written = model.exprs.cone_with(query.roots(model), Traits::CLIENTS);
@@ -95,11 +102,18 @@ impl Query {
                 (Op::Quantified(_, client), _) => {
                     query.quantified[model.binders[client.index as usize].client_type] = true
                 }
+                (Op::Answered(of), _) => query.quantified[of] = true,
                 (Op::Compare(op), &[left, right]) => query.raise_thresholds(&model.exprs, op, left, right),
                 _ => {}
             }
         }
+        // No step of a loop tests a segment that changes in that loop, so a segment may grow from any count.
+        query.thresholds[types - query.service.segments..].fill(0);
         Ok(query)
+    }
+
+    pub fn follows_clients(&self, model: &Model) -> bool {
+        self.assumptions(model).iter().chain([&self.formula]).any(|&id| model.exprs[id].has(Traits::FOLLOWS))
     }
 
     /// A query whose system can serve all of `queries`; `None` if their counts stop at different bounds.

@@ -1,6 +1,6 @@
 //! A run as an engine claims it, before it is replayed.
 
-use super::{StateId, Value};
+use super::{StateId, TypeId, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Witness {
@@ -14,4 +14,15 @@ pub struct Witness {
     pub fired: Vec<Option<usize>>,
     /// The state that the last one repeats, but for counts that have grown.
     pub loop_start: Option<usize>,
+    /// The clients that the formula's followed quantifiers are about.
+    pub named: Vec<Named>,
+}
+
+/// A client, known by the step of its request.
+#[derive(Clone, Copy, Debug)]
+pub struct Named {
+    pub of: TypeId,
+    pub arrives: usize,
+    /// The step of its answer.
+    pub is_answered: Option<usize>,
 }

@@ -1,6 +1,8 @@
 //! Evaluates a quantified sentence by trying clients.
 
 use super::eval::{Configuration, Evaluator};
+use super::roster::Roster;
+use super::skeleton::Part;
 use super::temporal::Truth;
 use crate::model::{BinderId, ExprId, Op, Quantifier, TypeId, Value};
 
@@ -18,6 +20,24 @@ pub fn sentence(evaluator: &Evaluator<'_>, id: ExprId, now: &Configuration) -> b
     // A sentence inside another keeps its levels; the outer variables are not read.
     let level = if let Op::Quantified(_, variable) = evaluator.model.exprs[id].op { variable.level } else { 0 };
     Search { evaluator, now, seats: vec![(usize::MAX, 0); level.into()] }.connective(id, true) == Truth::True
+}
+
+/// The truth of a formula without temporal operators, whose free variables stand for the clients of `part`.
+pub fn about(evaluator: &Evaluator<'_>, part: &Part, roster: &Roster, step: usize, now: &Configuration) -> bool {
+    let seat = |&index: &usize| {
+        let client = &roster.clients[index];
+        let seat = match client.is_answered {
+            _ if client.is_pending(step) => {
+                roster.clients[..index].iter().filter(|other| other.of == client.of && other.is_pending(step)).count()
+                    as Seat
+            }
+            Some(answer) if answer == step => now.counts[client.of],
+            // Outside the row.
+            _ => Seat::MAX - index as Seat,
+        };
+        (client.of, seat)
+    };
+    Search { evaluator, now, seats: part.clients.iter().map(seat).collect() }.truth(part.id, true) == Truth::True
 }
 
 impl Search<'_> {
@@ -71,7 +91,8 @@ impl Search<'_> {
         let pending = self.now.counts[of];
         let live = pending + Value::from(self.now.answered[of]);
         let all = self.evaluator.slots.map_or(live, |slots| slots[of].into());
-        let mut taken: Vec<Seat> = self.seats.iter().filter(|client| client.0 == of).map(|client| client.1).collect();
+        let mut taken: Vec<Seat> =
+            self.seats.iter().filter(|client| client.0 == of && client.1 < all).map(|client| client.1).collect();
         taken.sort_unstable();
         taken.dedup();
         let untaken = [0..pending, pending..live, live..all].map(|mut part| part.find(|seat| !taken.contains(seat)));

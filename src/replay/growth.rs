@@ -4,9 +4,11 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 
-use super::Rejection;
 use super::eval::{Configuration, accepts};
 use super::interpreter::{Interpreter, Run};
+use super::roster::Roster;
+use super::skeleton::Skeleton;
+use super::{Rejection, clients};
 use crate::model::{ExprId, Op, Traits, Value};
 
 pub fn check_loop(interpreter: &mut Interpreter<'_>, run: &Run, start: usize) -> Result<(), Rejection> {
@@ -58,6 +60,44 @@ pub fn check_loop(interpreter: &mut Interpreter<'_>, run: &Run, start: usize) ->
             if !stable {
                 return Err("the growing counts change a guard or an atom in a later turn".to_owned());
             }
+        }
+    }
+    Ok(())
+}
+
+/// Checks that what is said of followed clients is the same in every turn. The loop has passed `check_loop`.
+pub fn check_followed(
+    interpreter: &mut Interpreter<'_>,
+    run: &Run,
+    start: usize,
+    skeleton: &Skeleton,
+    roster: &Roster,
+) -> Result<(), Rejection> {
+    let (model, open) =
+        (interpreter.model, skeleton.atoms.iter().filter(|atom| !atom.clients.is_empty()).collect_vec());
+    let ([first, .., last], false) = (&run.configurations[start..], open.is_empty()) else { return Ok(()) };
+    let quantifiers = model.exprs.cone_with(open.iter().map(|atom| atom.id), Traits::CLIENTS);
+    let variables = quantifiers
+        .into_iter()
+        .filter_map(|id| if let Op::Quantified(_, it) = model.exprs[id].op { Some(it) } else { None })
+        .collect_vec();
+    if variables
+        .iter()
+        .map(|it| model.binders[it.index as usize].client_type)
+        .any(|of| first.answered[of] != last.answered[of])
+    {
+        return Err("the loop does not come back to its start".to_owned());
+    }
+    let turns = variables.iter().map(|variable| Value::from(variable.level) + 1).max().unwrap_or(0);
+    for (step, now) in run.configurations.iter().enumerate().skip(start) {
+        let mut readings = (0..=turns).map(|turn| {
+            let counts = (0..now.counts.len()).map(|of| now.counts[of] + turn * (last.counts[of] - first.counts[of]));
+            let later = Configuration { counts: counts.collect(), ..now.clone() };
+            interpreter.evaluate(&later, &later.vars);
+            open.iter().map(|atom| clients::about(&interpreter.evaluator, atom, roster, step, &later)).collect_vec()
+        });
+        if !readings.all_equal() {
+            return Err("the growing counts change an atom in a later turn".to_owned());
         }
     }
     Ok(())

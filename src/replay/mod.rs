@@ -7,6 +7,8 @@ mod eval;
 mod explain;
 mod growth;
 mod interpreter;
+mod roster;
+mod skeleton;
 mod temporal;
 #[cfg(test)]
 mod tests;
@@ -14,7 +16,10 @@ mod tests;
 use itertools::Itertools;
 
 use eval::Configuration;
-use interpreter::Interpreter;
+use explain::Explainer;
+use interpreter::{Interpreter, Run};
+use roster::Roster;
+use skeleton::{Part, Skeleton};
 use temporal::{Timeline, Truth};
 
 use crate::model::hazard::Hazards;
@@ -33,35 +38,60 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
         .copied()
         .chain(query.compassion(model).iter().flat_map(|&(p, q)| [p, q]))
         .collect_vec();
-    let skeleton = temporal::skeleton(&model.exprs, &formulas);
-    let watched = [&skeleton.atoms[..], &fairness].concat();
+    let roster = if query.follows_clients(model) { Roster::new(&query.service, witness)? } else { Roster::default() };
+    let skeleton = Skeleton::new(model, &formulas, &roster);
+    let watched = skeleton.atoms.iter().map(|atom| atom.id).chain(fairness.iter().copied()).collect_vec();
     let mut interpreter = Interpreter::new(model, query, &watched)?;
     let run = interpreter.follow(witness)?;
+    let (atoms, formula) = (atom_truths(&mut interpreter, &run, &skeleton, &roster), Part::from(query.formula));
+    let timeline_with = |loop_start| Timeline::new(model, &skeleton, &roster, &atoms, witness.fired.len(), loop_start);
     let breaks = |timeline: &Timeline| {
-        timeline.at(query.formula, 0) == Truth::False
-            && formulas[1..].iter().all(|&assumed| timeline.at(assumed, 0) == Truth::True)
+        timeline.at(&formula, 0) == Truth::False
+            && formulas[1..].iter().all(|&assumed| timeline.at(&assumed.into(), 0) == Truth::True)
     };
     // A trace that needs no loop is easier to read without one.
-    let (mut timeline, mut loop_start) = (Timeline::new(&model.exprs, &skeleton, &run, None), None);
+    let (mut timeline, mut loop_start) = (timeline_with(None), None);
     if !(fairness.is_empty() && breaks(&timeline)) {
         let start = witness
             .loop_start
             .filter(|&start| start < witness.fired.len())
             .ok_or("the steps do not settle the formula")?;
+        roster.check_loop(&query.service, start)?;
         growth::check_loop(&mut interpreter, &run, start)?;
+        growth::check_followed(&mut interpreter, &run, start, &skeleton, &roster)?;
         let in_loop = |id: ExprId| (start..witness.fired.len()).any(|step| run.holds(id, step));
         if !query.justice(model).iter().all(|&id| in_loop(id))
             || query.compassion(model).iter().any(|&(p, q)| in_loop(p) && !in_loop(q))
         {
             return Err("the loop is not fair".to_owned());
         }
-        (timeline, loop_start) = (Timeline::new(&model.exprs, &skeleton, &run, Some(start)), Some(start));
+        (timeline, loop_start) = (timeline_with(Some(start)), Some(start));
         if !breaks(&timeline) {
             return Err("the lasso meets the formula, or breaks an assumption".to_owned());
         }
     }
-    let explanation = explain::explain(model, &timeline, query.formula);
-    Ok(Trace { loop_start, explanation, ..named(model, query, witness, &run.configurations) })
+    let explainer = Explainer { model, skeleton: &skeleton, roster: &roster, timeline: &timeline, remarks: Vec::new() };
+    let (subformulas, explanation) = (explainer.subformulas(query.formula), explainer.explain(&formula));
+    Ok(Trace { loop_start, explanation, subformulas, ..named(model, query, witness, &run.configurations, &roster) })
+}
+
+/// For each of the skeleton's atoms, its truth in each state.
+fn atom_truths(interpreter: &mut Interpreter<'_>, run: &Run, skeleton: &Skeleton, roster: &Roster) -> Vec<Vec<bool>> {
+    let mut truths = vec![Vec::new(); skeleton.atoms.len()];
+    for (step, now) in run.configurations.iter().enumerate() {
+        if !roster.followed.is_empty() {
+            interpreter.evaluate(now, &now.vars);
+        }
+        for (atom, truths) in skeleton.atoms.iter().zip(&mut truths) {
+            let is_closed = atom.clients.is_empty();
+            truths.push(if is_closed {
+                run.holds(atom.id, step)
+            } else {
+                clients::about(&interpreter.evaluator, atom, roster, step, now)
+            });
+        }
+    }
+    truths
 }
 
 /// The first undefined operation on a replayed witness: its index in `Model::hazards`, and the number of steps to it.
@@ -76,7 +106,7 @@ pub fn first_fault(model: &Model, query: &Query, witness: &Witness, hazards: &Ha
 }
 
 /// The configurations in the user's names.
-fn named(model: &Model, query: &Query, witness: &Witness, configurations: &[Configuration]) -> Trace {
+fn named(model: &Model, query: &Query, witness: &Witness, configurations: &[Configuration], roster: &Roster) -> Trace {
     let service = &query.service;
     let vars = model.vars.iter().positions(|var| !var.is_input()).collect_vec();
     let inputs = model.vars.iter().positions(|var| var.rule == Rule::Input).collect_vec();
@@ -95,6 +125,13 @@ fn named(model: &Model, query: &Query, witness: &Witness, configurations: &[Conf
             vars: values(&vars, now),
             inputs: at.checked_sub(1).map_or(Vec::new(), |step| values(&inputs, &configurations[step])),
             pending: now.counts.iter().map(|&count| count as u64).collect(),
+            clients: at
+                .checked_sub(1)
+                .and_then(|step| roster.events.get(step))
+                .into_iter()
+                .flatten()
+                .map(|&client| roster.clients[client].name.clone())
+                .collect(),
         }
     });
     let names = |of: &[usize]| of.iter().map(|&var| model.vars[var].name.clone()).collect();

@@ -3,9 +3,11 @@
 use std::ops::Not;
 
 use hashbrown::HashMap;
+use itertools::Itertools;
 
-use super::interpreter::Run;
-use crate::model::{ExprId, Exprs, Op, Sort, Temporal, Traits};
+use super::roster::Roster;
+use super::skeleton::{Part, Skeleton};
+use crate::model::{Model, Op, Quantifier, Temporal, TypeId};
 
 /// `Unknown` is what depends on steps after the end of a finite run. "And" is the least, and "or" the greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,30 +52,9 @@ impl Truth {
     }
 }
 
-/// The logical structure of some formulas.
-pub struct Skeleton {
-    /// Connectives and temporal operators, operands first.
-    pub inner: Vec<ExprId>,
-    /// What they are applied to.
-    pub atoms: Vec<ExprId>,
-}
-
-pub fn is_inner(exprs: &Exprs, id: ExprId) -> bool {
-    let node = &exprs[id];
-    node.has(Traits::TEMPORAL)
-        || (node.sort == Sort::Bool && matches!(node.op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff))
-}
-
-pub fn skeleton(exprs: &Exprs, formulas: &[ExprId]) -> Skeleton {
-    let inner = exprs.cone_where(formulas.iter().copied(), |id| is_inner(exprs, id));
-    let atoms =
-        inner.iter().flat_map(|&id| exprs[id].args.iter()).chain(formulas).copied().filter(|&id| !is_inner(exprs, id));
-    Skeleton { atoms: atoms.collect(), inner }
-}
-
 /// The truth of each part of a skeleton at each position of a run.
 pub struct Timeline {
-    truths: HashMap<ExprId, Vec<Truth>>,
+    truths: HashMap<Part, Vec<Truth>>,
     /// A lasso's loop is written out until the past stops mattering.
     pub length: usize,
     pub depth: usize,
@@ -82,31 +63,62 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(exprs: &Exprs, skeleton: &Skeleton, run: &Run, loop_start: Option<usize>) -> Timeline {
-        let depth = run.configurations.len() - 1;
-        let period = loop_start.map_or(0, |start| depth - start);
-        let mut pasts: HashMap<ExprId, usize> = HashMap::new();
-        for &id in &skeleton.inner {
-            let below = exprs[id].args.iter().filter_map(|arg| pasts.get(arg)).max().copied().unwrap_or(0);
-            pasts.insert(id, below + usize::from(matches!(exprs[id].op, Op::Temporal(op) if op.is_past())));
+    /// `atoms` has the truth of each of the skeleton's atoms in each of the states `0..=depth`.
+    pub fn new(
+        model: &Model,
+        skeleton: &Skeleton,
+        roster: &Roster,
+        atoms: &[Vec<bool>],
+        depth: usize,
+        loop_start: Option<usize>,
+    ) -> Timeline {
+        let (exprs, period) = (&model.exprs, loop_start.map_or(0, |start| depth - start));
+        let mut pasts: HashMap<&Part, usize> = HashMap::new();
+        for (part, operands) in &skeleton.inner {
+            let below = operands.iter().filter_map(|operand| pasts.get(operand)).max().copied().unwrap_or(0);
+            pasts.insert(part, below + usize::from(matches!(exprs[part.id].op, Op::Temporal(op) if op.is_past())));
         }
         let length = depth + 1 + period * pasts.values().max().unwrap_or(&0);
         let mut timeline = Timeline { truths: HashMap::new(), length, depth, period };
-        for &atom in &skeleton.atoms {
-            let truths = (0..length).map(|position| run.holds(atom, timeline.step_of(position)).into()).collect();
-            timeline.truths.insert(atom, truths);
+        for (atom, truths) in skeleton.atoms.iter().zip(atoms) {
+            let truths = (0..length).map(|position| truths[timeline.step_of(position)].into()).collect();
+            timeline.truths.insert(atom.clone(), truths);
         }
-        for &id in &skeleton.inner {
-            let args: Vec<&[Truth]> = exprs[id].args.iter().map(|arg| &timeline.truths[arg][..]).collect();
-            let truths = match exprs[id].op {
+        for (part, operands) in &skeleton.inner {
+            let args: Vec<&[Truth]> = operands.iter().map(|operand| &timeline.truths[operand][..]).collect();
+            let truths = match exprs[part.id].op {
                 Op::Temporal(op) => timeline.temporal(op, args[0], args[args.len() - 1]),
+                Op::Quantified(quantifier, variable) => {
+                    let of = model.binders[variable.index as usize].client_type;
+                    (0..length)
+                        .map(|position| timeline.quantified(quantifier, of, operands, roster, position))
+                        .collect()
+                }
                 op => {
                     (0..length).map(|position| Truth::of_connective(op, args.iter().map(|arg| arg[position]))).collect()
                 }
             };
-            timeline.truths.insert(id, truths);
+            timeline.truths.insert(part.clone(), truths);
         }
         timeline
+    }
+
+    /// `bodies` has one for each followed client. What the other clients would make of the body is unknown.
+    fn quantified(
+        &self,
+        quantifier: Quantifier,
+        of: TypeId,
+        bodies: &[Part],
+        roster: &Roster,
+        position: usize,
+    ) -> Truth {
+        let live = roster.clients.iter().positions(|client| client.of == of && client.is_live(self.step_of(position)));
+        let body = |client| bodies.iter().find(|body| body.clients.last() == Some(&client));
+        // A growing loop has more clients in later turns.
+        let later = (self.period > 0 && position + self.period > self.depth).then_some(Truth::Unknown);
+        let truths =
+            live.map(|client| body(client).map_or(Truth::Unknown, |body| self.at(body, position))).chain(later);
+        Truth::of_connective(if quantifier == Quantifier::Exists { Op::Or } else { Op::And }, truths)
     }
 
     /// The step of the run that a position shows.
@@ -119,11 +131,11 @@ impl Timeline {
     }
 
     /// Any position of a lasso, however late, has a truth.
-    pub fn at(&self, id: ExprId, position: usize) -> Truth {
+    pub fn at(&self, part: &Part, position: usize) -> Truth {
         let turns_past_end =
             if self.period == 0 { 0 } else { (position + 1).saturating_sub(self.length).div_ceil(self.period) };
         self.truths
-            .get(&id)
+            .get(part)
             .and_then(|truths| truths.get(position - turns_past_end * self.period))
             .copied()
             .unwrap_or(Truth::Unknown)

@@ -1,69 +1,88 @@
-//! The JSON report. Fields may be added; none is ever removed or changed within a format.
+//! The JSON report, written and read. Fields may be added; none is ever removed or changed within a format.
+//! `docs/report.schema.json` is its schema.
 
+use std::time::Duration;
+
+use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 
-use crate::{Diagnostic, PropertyResult, Report, Trace, Value};
+use super::Shard;
+use super::text::VERDICTS;
+use crate::{Diagnostic, PropertyResult, Report, Severity, State, Trace, Value, Verdict};
 
-const FORMAT: u32 = 1;
+const FORMAT: u64 = 1;
 
 pub fn report(report: &Report) -> Json {
-    json!({
+    let mut json = json!({
         "format": FORMAT,
-        "results": report.results.iter().map(result).collect::<Json>(),
+        "results": report.results.iter().map(|it| result(it, report.shard.is_some())).collect::<Json>(),
         "warnings": report.warnings.iter().map(diagnostic).collect::<Json>(),
         "errors": report.errors.iter().map(diagnostic).collect::<Json>(),
-    })
+    });
+    add(&mut json, "interrupted", report.interrupted.then_some(true));
+    add(&mut json, "shard", report.shard.as_ref().map(|shard| json!(shard)));
+    json
 }
 
-pub fn seconds(time: std::time::Duration) -> f64 {
+fn add(json: &mut Json, key: &str, value: Option<impl Into<Json>>) {
+    if let Some(value) = value {
+        json[key] = value.into();
+    }
+}
+
+pub fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
 }
 
-fn result(result: &PropertyResult) -> Json {
+fn result(result: &PropertyResult, is_shard: bool) -> Json {
     let mut json = json!({
         "file": result.file,
         "property": result.property,
         "line": result.line,
+        "kind": if result.is_reach { "reach" } else { "spec" },
+        "clients": result.has_clients,
         "verdict": result.verdict.name(),
         "depth": result.depth,
+        "passed": result.passed(),
         "engine": result.engine,
         "seconds": seconds(result.time),
         "trace": result.trace.as_ref().map(trace),
     });
-    if result.trace.is_some() && !result.shortest {
-        json["shortest"] = false.into();
-    }
-    if let Some(reason) = &result.reason {
-        json["reason"] = reason.as_str().into();
-    }
-    if let Some(bounds) = &result.bounds {
-        json["semantics"] = "paper".into();
-        json["bounds"] = bounds.iter().cloned().collect();
-    }
+    add(&mut json, "shortest", (result.trace.is_some() && !result.shortest).then_some(false));
+    add(&mut json, "reason", result.reason.as_deref());
+    add(&mut json, "semantics", result.bounds.as_ref().map(|_| "paper"));
+    add(&mut json, "bounds", result.bounds.as_ref().map(|bounds| bounds.iter().cloned().collect::<Json>()));
+    add(&mut json, "place", is_shard.then_some(result.place));
     json
 }
 
 fn diagnostic(diagnostic: &Diagnostic) -> Json {
     let Diagnostic { file, line, column, message, help, .. } = diagnostic;
-    json!({"file": file, "line": line, "column": column, "message": message, "help": help, "trace": diagnostic.trace.as_deref().map(trace)})
+    let mut json = json!({"file": file, "line": line, "column": column, "message": message, "help": help, "trace": diagnostic.trace.as_deref().map(trace)});
+    add(&mut json, "fault", (diagnostic.severity == Severity::Fault).then_some(true));
+    json
 }
 
-fn trace(trace: &Trace) -> Json {
+pub fn trace(trace: &Trace) -> Json {
     let named = |names: &[String], values: &[Value]| -> Json { names.iter().zip(values.iter().map(value)).collect() };
     let states = trace.states.iter().map(|state| {
-        let mut json = Map::new();
         let has_events = state.state.is_some() || !trace.types.is_empty();
-        json.extend(has_events.then(|| ("event".to_owned(), json!(state.event))));
-        json.extend(state.state.as_ref().map(|name| ("state".to_owned(), json!(name))));
-        json.insert("vars".to_owned(), named(&trace.vars, &state.vars));
-        json.extend(state.state.is_none().then(|| ("inputs".to_owned(), named(&trace.inputs, &state.inputs))));
-        json.extend(
-            has_events.then(|| ("pending".to_owned(), trace.types.iter().zip(state.pending.iter().copied()).collect())),
+        let mut json = json!({});
+        add(&mut json, "event", has_events.then(|| json!(state.event)));
+        add(&mut json, "state", state.state.as_deref());
+        add(&mut json, "vars", Some(named(&trace.vars, &state.vars)));
+        add(&mut json, "inputs", state.state.is_none().then(|| named(&trace.inputs, &state.inputs)));
+        add(
+            &mut json,
+            "pending",
+            has_events.then(|| trace.types.iter().zip(state.pending.iter().copied()).collect::<Json>()),
         );
-        json.extend(state.line.map(|line| ("line".to_owned(), json!(line))));
-        Json::Object(json)
+        add(&mut json, "clients", Some(state.clients.clone()).filter(|clients| !clients.is_empty()));
+        add(&mut json, "line", state.line);
+        json
     });
-    json!({"loop": trace.loop_start, "states": states.collect::<Json>(), "explanation": trace.explanation})
+    let subformulas = trace.subformulas.iter().map(|(formula, values)| json!({"formula": formula, "values": values}));
+    json!({"loop": trace.loop_start, "states": states.collect::<Json>(), "explanation": trace.explanation, "subformulas": subformulas.collect::<Json>()})
 }
 
 fn value(value: &Value) -> Json {
@@ -72,4 +91,116 @@ fn value(value: &Value) -> Json {
         Value::Int(value) => json!(value),
         Value::Text(text) => json!(text),
     }
+}
+
+fn field<'a, T: Deserialize<'a>>(json: &'a Json, key: &str) -> Option<T> {
+    T::deserialize(&json[key]).ok()
+}
+
+fn list<T>(json: &Json, read: impl Fn(&Json) -> Option<T>) -> Option<Vec<T>> {
+    json.as_array()?.iter().map(read).collect()
+}
+
+fn optional_trace(json: &Json) -> Option<Option<Trace>> {
+    if json.is_null() { Some(None) } else { read_trace(json).map(Some) }
+}
+
+/// The error says why it is no report that this release can read.
+pub fn read_report(json: &Json) -> Result<Report, String> {
+    if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT) {
+        return Err(format!("this report has format {format}, from a later Throng"));
+    }
+    let diagnostics = |key, severity| list(&json[key], |it| read_diagnostic(it, severity));
+    let read = || {
+        let (results, interrupted) = (list(&json["results"], read_result)?, json["interrupted"] == true);
+        let shard = field::<Option<Shard>>(json, "shard")
+            .filter(|shard| shard.as_ref().is_none_or(|it| (1..=it.count).contains(&it.index)))?;
+        let (warnings, errors) = (diagnostics("warnings", Severity::Warning)?, diagnostics("errors", Severity::Error)?);
+        (json["format"] == FORMAT).then_some(Report {
+            results,
+            warnings,
+            errors,
+            interrupted,
+            shard,
+            diagrams: Vec::new(),
+        })
+    };
+    read().ok_or("this is not a JSON report of Throng's".to_owned())
+}
+
+fn read_result(json: &Json) -> Option<PropertyResult> {
+    let verdict = VERDICTS.into_iter().find(|verdict| json["verdict"] == verdict.name())?;
+    let bounds = json["bounds"]
+        .as_object()
+        .map(|bounds| bounds.iter().map(|(name, bound)| (name.clone(), bound.as_u64().unwrap_or(0))).collect());
+    Some(PropertyResult {
+        file: field(json, "file")?,
+        property: field(json, "property")?,
+        line: field(json, "line")?,
+        verdict,
+        depth: field(json, "depth")?,
+        trace: optional_trace(&json["trace"])?,
+        shortest: json["shortest"] != false,
+        engine: field(json, "engine")?,
+        time: Duration::try_from_secs_f64(json["seconds"].as_f64().unwrap_or(0.0).min(1e9)).ok()?,
+        reason: field(json, "reason")?,
+        proof: Vec::new(),
+        is_reach: json["kind"] == "reach",
+        has_clients: json["clients"] == true,
+        bounds,
+        clean_as_asked: verdict == Verdict::Unknown && json["passed"] == true,
+        place: field(json, "place").unwrap_or(0),
+    })
+}
+
+fn read_diagnostic(json: &Json, severity: Severity) -> Option<Diagnostic> {
+    let mut diagnostic =
+        Diagnostic::about_file(json["file"].as_str()?, json["message"].as_str()?, field(json, "help")?);
+    diagnostic.severity = if json["fault"] == true { Severity::Fault } else { severity };
+    (diagnostic.line, diagnostic.column) = (field(json, "line")?, field(json, "column")?);
+    diagnostic.trace = optional_trace(&json["trace"])?.map(Box::new);
+    Some(diagnostic)
+}
+
+/// `None` unless every state has the same names, and the loop starts before the end.
+pub fn read_trace(json: &Json) -> Option<Trace> {
+    let (states, empty) = (json["states"].as_array()?, Map::new());
+    let last = states.last()?;
+    let [types, vars, inputs] = ["pending", "vars", "inputs"]
+        .map(|key| last[key].as_object().unwrap_or(&empty).keys().cloned().collect::<Vec<_>>());
+    let values =
+        |json: &Json, names: &[String]| names.iter().map(|name| read_value(&json[name])).collect::<Option<Vec<_>>>();
+    let states = states.iter().enumerate().map(|(at, json)| {
+        json["vars"].as_object()?;
+        Some(State {
+            event: field(json, "event")?,
+            line: field(json, "line")?,
+            state: field(json, "state")?,
+            vars: values(&json["vars"], &vars)?,
+            inputs: if at == 0 { Vec::new() } else { values(&json["inputs"], &inputs)? },
+            pending: types.iter().map(|name| json["pending"][name].as_u64()).collect::<Option<_>>()?,
+            clients: field(json, "clients").unwrap_or_default(),
+        })
+    });
+    let states: Vec<State> = states.collect::<Option<_>>()?;
+    let loop_start =
+        field::<Option<usize>>(json, "loop").filter(|start| start.is_none_or(|start| start < states.len() - 1))?;
+    let subformulas =
+        list(&json["subformulas"], |it| Some((field(it, "formula")?, field(it, "values")?))).unwrap_or_default();
+    Some(Trace {
+        types,
+        vars,
+        inputs,
+        states,
+        loop_start,
+        explanation: field(json, "explanation").unwrap_or_default(),
+        subformulas,
+    })
+}
+
+fn read_value(json: &Json) -> Option<Value> {
+    json.as_bool()
+        .map(Value::Bool)
+        .or(json.as_i64().map(Value::Int))
+        .or(json.as_str().map(|text| Value::Text(text.to_owned())))
 }

@@ -1,12 +1,18 @@
 //! The outcome of a run, and its formats.
 
+pub mod github;
+pub mod html;
+pub mod itf;
 pub mod json;
+pub mod junit;
+pub mod merge;
 mod table;
 pub mod text;
 mod trace;
 
 use std::time::Duration;
 
+use crate::model::{Claim, Model, Query};
 use crate::{Diagnostic, Severity, Trace};
 
 /// What is known of a property.
@@ -71,6 +77,43 @@ pub struct PropertyResult {
     pub(crate) bounds: Option<Vec<(String, u64)>>,
     /// Unknown, but searched to the depth that was asked for, which is a pass.
     pub(crate) clean_as_asked: bool,
+    /// Its place among the properties of all models and shards.
+    pub(crate) place: usize,
+}
+
+impl PropertyResult {
+    /// The result of the property at `index` while nothing is known of it.
+    pub(crate) fn open(model: &Model, index: usize, query: Option<&Query>) -> PropertyResult {
+        let (property, file) = (&model.properties[index], model.sources.file());
+        let (place, types) = (model.sources.place(property.span), &property.service.types);
+        let unsupported = if let Claim::Unsupported(why) = &property.claim { Some(why.clone()) } else { None };
+        PropertyResult {
+            file: file.to_owned(),
+            property: property.name.clone(),
+            line: (place.file == file).then_some(place.line),
+            verdict: if unsupported.is_some() { Verdict::Unsupported } else { Verdict::Unknown },
+            reason: unsupported,
+            is_reach: matches!(property.claim, Claim::Reach(_) | Claim::Possible(_)),
+            has_clients: !types.is_empty(),
+            bounds: query.and_then(|query| query.slots.clone()).map(|slots| types.iter().cloned().zip(slots).collect()),
+            ..PropertyResult::default()
+        }
+    }
+
+    /// Whether it holds, or is clean to the depth that was asked for.
+    pub fn passed(&self) -> bool {
+        self.verdict == Verdict::Holds || self.clean_as_asked
+    }
+}
+
+/// Which share of a job a report is.
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Shard {
+    /// From 1.
+    pub index: usize,
+    pub count: usize,
+    /// Of the whole job's models and properties.
+    pub fingerprint: String,
 }
 
 /// All that a run found.
@@ -83,6 +126,11 @@ pub struct Report {
     pub warnings: Vec<Diagnostic>,
     /// Why some models, or some properties, have no verdicts.
     pub errors: Vec<Diagnostic>,
+    /// Whether the run was cancelled. It is then no pass.
+    pub interrupted: bool,
+    pub(crate) shard: Option<Shard>,
+    /// For the HTML page.
+    pub(crate) diagrams: Vec<serde_json::Value>,
 }
 
 /// The exit codes, from the mildest. `docs/commands.md` has the table.
@@ -127,6 +175,6 @@ impl Report {
             Verdict::Unknown | Verdict::Unsupported if !result.clean_as_asked => Exit::Undecided,
             _ => Exit::Passed,
         });
-        verdicts.fold(Exit::of_errors(&self.errors), Exit::max)
+        verdicts.chain(self.interrupted.then_some(Exit::Undecided)).fold(Exit::of_errors(&self.errors), Exit::max)
     }
 }

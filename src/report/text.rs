@@ -18,14 +18,24 @@ pub struct Style {
     pub full_traces: bool,
 }
 
-const VERDICTS: [Verdict; 5] =
+/// The engine of a result that comes from a saved trace alone.
+pub const REPLAY: &str = "replay";
+
+pub const VERDICTS: [Verdict; 5] =
     [Verdict::Holds, Verdict::Violated, Verdict::Vacuous, Verdict::Unknown, Verdict::Unsupported];
 
-pub fn report(report: &Report, style: Style) -> String {
+/// A result that is not `in_full` gets only its one line.
+pub fn report(report: &Report, style: Style, in_full: impl Fn(&PropertyResult) -> bool) -> String {
+    results(report, style, in_full) + &totals(report).map_or(String::new(), |totals| totals + "\n")
+}
+
+/// The report without its totals.
+pub fn results(report: &Report, style: Style, in_full: impl Fn(&PropertyResult) -> bool) -> String {
     let mut lines = Vec::new();
     for (file, results) in &report.results.iter().chunk_by(|result| &result.file) {
         let results = results.collect_vec();
-        lines.push(file.clone());
+        // A CI runner takes a line that starts with `::` for a command.
+        lines.push(if file.trim_start().starts_with("::") { format!("./{}", one_line(file)) } else { one_line(file) });
         if results.iter().any(|result| result.bounds.is_some()) {
             lines.push("  These verdicts are about the paper's bounded system, which forgets clients, and not about the real one.".to_owned());
         }
@@ -36,7 +46,8 @@ pub fn report(report: &Report, style: Style) -> String {
             let verdict = painted(&format!("{:verdict_width$}", result.verdict.name()), result.verdict, style);
             let padding = " ".repeat(name_width.saturating_sub(result.property.width()));
             lines.push(format!("  {verdict}  {}{padding}  {}", result.property, summary(result)));
-            lines.extend(result.trace.iter().flat_map(|trace| indented_trace(trace, style)));
+            lines
+                .extend(result.trace.iter().filter(|_| in_full(result)).flat_map(|trace| indented_trace(trace, style)));
             if style.proofs {
                 lines.extend(
                     result.engine.iter().map(|engine| format!("      found by {engine} in {}", duration(result.time))),
@@ -46,7 +57,6 @@ pub fn report(report: &Report, style: Style) -> String {
         }
         lines.extend(lines.last().is_some_and(|last| !last.is_empty()).then(String::new));
     }
-    lines.extend(totals(report));
     lines.into_iter().map(|line| line + "\n").collect()
 }
 
@@ -56,6 +66,21 @@ pub fn diagnostic(diagnostic: &Diagnostic, style: Style) -> String {
         [String::new(), heading].into_iter().chain(indented_trace(trace, style).into_iter().dropping_back(1))
     });
     [diagnostic.render(style.colour)].into_iter().chain(trace).map(|line| line + "\n").collect::<String>() + "\n"
+}
+
+/// The table of a trace, with its explanation.
+pub fn table_of(trace: &Trace, full: bool) -> String {
+    trace::lines(trace, full).into_iter().map(|line| line + "\n").collect()
+}
+
+/// The table of the result's trace, if it has one.
+pub fn trace(result: &PropertyResult) -> String {
+    result.trace.as_ref().map_or(String::new(), |trace| table_of(trace, false))
+}
+
+/// `text` with nothing that could end a line or steer a terminal.
+pub fn one_line(text: &str) -> String {
+    text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
 }
 
 fn indented_trace(trace: &Trace, style: Style) -> Vec<String> {
@@ -76,7 +101,7 @@ fn painted(text: &str, verdict: Verdict, style: Style) -> String {
     if style.colour { format!("{paint}{text}{paint:#}") } else { text.to_owned() }
 }
 
-fn summary(result: &PropertyResult) -> String {
+pub fn summary(result: &PropertyResult) -> String {
     let scope = match &result.bounds {
         Some(bounds) => format!(
             " in the bounded system with {}",
@@ -97,6 +122,9 @@ fn summary(result: &PropertyResult) -> String {
                 (Some(_), false) => ", ending in a loop that grows",
             };
             match result.shortest {
+                _ if result.engine.as_deref() == Some(REPLAY) => {
+                    format!("the saved trace is still a {found}{scope}, with {steps}{shape}")
+                }
                 true => format!("the shortest {found}{scope} has {steps}{shape}"),
                 false => format!(
                     "a {found}{scope} has {steps}{shape}; the search ended before it could rule out a shorter one"
@@ -111,7 +139,7 @@ fn summary(result: &PropertyResult) -> String {
     }
 }
 
-fn totals(report: &Report) -> Option<String> {
+pub fn totals(report: &Report) -> Option<String> {
     let verdicts = VERDICTS
         .into_iter()
         .map(|verdict| (report.results.iter().filter(|result| result.verdict == verdict).count(), verdict));
@@ -121,7 +149,8 @@ fn totals(report: &Report) -> Option<String> {
     });
     let others = [(report.warnings.len(), "warning", "warnings"), (report.errors.len(), "error", "errors")];
     let others = others.into_iter().filter(|entry| entry.0 > 0).map(|(count, one, many)| counted(count, one, many));
-    (!report.results.is_empty()).then(|| verdicts.chain(others).join(", "))
+    (!report.results.is_empty())
+        .then(|| verdicts.chain(others).chain(report.interrupted.then(|| "interrupted".to_owned())).join(", "))
 }
 
 pub fn counted(count: usize, one: &str, many: &str) -> String {

@@ -14,7 +14,7 @@ const CELL_WIDTH: usize = 72;
 /// With `full`, each row lists every variable.
 pub fn lines(trace: &Trace, full: bool) -> Vec<String> {
     let counted = if trace.types.len() <= MOST_COUNT_COLUMNS { trace.types.len() } else { 0 };
-    let heading = ["", "step", "event", "inputs", "state"].into_iter().map(str::to_owned);
+    let heading = ["", "step", "event", "client", "inputs", "state"].into_iter().map(str::to_owned);
     let heading = heading
         .chain(trace.types[..counted].iter().map(|name| format!("#{name}")))
         .chain([if full { "values" } else { "changes" }.to_owned(), "line".to_owned()]);
@@ -35,6 +35,7 @@ pub fn lines(trace: &Trace, full: bool) -> Vec<String> {
             margin.to_owned(),
             step.to_string(),
             state.event.clone().unwrap_or_default(),
+            state.clients.join(", "),
             table::wrap(inputs, CELL_WIDTH / 2),
         ];
         row.push(state.state.clone().unwrap_or_default());
@@ -49,7 +50,7 @@ pub fn lines(trace: &Trace, full: bool) -> Vec<String> {
     });
     let rows = [heading.collect()].into_iter().chain(rows).collect_vec();
     let mut lines =
-        table::render(&rows, |column| column == 1 || (5..5 + counted).contains(&column) || column == 6 + counted);
+        table::render(&rows, |column| column == 1 || (6..6 + counted).contains(&column) || column == 7 + counted);
     if let Some(start) = trace.loop_start {
         let (first, last) = (start + 1, trace.depth());
         let steps =

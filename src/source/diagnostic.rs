@@ -103,6 +103,11 @@ impl Diagnostic {
         }
     }
 
+    /// With the first `steps` steps of `trace`.
+    pub(crate) fn with_trace(self, trace: &Trace, steps: usize) -> Diagnostic {
+        Diagnostic { trace: Some(Box::new(trace.start(steps))), ..self }
+    }
+
     pub(crate) fn new(severity: Severity, sources: &Sources, error: InputError) -> Diagnostic {
         const CONTEXT: usize = 160;
         let place = sources.place(error.span);
@@ -130,6 +135,9 @@ impl Diagnostic {
                     .path(&self.file)
                     .annotation(AnnotationKind::Primary.span(underline.clone())),
             ),
+            (None, Some(line)) => {
+                Group::with_title(level.primary_title(format!("{}:{line}: {}", self.file, self.message)))
+            }
             _ if self.file.is_empty() => Group::with_title(level.primary_title(&self.message)),
             _ => Group::with_title(level.primary_title(format!("{}: {}", self.file, self.message))),
         };

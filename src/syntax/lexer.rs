@@ -199,7 +199,9 @@ fn token(text: &str, first: char, dialect: Dialect) -> (TokenKind, usize) {
             // A closed comment has been skipped by now.
             return (TokenKind::Stray, text.len());
         }
-        if let Some(length) = text.strip_prefix('"').and_then(|quoted| quoted.find('"')) {
+        if let Some(length) = text.strip_prefix('"').and_then(|quoted| {
+            quoted.find(|c: char| c == '"' || c.is_control()).filter(|&end| quoted[end..].starts_with('"'))
+        }) {
             return (TokenKind::Name, length + 2);
         }
     }

@@ -1,7 +1,9 @@
 //! The grammar of service files.
 
+use itertools::Itertools;
+
 use super::Dialect;
-use super::ast::{Expr, Level, Name};
+use super::ast::{Expr, Kind, Level, Name};
 use super::lexer::reserved_words;
 use super::parser::{COMMENTS, Parsed, Parser, wrong_case};
 use crate::source::{InputError, Sources, Span, nearest};
@@ -13,11 +15,29 @@ pub struct Service {
     pub clients: Vec<Name>,
     pub states: Vec<Name>,
     pub initial: Vec<Name>,
+    pub finals: Vec<Name>,
+    pub orders: Vec<Serve>,
     pub vars: Vec<Var>,
     pub defines: Vec<(Name, Expr)>,
     pub transitions: Vec<Transition>,
     pub assumptions: Vec<Expr>,
     pub properties: Vec<Property>,
+}
+
+#[derive(Debug)]
+pub struct Serve {
+    /// `None` is every type.
+    pub client_type: Option<Name>,
+    pub order: Order,
+    pub span: Span,
+}
+
+/// Which pending client an answer takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Any,
+    Fifo,
+    Lifo,
 }
 
 #[derive(Debug)]
@@ -63,6 +83,7 @@ pub struct Property {
 
 const STATEMENTS: [&str; 10] =
     ["service", "const", "clients", "states", "initial", "var", "define", "assume", "spec", "reach"];
+const ORDERS: [(&str, Order); 3] = [("any", Order::Any), ("fifo", Order::Fifo), ("lifo", Order::Lifo)];
 const TRANSITION: &str = "write a transition as `idle -> busy on req T`, then `when …` and `do …` if it needs them";
 
 /// Reads the service in `file`. Formulas in `specs` replace its properties.
@@ -74,6 +95,7 @@ pub fn parse(sources: &Sources, file: Span, specs: &[Span]) -> Result<Service, V
         STATEMENTS.contains(&parser.text(0)) || (1..8).any(|at| parser.text(at) == "->" && parser.text(at + 2) == "on")
     };
     parser.statements(|parser| parser.statement(&mut service), resumes)?;
+    service.ask_if_nonempty();
     if !specs.is_empty() {
         service.properties.clear();
     }
@@ -85,6 +107,22 @@ pub fn parse(sources: &Sources, file: Span, specs: &[Span]) -> Result<Service, V
         service.properties.push(Property { name, is_reach: false, formula });
     }
     Ok(service)
+}
+
+impl Service {
+    /// A `final` line asks whether any word is accepted.
+    fn ask_if_nonempty(&mut self) {
+        const NAME: &str = "nonempty";
+        let (Some(first), false) =
+            (self.finals.first(), self.properties.iter().any(|property| property.name.text == NAME))
+        else {
+            return;
+        };
+        let states = self.finals.iter().map(|state| Expr::new(Kind::Name(state.text.clone()), state.span));
+        let formula = states.tree_reduce(|one, other| Expr::new(Kind::Or(vec![one, other]), first.span));
+        let name = Name { text: NAME.to_owned(), span: first.span };
+        self.properties.extend(formula.map(|formula| Property { name, is_reach: true, formula }));
+    }
 }
 
 impl Parser<'_> {
@@ -106,7 +144,10 @@ impl Parser<'_> {
 
     fn statement(&mut self, service: &mut Service) -> Parsed<()> {
         let (keyword, start) = (self.text(0), self.span());
-        if !STATEMENTS.contains(&keyword) {
+        // `serve` and `final` are not reserved: they are good names for states.
+        let is_statement = STATEMENTS.contains(&keyword)
+            || (matches!(keyword, "serve" | "final") && !matches!(self.text(1), "->" | ","));
+        if !is_statement {
             if keyword == "any" || matches!(self.text(1), "->" | ",") || self.declared.contains(keyword) {
                 service.transitions.push(self.transition()?);
             } else if !self.eat(";") {
@@ -121,6 +162,8 @@ impl Parser<'_> {
             "clients" => service.clients.extend(self.names("a client type")?),
             "states" => service.states.extend(self.names("a state")?),
             "initial" => service.initial.extend(self.names("a state")?),
+            "final" => service.finals.extend(self.names("a state")?),
+            "serve" => service.orders.push(self.serve(start)?),
             "var" => service.vars.push(self.var()?),
             "define" => service.defines.push(self.equation("a definition", "write `define busy = #T > 3`")?),
             "assume" => service.assumptions.push(self.expr()?),
@@ -130,6 +173,21 @@ impl Parser<'_> {
             }
         }
         Ok(())
+    }
+
+    fn serve(&mut self, start: Span) -> Parsed<Serve> {
+        let order = |word: &str| ORDERS.iter().find(|entry| entry.0 == word).map(|entry| entry.1);
+        // The next statement may start with `any ->`.
+        let has_type = order(self.text(1)).is_some() && !matches!(self.text(2), "->" | ",");
+        let client_type = if has_type { Some(self.name("a client type")?) } else { None };
+        let Some(order) = order(self.text(0)) else {
+            return Err(self.unexpected(
+                "`any`, `fifo` or `lifo`",
+                "write `serve fifo` for all types, or `serve low fifo` for one",
+            ));
+        };
+        self.advance();
+        Ok(Serve { client_type, order, span: self.since(start) })
     }
 
     /// Any word may name a property, since no formula refers to one. Without a name it is `specN`.
@@ -145,7 +203,7 @@ impl Parser<'_> {
     fn no_statement(&self) -> InputError {
         let word = self.text(0);
         let expected = "a declaration, a transition or a property";
-        let keywords = reserved_words(Dialect::Service).iter().copied();
+        let keywords = reserved_words(Dialect::Service).iter().copied().chain(["serve", "final"]);
         let fix = match nearest(word, keywords).filter(|&keyword| keyword != word) {
             _ if word == "#" && self.peek(0).starts_line => COMMENTS.to_owned(),
             _ if word == "MODULE" => "this looks like SMV: give the file the extension `.smv`".to_owned(),
@@ -154,7 +212,7 @@ impl Parser<'_> {
             Some(keyword) if keyword.eq_ignore_ascii_case(word) => wrong_case(keyword),
             Some(keyword) => format!("did you mean `{keyword}`?"),
             None if !self.peek(0).starts_line => "an operator or a comma may be missing before this".to_owned(),
-            None => format!("a line starts with a state or with one of: {}", STATEMENTS.join(", ")),
+            None => format!("a line starts with a state or with one of: {}, serve, final", STATEMENTS.join(", ")),
         };
         self.unexpected(expected, &fix)
     }

@@ -11,7 +11,7 @@ use self::names::Names;
 use self::service::ServiceWriter;
 use super::one_line;
 use crate::model::describe::{self, infix};
-use crate::model::{Claim, Language, Model, Property, Query, Rule, Semantics, Service, Temporal};
+use crate::model::{Claim, Language, Model, Property, Query, Rule, Semantics, Service, Temporal, follow};
 use crate::source::InputError;
 use crate::syntax::ast::{Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
@@ -48,7 +48,7 @@ fn case(arms: impl Iterator<Item = (String, String)>) -> String {
 
 /// The model with the properties at the indices `properties`.
 pub fn emit(model: &Model, properties: &[usize], settings: Settings) -> Result<String, InputError> {
-    let mut model = model.clone();
+    let mut model = follow::reduce_properties(model, properties, settings.semantics)?;
     let properties = properties.iter().map(|&index| model.properties[index].clone()).collect_vec();
     let queries: Vec<Option<Query>> =
         properties.iter().map(|property| Query::of(&mut model, property, settings.semantics)).try_collect()?;

@@ -12,7 +12,7 @@ use crate::turn::Work;
 
 pub struct Search<'a> {
     system: &'a System,
-    frames: Unrolling<'a>,
+    pub frames: Unrolling<'a>,
     counts: CountFrames<'a>,
     ending: Ending<'a>,
     wastes: Vec<Waste>,

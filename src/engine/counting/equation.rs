@@ -86,7 +86,7 @@ impl Equation {
         for (step, times) in net.moves.iter().zip(fired) {
             step.changes
                 .iter()
-                .for_each(|&(place, _, by)| drop(left.entry(place).and_modify(|tokens| *tokens += times * by as f64)));
+                .for_each(|&(place, _, by)| _ = left.entry(place).and_modify(|tokens| *tokens += times * by as f64));
         }
         let empty = left.into_iter().filter(|entry| entry.1 < 1e-6).map(|entry| entry.0).collect();
         let trap = largest_trap(&net.moves, empty);

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use crate::engine::counting::Marking;
-use crate::model::{Arith, Compare, Domain, Event, ExprId, Model, Op, Query, Value, symbol_index, symbol_value};
+use crate::model::{Arith, Compare, Domain, Event, ExprId, Model, Op, Query, Rule, Value, symbol_index, symbol_value};
 
 /// Instructions in all programs together.
 const MOST_INSTRUCTIONS: usize = 1_000_000;
@@ -54,6 +54,8 @@ pub struct Interpreter<'a> {
     steps: Vec<Step>,
     /// For each control state, the transitions that leave it.
     leaving: Vec<Vec<usize>>,
+    /// The variables that change at every step, stutters too.
+    stepped: Vec<(usize, Program)>,
     atoms: Vec<Program>,
     registers: Vec<i64>,
 }
@@ -129,12 +131,18 @@ impl<'a> Interpreter<'a> {
                 .filter(|_| compiler.size <= MOST_INSTRUCTIONS)
                 .for_each(|state| leaving[state].push(index));
         }
+        let rules =
+            model.vars.iter().zip(1..).filter_map(|(var, place)| {
+                if let Rule::Stepped(value) = var.rule { Some((place, value)) } else { None }
+            });
+        let stepped = rules.map(|(place, value)| Some((place, compiler.program(&[value])?))).collect::<Option<_>>()?;
         let atoms = atoms.iter().map(|&atom| compiler.program(&[atom])).collect::<Option<_>>()?;
         (compiler.size <= MOST_INSTRUCTIONS).then_some(Interpreter {
             model,
             shape,
             steps,
             leaving,
+            stepped,
             atoms,
             registers: Vec::new(),
         })
@@ -198,6 +206,7 @@ impl<'a> Interpreter<'a> {
     pub fn take(&mut self, row: &[i64], step: Option<usize>, next: &mut [i64]) {
         next[..self.shape.length].copy_from_slice(&row[..self.shape.length]);
         next[self.shape.answered..self.shape.counts].fill(0);
+        self.stepped.iter().for_each(|(place, value)| next[*place] = value.run(&mut self.registers, row, 0));
         let Some(step) = step.map(|index| &self.steps[index]) else { return };
         next[0] = step.to.unwrap_or(row[0]);
         for &(count, change, answered) in &step.events {

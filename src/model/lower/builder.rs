@@ -109,7 +109,7 @@ impl Builder {
         InputError::new(operand.span, format!("expected {expected}, but this is {}", sort.noun())).help(fix)
     }
 
-    fn is_smv(&self) -> bool {
+    pub fn is_smv(&self) -> bool {
         self.model.language == Language::Smv
     }
 

@@ -201,9 +201,9 @@ pub trait WithClients<'a> {
         let bound = clients.scope.split_off(outer);
         clients.ended.extend(bound.iter().map(|(_, binder)| (binder.name.clone(), (span, written))));
         let body = body?;
-        if builder.node(body).has(Traits::TEMPORAL) {
-            return Err(InputError::new(body.span, "a temporal operator cannot stand inside a quantifier")
-                .help("speak of one instant in each sentence, as in `G ((exists x) req(x) -> F (exists y) ans(y))`"));
+        if builder.is_smv() && builder.node(body).has(Traits::TEMPORAL) {
+            return Err(InputError::new(body.span, "in an `MFSTLSPEC`, a temporal operator cannot stand inside a quantifier")
+                .help("a service file can follow a client; here, speak of one instant in each sentence, as in `G ((exists x) req(x) -> F (exists y) ans(y))`"));
         }
         let body = builder.truth_value(body)?;
         Ok(bound

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::Lowered;
 use super::builder::{Builder, Operand};
 use super::clients::{Clients, WithClients};
+use crate::model::follow::fragment;
 use crate::model::{
     Claim, Compare, Domain, ExprId, Language, Model, Op, Property, Rule, Service, Sort, StateId, Traits, Transition,
     Update, Var, VarId,
@@ -35,6 +36,8 @@ struct Lowering<'a> {
     clients: Clients<'a>,
     names: HashMap<&'a str, Meaning<'a>>,
     errors: Vec<InputError>,
+    /// How many clients the assumptions follow.
+    assumed_clients: usize,
 }
 
 pub fn lower(
@@ -44,7 +47,13 @@ pub fn lower(
     whole: Span,
 ) -> Result<Model, Vec<InputError>> {
     let builder = Builder::new(Language::Service);
-    let mut lowering = Lowering { builder, clients: Clients::new(sources), names: HashMap::new(), errors: Vec::new() };
+    let mut lowering = Lowering {
+        builder,
+        clients: Clients::new(sources),
+        names: HashMap::new(),
+        errors: Vec::new(),
+        assumed_clients: 0,
+    };
     lowering.declare(file, consts, whole);
     // Later errors would only echo these.
     lowering.stop_at_errors()?;
@@ -58,13 +67,16 @@ pub fn lower(
         state_spans: file.states.iter().map(|name| name.span).collect(),
         initial,
         transitions: Vec::new(),
+        orders: lowering.orders(&file.orders),
+        finals: lowering.each(&file.finals, |lowering, name| lowering.state(name)),
+        segments: 0,
     };
     // Messages about expressions need the names of states and types.
     lowering.builder.model.service = Arc::new(service.clone());
     lowering.each(file.consts.iter().chain(&file.defines), |lowering, (name, _)| lowering.name(&name.text, name.span));
     let transitions = lowering.each(&file.transitions, Lowering::transition);
     lowering.builder.model.service = Arc::new(Service { transitions, ..service });
-    lowering.builder.model.assumptions = lowering.each(&file.assumptions, Lowering::formula);
+    lowering.builder.model.assumptions = lowering.each(&file.assumptions, Lowering::assumption);
     let mut taken = HashSet::new();
     lowering.builder.model.properties =
         lowering.each(&file.properties, |lowering, property| match taken.insert(&property.name.text) {
@@ -284,12 +296,43 @@ impl<'a> Lowering<'a> {
         self.builder.truth_value(formula)
     }
 
+    fn assumption(&mut self, written: &Expr) -> Lowered<ExprId> {
+        let formula = self.formula(written)?;
+        self.assumed_clients = self.followed_clients(formula, true, written.span)?;
+        Ok(formula)
+    }
+
+    /// How many clients a run follows to give `formula` this truth and to meet the assumptions so far.
+    fn followed_clients(&mut self, formula: ExprId, truth: bool, span: Span) -> Lowered<usize> {
+        let clients = fragment::clients_needed(&mut self.builder.model, formula, truth, span)?
+            .saturating_add(self.assumed_clients);
+        fragment::within_limit(clients, span).map(|()| clients)
+    }
+
+    /// A line for one type outweighs the line for all.
+    fn orders(&mut self, written: &[ast::Serve]) -> Vec<(usize, ast::Order)> {
+        let mut orders = HashMap::new();
+        self.each(written, |lowering, line| {
+            let of = line.client_type.as_ref().map(|name| lowering.clients.client_type(name)).transpose()?;
+            match orders.insert(of, line.order) {
+                Some(other) if other != line.order => {
+                    Err(InputError::new(line.span, "an earlier line gives these clients another order")
+                        .help("keep one of the two lines"))
+                }
+                _ => Ok(()),
+            }
+        });
+        let order = |of| Some((of, *orders.get(&Some(of)).or(orders.get(&None))?));
+        (0..self.clients.types.len()).filter_map(order).filter(|entry| entry.1 != ast::Order::Any).collect()
+    }
+
     fn property(&mut self, written: &ast::Property) -> Lowered<Property> {
         let formula = self.formula(&written.formula)?;
         if written.is_reach && self.builder.model.exprs[formula].has(Traits::TEMPORAL) {
             return Err(InputError::new(written.formula.span, "`reach` takes a condition, with no temporal operator")
                 .help("to see a run on which a formula holds, check its negation with `spec`"));
         }
+        self.followed_clients(formula, false, written.formula.span)?;
         let claim = if written.is_reach { Claim::Reach(formula) } else { Claim::Ltl(formula) };
         let service = Arc::clone(&self.builder.model.service);
         Ok(Property { name: written.name.text.clone(), claim, service, span: written.name.span })

@@ -14,11 +14,21 @@ pub struct TooLarge;
 
 /// What a client is doing. Clients that do the same can be told apart only by `=`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-enum Status {
+pub enum Status {
     Pending,
     Answered,
     /// A slot that holds no client. Only the paper's semantics has these.
     Empty,
+    /// A followed client before its request or after its answer. No quantifier ranges over it.
+    Absent,
+}
+
+/// The client that a free variable stands for. Picks with the same number are of one client.
+#[derive(Clone, Copy)]
+pub struct Pick {
+    pub variable: BinderId,
+    pub status: Status,
+    pub number: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,6 +80,11 @@ impl<'a> Unfolder<'a> {
 
     /// A formula without this sentence's quantifiers that always has the sentence's value.
     pub fn sentence(&mut self, sentence: ExprId) -> Result<ExprId, TooLarge> {
+        self.with_picks(sentence, &[])
+    }
+
+    /// The same for a formula whose free variables stand for `picks`.
+    pub fn with_picks(&mut self, sentence: ExprId, picks: &[Pick]) -> Result<ExprId, TooLarge> {
         self.steps = 0;
         let exprs = &*self.exprs;
         let mut read = HashMap::new();
@@ -77,7 +92,11 @@ impl<'a> Unfolder<'a> {
             let formula = self.read(id, &read);
             read.insert(id, formula);
         }
-        self.unfold(read[&sentence])
+        let closed = picks.iter().fold(read[&sentence], |formula, &Pick { variable, status, number }| {
+            let client = Client::Picked(self.binders[variable.index as usize].client_type, status, number);
+            self.substitute(formula, variable, client, &mut HashMap::new())
+        });
+        self.unfold(closed)
     }
 
     /// The formula of `id`, whose open operands are in `read`.
@@ -279,6 +298,7 @@ impl<'a> Unfolder<'a> {
         let answered = self.exprs.test(Op::Answered(of), &[]);
         match status {
             Status::Pending => Some(self.exprs.count_is(of, Compare::Ge, known + 1)),
+            Status::Absent => None,
             Status::Answered => (known == 0).then_some(answered),
             Status::Empty => {
                 let room = self.slots?[of] as i64 - known;

@@ -89,7 +89,7 @@ impl Lowering<'_> {
                     .tree_reduce(|a, b| Ok(Operand { id: self.builder.arith(Arith::Add, a?, b?)?, span }));
                 sum.map_or(Ok(self.builder.model.exprs.int(0)), |sum| sum.map(|sum| sum.id))
             }
-            ("toint", &[operand]) => self.to_integer(operand),
+            ("toint", &[operand]) => self.integer_of(operand),
             ("bool", &[operand]) => {
                 let zero = match self.builder.sort(operand) {
                     Sort::Bool => return Ok(operand.id),
@@ -155,7 +155,7 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn to_integer(&mut self, operand: Operand) -> Lowered<ExprId> {
+    pub(super) fn integer_of(&mut self, operand: Operand) -> Lowered<ExprId> {
         let (signed, width) = match self.builder.sort(operand) {
             Sort::Bool => return Ok(self.builder.truth_as_number(operand.id)),
             Sort::Word { signed, width } => (signed, width),

@@ -12,6 +12,9 @@ use crate::source::{InputError, Span};
 const SHAPE: &str =
     "declare `IVAR ip : boolean;` in `main`, or `IVAR ip : {req_a, ans_a, req_b, ans_b, tau};` for several types";
 
+/// The test for a value of `ip`, and its event with the type's name.
+type IpValue = (ExprId, Option<(Event, String)>);
+
 impl Lowering<'_> {
     /// Gives the model the clients that `ip` stands for. `span` is the formula that needs them.
     pub(super) fn declare_clients(&mut self, span: Span) -> Lowered<()> {
@@ -41,8 +44,7 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// For each value of `ip`, the test for it and its event with the type's name.
-    fn events_of_ip(&mut self, span: Span) -> Lowered<Vec<(ExprId, Option<(Event, String)>)>> {
+    fn events_of_ip(&mut self, span: Span) -> Lowered<Vec<IpValue>> {
         let missing = || {
             InputError::new(span, "a formula about clients needs the input `ip`, which carries their events")
                 .help(SHAPE)

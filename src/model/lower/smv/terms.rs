@@ -171,7 +171,7 @@ impl Lowering<'_> {
     fn index(&mut self, array: &Expr, index: &Expr) -> Lowered<Term> {
         let (term, mut index) = (self.term(array)?, self.scalar(index)?);
         if let Sort::Word { .. } = self.builder.sort(index) {
-            index.id = self.to_integer(index)?;
+            index.id = self.integer_of(index)?;
         }
         let (at, least, most) = self.builder.number(index)?;
         let constant = self.builder.model.exprs[at].constant().is_some();

@@ -1,0 +1,78 @@
+// Elements and pictures. Text from the report only ever becomes a text node.
+
+function element(tag, attributes = {}, ...children) {
+  const inSvg = ["svg", "path", "rect", "text", "title", "marker"].includes(tag);
+  const node = inSvg ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const child of children.flat()) if (child !== null) node.append(child);
+  return node;
+}
+
+const COLOURS = ["#2f8be0", "#e07b1a", "#1fa87a", "#cc5fa5", "#8f7ae5", "#b39700"];
+
+// Each count over time, with the loop shaded.
+function chart(trace, step) {
+  const last = Math.max(trace.states.length - 1, 1);
+  const types = Object.keys(trace.states[0].pending).filter((type, _, all) => all.length <= COLOURS.length || trace.states.some((state) => state.pending[type]));
+  const most = trace.states.reduce((most, state) => Math.max(most, ...Object.values(state.pending)), 1);
+  const [x, y] = [(at) => 44 + (330 * at) / last, (count) => 222 - (200 * count) / most];
+  const parts = [];
+  if (trace.loop !== null) {
+    parts.push(element("rect", { class: "loop", x: x(trace.loop), y: 6, width: x(last) - x(trace.loop), height: 216 }));
+    parts.push(element("text", { x: x(last) - 4, y: 18, "text-anchor": "end" }, "loop"));
+  }
+  parts.push(element("path", { class: "rule", d: `M44 6V222H374` }), element("path", { class: "rule now", d: `M${x(step)} 6V222` }));
+  for (const count of [0, most]) parts.push(element("text", { x: 38, y: y(count) + 4, "text-anchor": "end" }, String(count)));
+  for (const at of new Set([0, step, last])) parts.push(element("text", { x: x(at), y: 242, "text-anchor": "middle" }, String(at)));
+  types.forEach((type, place) => {
+    // Equal counts are drawn a little apart, so that none hides another.
+    const line = trace.states.map((state, at) => `${at ? "L" : "M"}${x(at)} ${y(state.pending[type]) - 2 * (place % 4)}`).join("");
+    const colour = COLOURS[place % COLOURS.length];
+    parts.push(element("path", { d: line, fill: "none", stroke: colour, "stroke-width": 2.5 }));
+    parts.push(element("text", { x: 386, y: 24 + 18 * place, style: `fill:${colour}` }, `#${type} ${trace.states[step].pending[type]}`));
+  });
+  return element("svg", { id: "chart", viewBox: "0 0 500 254", role: "img", "aria-label": "Pending clients over time" }, parts);
+}
+
+// The states on an ellipse. Transitions between the same two states share an arrow.
+function diagram({ states, initial, transitions }, before, now) {
+  const height = states.length <= 2 ? 254 : 200 + 36 * states.length;
+  const angle = (state) => Math.PI * (1 + (2 * state) / states.length);
+  const spread = states.length === 1 ? 0 : 1;
+  const centre = (state) => [250 + spread * 150 * Math.cos(angle(state)), height / 2 + (states.length <= 2 ? 24 : (height / 2 - 80) * Math.sin(angle(state)))];
+  const radius = (state) => Math.max(26, 4 * states[state].length + 10);
+  const arrows = new Map();
+  for (const transition of transitions) {
+    for (const from of transition.from ?? states.keys()) {
+      const key = `${from} ${transition.to ?? from}`;
+      arrows.set(key, [...(arrows.get(key) ?? []), transition]);
+    }
+  }
+  const head = element("path", { d: "M0 0L10 5L0 10z", fill: "context-stroke" });
+  const parts = [element("marker", { id: "head", markerUnits: "userSpaceOnUse", markerWidth: 10, markerHeight: 10, refX: 9, refY: 5, orient: "auto" }, head)];
+  for (const [key, group] of arrows) {
+    const [from, to] = key.split(" ").map(Number);
+    const [[ax, ay], [bx, by]] = [centre(from), centre(to)];
+    const fired = (transition) => before?.state === states[from] && now.state === states[to] && now.line === transition.line;
+    const [length, side] = [Math.hypot(bx - ax, by - ay) || 1, ay > height / 2 + 30 ? 1 : -1];
+    const [mx, my] = [(ax + bx) / 2 + (44 * (by - ay)) / length, (ay + by) / 2 - (44 * (bx - ax)) / length];
+    const rim = (state, x, y) => {
+      const scale = 1 / Math.max(Math.abs(mx - x) / radius(state), Math.abs(my - y) / 16);
+      return `${x + (mx - x) * scale} ${y + (my - y) * scale}`;
+    };
+    const path = from === to ? `M${ax - 10} ${ay + side * 16}c-18 ${side * 36} 38 ${side * 36} 20 0` : `M${rim(from, ax, ay)}Q${mx} ${my} ${rim(to, bx, by)}`;
+    parts.push(element("path", { class: group.some(fired) ? "edge now" : "edge", d: path, "marker-end": "url(#head)" }));
+    const [x, y, down] = from === to ? [ax, ay + side * 54, side] : [mx, my, my > (ay + by) / 2 ? 1 : -1];
+    group.slice(0, 6).forEach((transition, place) => {
+      const tip = element("title", {}, `line ${transition.line}${transition.guard ? `, when ${transition.guard}` : ""}`);
+      const attributes = { class: fired(transition) ? "now" : "", x, y: y + 4 + down * 15 * place, "text-anchor": "middle" };
+      parts.push(element("text", attributes, transition.events + (transition.guard ? " ?" : ""), tip));
+    });
+  }
+  states.forEach((name, state) => {
+    const [[x, y], classes] = [centre(state), `state ${initial.includes(state) ? "initial" : ""} ${now?.state === name ? "now" : ""}`];
+    parts.push(element("rect", { class: classes, x: x - radius(state), y: y - 16, width: 2 * radius(state), height: 32, rx: 10 }));
+    parts.push(element("text", { x, y: y + 4, "text-anchor": "middle" }, name));
+  });
+  return element("svg", { id: "diagram", viewBox: `0 0 500 ${height}`, role: "img", "aria-label": "The service's states" }, parts);
+}
