@@ -13,6 +13,7 @@ class Case:
     file: Path
     spec: str
     options: tuple[str, ...] = ()
+    holds: bool = False
 
     @property
     def name(self) -> str:
@@ -21,14 +22,22 @@ class Case:
 
 def listed(folder: Path, verdict: str) -> list[Case]:
     rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
-    return [Case(folder / row["file"], row["property"], tuple(row["options"].removesuffix("-").split())) for row in rows if row["verdict"] == verdict]
+    return [
+        Case(folder / row["file"], row["property"], tuple(row["options"].removesuffix("-").split()), verdict == "holds")
+        for row in rows
+        if row["verdict"] == verdict
+    ]
 
 
 def marked(folder: Path, verdict: str) -> list[Case]:
     """The properties that have a comment `expect: VERDICT`."""
     pattern = rf"^(?:spec|\w+SPEC NAME|SPEC NAME) (\w+) ?:.*-- expect: {verdict}"
     files = sorted([*folder.glob("*.sps"), *folder.glob("*.smv")])
-    return [Case(file, name) for file in files for name in re.findall(pattern, file.read_text(), flags=re.MULTILINE)]
+    return [
+        Case(file, name, (), verdict == "holds")
+        for file in files
+        for name in re.findall(pattern, file.read_text(), flags=re.MULTILINE)
+    ]
 
 
 def cases(suite: str, outside: Path) -> list[Case]:
@@ -38,6 +47,10 @@ def cases(suite: str, outside: Path) -> list[Case]:
     folder = outside / ("cases/lmcs" if suite in ("lmcs", "proofs") else "bench")
     verdict = "holds" if suite == "proofs" else "violated"
     if not folder.is_dir():
-        return [case for case in marked(ROOT / "examples", verdict) if (case.file.suffix == ".smv") == (folder.name == "lmcs")]
+        return [
+            case
+            for case in marked(ROOT / "examples", verdict)
+            if (case.file.suffix == ".smv") == (folder.name == "lmcs")
+        ]
     found = listed(folder, verdict)
     return [case for case in found if not re.search(r"=[0-9]{3}|=60", case.name)] if suite == "counters" else found

@@ -7,8 +7,16 @@ from bench_tools import Bench, read_throng
 
 def ring(states: int, types: int = 2) -> str:
     """A service that goes round its states, taking and answering each type in turn."""
-    lines = [f"clients {', '.join(f't{of}' for of in range(types))}", f"states {', '.join(f's{at}' for at in range(states))}", "initial s0"]
-    lines += [f"s{at % states} -> s{(at + 1) % states} on {event} t{at % types}" for at in range(max(states, types)) for event in ("req", "ans")]
+    lines = [
+        f"clients {', '.join(f't{of}' for of in range(types))}",
+        f"states {', '.join(f's{at}' for at in range(states))}",
+        "initial s0",
+    ]
+    lines += [
+        f"s{at % states} -> s{(at + 1) % states} on {event} t{at % types}"
+        for at in range(max(states, types))
+        for event in ("req", "ans")
+    ]
     return "\n".join(lines) + "\n"
 
 
@@ -25,11 +33,26 @@ QUEUE = "clients job states open initial open  open -> same on req job  open -> 
 DIMENSIONS: list[tuple[str, int, Callable[[int], str], list[str]]] = [
     ("states", 200, lambda size: ring(size) + "spec G #t0 < 8", []),
     ("types", 20, lambda size: ring(20, size) + "spec G #t0 < 3", []),
-    ("properties", 50, lambda size: ring(20) + "".join(f"spec G (s{at % 20} -> F #t{at % 2} > {at % 5})\n" for at in range(size)), []),
-    ("formula size", 20, lambda size: ring(20) + "spec " + " & ".join(f"G (s{at % 20} -> X F #t0 < {at + 2})" for at in range(size)), []),
+    (
+        "properties",
+        50,
+        lambda size: ring(20) + "".join(f"spec G (s{at % 20} -> F #t{at % 2} > {at % 5})\n" for at in range(size)),
+        [],
+    ),
+    (
+        "formula size",
+        20,
+        lambda size: ring(20) + "spec " + " & ".join(f"G (s{at % 20} -> X F #t0 < {at + 2})" for at in range(size)),
+        [],
+    ),
     ("depth", 100, lambda size: QUEUE + f"spec G #job < {size}", []),
     ("depth, --engine bmc", 100, lambda size: QUEUE + f"spec G #job < {size}", ["--engine", "bmc"]),
-    ("depth of a clean lasso search", 100, lambda _: QUEUE + "spec G (#job > 1 -> X #job > 0)", ["--engine", "bmc", "-k", "{}"]),
+    (
+        "depth of a clean lasso search",
+        100,
+        lambda _: QUEUE + "spec G (#job > 1 -> X #job > 0)",
+        ["--engine", "bmc", "-k", "{}"],
+    ),
     ("SMV modules", 2000, modules, []),
 ]
 
@@ -42,7 +65,14 @@ def run(bench: Bench) -> None:
             text = model(size)
             file = bench.folder / ("scaled.smv" if text.startswith("MODULE") else "scaled.sps")
             file.write_text(text)
-            command = [bench.binary, "check", str(file), "--format", "json", *(option.format(size) for option in options)]
+            command = [
+                bench.binary,
+                "check",
+                str(file),
+                "--format",
+                "json",
+                *(option.format(size) for option in options),
+            ]
             measured = bench.measure(command, read_throng, 3 * bench.limit)
             cells.append(f"{measured.wall:.3f} / {measured.megabytes:.0f}" if measured.megabytes else "over")
         print(f"| {name} | {usual} | {' | '.join(cells)} |", flush=True)

@@ -66,7 +66,9 @@ class Bench:
     folder: Path
 
     def describe(self) -> str:
-        banner = subprocess.run([self.nusmv, "-int"], input="quit\n", capture_output=True, text=True).stdout
+        banner = subprocess.run(
+            [self.nusmv, "-int"], input="quit\n", capture_output=True, check=False, text=True
+        ).stdout
         version = re.search(r"NuSMV [\d.]+", banner)
         return f"{version[0] if version else 'NuSMV'}, on {os.cpu_count()} cores"
 
@@ -76,7 +78,9 @@ class Bench:
         with output.open("w") as out:
             start = time.perf_counter()
             timed = ["/usr/bin/time", "-f", "%M", "-o", str(usage), *command]
-            child = subprocess.Popen(timed, stdin=subprocess.DEVNULL, stdout=out, stderr=subprocess.DEVNULL, start_new_session=True)
+            child = subprocess.Popen(
+                timed, stdin=subprocess.DEVNULL, stdout=out, stderr=subprocess.DEVNULL, start_new_session=True
+            )
             killer = threading.Timer(limit, os.killpg, [child.pid, signal.SIGKILL])
             killer.start()
             _, child.returncode, used = os.wait4(child.pid, 0)
@@ -123,28 +127,42 @@ class Bench:
             for other in specs[: int(number[1]) - 1] + specs[int(number[1]) :]:
                 text = text.replace(other + "\n", "")
             loads = self.nusmv_command("probe", text, "read_model\nflatten_hierarchy\necho loaded")
-            if text.count("LTLSPEC") == 1 and "loaded" in subprocess.run(loads, capture_output=True, text=True, stdin=subprocess.DEVNULL).stdout:
+            if (
+                text.count("LTLSPEC") == 1
+                and "loaded"
+                in subprocess.run(loads, capture_output=True, check=False, text=True, stdin=subprocess.DEVNULL).stdout
+            ):
                 return text
         return self.emit(case, "smv", depth).decode()
 
     def all_tools(self, case: Case) -> dict[str, Run]:
         runs = {THRONG: self.throng(case), ONE_CORE: self.throng(case, "-j", "1")}
-        is_proof, depth = runs[THRONG].verdict == "holds", runs[THRONG].depth
+        is_proof, depth = case.holds, runs[THRONG].depth
         # The peers are told how far counts must go, which Throng is not.
         bound = 200 if depth is None else depth + 1
         model = self.nusmv_model(case, bound)
-        invariant = re.sub(r"^LTLSPEC (NAME \w+ :=\s+)G ((?:(?!\b[XFGUVYZOHST]\b).)*)$", r"INVARSPEC \1\2", model, flags=re.MULTILINE)
+        invariant = re.sub(
+            r"^LTLSPEC (NAME \w+ :=\s+)G ((?:(?!\b[XFGUVYZOHST]\b).)*)$", r"INVARSPEC \1\2", model, flags=re.MULTILINE
+        )
         check = "check_ltlspec" if "LTLSPEC" in invariant else "check_invar"
         if not is_proof:
-            runs[BMC] = self.best([self.nusmv_command("bmc", model, f"go_bmc\ncheck_ltlspec_sbmc_inc -k {bound}")], read_nusmv)
-        runs[BDD] = self.best([self.nusmv_command("bdd", invariant, f"go\n{check}", *flags) for flags in ([], ["-dynamic"])], read_nusmv)
+            runs[BMC] = self.best(
+                [self.nusmv_command("bmc", model, f"go_bmc\ncheck_ltlspec_sbmc_inc -k {bound}")], read_nusmv
+            )
+        runs[BDD] = self.best(
+            [self.nusmv_command("bdd", invariant, f"go\n{check}", *flags) for flags in ([], ["-dynamic"])], read_nusmv
+        )
         circuit = self.emit(case, "aiger", bound)
         # ABC reads no justice property.
         if circuit.split(maxsplit=10)[8] == b"0":
             (self.folder / "model.aig").write_bytes(circuit)
-            runs[ABC] = self.best([[self.abc, "-c", f"read {self.folder}/model.aig; {'pdr' if is_proof else 'bmc3'}"]], read_abc)
+            runs[ABC] = self.best(
+                [[self.abc, "-c", f"read {self.folder}/model.aig; {'pdr' if is_proof else 'bmc3'}"]], read_abc
+            )
         return runs
 
     def encodings(self, case: Case) -> dict[str, Run]:
         """The SAT search alone, with each encoding of counts."""
-        return {name: self.throng(case, "--engine", "bmc", "--counters", name) for name in ("order", "one-hot", "binary")}
+        return {
+            name: self.throng(case, "--engine", "bmc", "--counters", name) for name in ("order", "one-hot", "binary")
+        }

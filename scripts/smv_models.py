@@ -17,7 +17,12 @@ class Type:
     def values(self) -> list[str]:
         numbers = [str(number) for number in range(self.low, self.high + 1)]
         words = [f"0{self.kind[0]}b{self.high}_{bits:0{abs(self.high)}b}" for bits in range(1 << max(self.high, 0))]
-        named = {"boolean": ["FALSE", "TRUE"], "symbols": SYMBOLS, "mixed": ["red", "0", "2"], "numbers": ["-1", "1", "4"]}
+        named = {
+            "boolean": ["FALSE", "TRUE"],
+            "symbols": SYMBOLS,
+            "mixed": ["red", "0", "2"],
+            "numbers": ["-1", "1", "4"],
+        }
         return named.get(self.kind, numbers if self.kind == "range" else words)
 
     def declaration(self) -> str:
@@ -45,14 +50,19 @@ class Scope:
         if not fitting or self.rng.random() < 0.15:
             return None
         name = self.rng.choice(fitting)
-        index = lambda: f"toint({self.boolean(depth - 1)})" if depth > 0 else self.rng.choice("01")  # noqa: E731
+
+        def index() -> str:
+            return f"toint({self.boolean(depth - 1)})" if depth > 0 else self.rng.choice("01")
+
         return name.format(*(index() for _ in range(name.count("{}"))))
 
     def of_type(self, wanted: Type, depth: int) -> str:
         if depth > 0 and self.rng.random() < 0.3:
             tests = [self.boolean(depth - 1) for _ in range(2)]
             a, b, c = (self.of_type(wanted, depth - 1) for _ in range(3))
-            return self.rng.choice([f"({tests[0]} ? {a} : {b})", f"case {tests[0]} : {a}; {tests[1]} : {b}; TRUE : {c}; esac"])
+            return self.rng.choice(
+                [f"({tests[0]} ? {a} : {b})", f"case {tests[0]} : {a}; {tests[1]} : {b}; TRUE : {c}; esac"]
+            )
         if depth > 0 and wanted.kind == "boolean":
             return self.boolean(depth)
         if depth > 0 and wanted.kind in ("signed", "unsigned"):
@@ -64,7 +74,9 @@ class Scope:
 
     def integer(self, depth: int) -> str:
         if depth <= 0:
-            return self.name([own for _, own in self.names if own.kind in ("range", "numbers")], 0) or str(self.rng.randint(-3, 4))
+            return self.name([own for _, own in self.names if own.kind in ("range", "numbers")], 0) or str(
+                self.rng.randint(-3, 4)
+            )
         a, b, p, q = self.integer(depth - 1), self.integer(depth - 1), self.boolean(depth - 1), self.boolean(0)
         divisor = self.rng.choice([f"(abs({b}) + 1)", f"(-1 - abs({b}))", "2", "3"])
         word = self.of_type(self.word_type(), 0)
@@ -116,7 +128,9 @@ class Scope:
             return rng.choice([f"bool({self.integer(depth - 1)})", f"bool({self.of_type(self.word_type(), 0)}[1:1])"])
         # No brackets inside, so that precedence is tested too.
         ops = rng.choices(["&", "|", "xor", "xnor", "->", "<->"], k=2)
-        return f"({rng.choice(['', '!'])}{self.boolean(depth - 1)} {ops[0]} {self.boolean(0)} {ops[1]} {self.boolean(0)})"
+        return (
+            f"({rng.choice(['', '!'])}{self.boolean(depth - 1)} {ops[0]} {self.boolean(0)} {ops[1]} {self.boolean(0)})"
+        )
 
     def choice(self, wanted: Type, depth: int) -> str:
         """One value or a set of them. NuSMV has no sets of words."""
@@ -148,7 +162,17 @@ class Scope:
 def random_type(rng: random.Random) -> Type:
     low = rng.randint(-2, 1)
     words = [Type(sign, 0, rng.randint(2, 3)) for sign in ("signed", "unsigned")]
-    return rng.choice([BOOLEAN, BOOLEAN, Type("range", low, low + rng.randint(1, 4)), Type("numbers"), Type("symbols"), Type("mixed"), *words])
+    return rng.choice(
+        [
+            BOOLEAN,
+            BOOLEAN,
+            Type("range", low, low + rng.randint(1, 4)),
+            Type("numbers"),
+            Type("symbols"),
+            Type("mixed"),
+            *words,
+        ]
+    )
 
 
 def model(seed: int) -> str:
@@ -177,7 +201,9 @@ def model(seed: int) -> str:
         inner = Scope(rng, [("self.x", own), ("p", BOOLEAN)])
         lines += [f"VAR m{number} : {process}part({state.boolean(1)});" for number in range(2)]
         lines[:0] = ["MODULE base", f"VAR x : {own.declaration()};", "MODULE part(p)", "ISA base"]
-        lines[4:4] = [f"ASSIGN init(x) := {rng.choice(own.values())}; next(x) := {inner.choice(own, 1)};"] + ["FAIRNESS running"] * (bool(process) and rng.random() < 0.5)
+        lines[4:4] = [f"ASSIGN init(x) := {rng.choice(own.values())}; next(x) := {inner.choice(own, 1)};"] + [
+            "FAIRNESS running"
+        ] * (bool(process) and rng.random() < 0.5)
         state.names += [("m0.x", own), ("m1.x", own)]
     inputs = [("i", random_type(rng))] * (rng.random() < 0.5)
     lines += [f"IVAR {name} : {own.declaration()};" for name, own in inputs]
@@ -187,10 +213,18 @@ def model(seed: int) -> str:
         if rng.random() < 0.9:
             lines.append(f"ASSIGN next({name}) := {step.choice(own, 2)};")
             step = step.plus([(f"next({name})", own)] * (rng.random() < 0.3))
-    blockers = [line for line in (f"INVAR {state.boolean(1)} | {state.boolean(0)}", f"TRANS {step.boolean(1)} | {step.boolean(0)}") if rng.random() < 0.15]
+    blockers = [
+        line
+        for line in (f"INVAR {state.boolean(1)} | {state.boolean(0)}", f"TRANS {step.boolean(1)} | {step.boolean(0)}")
+        if rng.random() < 0.15
+    ]
     fairness = [f"JUSTICE {state.plus(inputs).boolean(0)}", f"COMPASSION ({state.boolean(0)}, {state.boolean(0)})"]
-    lines += blockers + [line for line in (f"INIT {state.boolean(1)} | {state.boolean(0)}", *fairness) if rng.random() < 0.12]
+    lines += blockers + [
+        line for line in (f"INIT {state.boolean(1)} | {state.boolean(0)}", *fairness) if rng.random() < 0.12
+    ]
     observers = [state, state, step]
     lines += [f"LTLSPEC NAME l{number} := {rng.choice(observers).ltl(rng.randint(1, 3))}" for number in range(2)]
-    lines += [f"INVARSPEC NAME inv := {rng.choice(observers).boolean(2)}"] + [f"SPEC NAME ctl := {state.ctl()}"] * (not blockers)
+    lines += [f"INVARSPEC NAME inv := {rng.choice(observers).boolean(2)}"] + [f"SPEC NAME ctl := {state.ctl()}"] * (
+        not blockers
+    )
     return "\n".join(lines) + "\n"

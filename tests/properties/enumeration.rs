@@ -4,7 +4,7 @@ use itertools::iproduct;
 
 use crate::services::{Atom, Case, Configuration, Formula};
 
-fn successors(case: &Case, now: &Configuration) -> Vec<Configuration> {
+pub fn moves(case: &Case, now: &Configuration) -> Vec<Configuration> {
     let leaving = case
         .transitions
         .iter()
@@ -14,13 +14,24 @@ fn successors(case: &Case, now: &Configuration) -> Vec<Configuration> {
         v: it.update.map_or(now.v, |update| update.1(now.v)),
         counts: [0, 1].map(|of| now.counts[of] + it.changes[of]),
         answered: it.changes.map(|change| change < 0),
-        stuck: false,
+        ..Configuration::default()
     });
     after.filter(|next| next.v <= 2 && next.counts.iter().all(|&count| count >= 0)).collect()
 }
 
 fn with_stuck(case: &Case, now: Configuration) -> Configuration {
-    Configuration { stuck: successors(case, &now).is_empty(), ..now }
+    Configuration { stuck: moves(case, &now).is_empty(), ..now }
+}
+
+/// With no move, the service stutters.
+pub fn successors(case: &Case, now: &Configuration) -> Vec<Configuration> {
+    let next = if now.stuck { vec![Configuration { answered: [false; 2], ..*now }] } else { moves(case, now) };
+    next.into_iter().map(|next| with_stuck(case, next)).collect()
+}
+
+pub fn starts(case: &Case) -> Vec<Configuration> {
+    let starts = iproduct!(&case.initial, case.start.map_or(0..=2, |start| start..=start));
+    starts.map(|(&state, v)| with_stuck(case, Configuration { state, v, ..Configuration::default() })).collect()
 }
 
 /// The least count from which more clients of the type change no atom.
@@ -39,15 +50,16 @@ fn threshold(atoms: &[Atom], of: usize) -> i64 {
     (0..6).rfind(|&count| tells_apart(count)).map_or(0, |count| count + 1)
 }
 
-pub fn least_depth(case: &Case, most: usize) -> Option<usize> {
+/// Each type's threshold, and whether it is quantified over.
+pub fn rules(case: &Case) -> [(i64, bool); 2] {
     let guards = case.transitions.iter().filter_map(|transition| transition.guard);
     let atoms: Vec<Atom> = case.assumption.iter().chain([&case.spec]).flat_map(Formula::atoms).chain(guards).collect();
-    let rules =
-        [0, 1].map(|of| (threshold(&atoms, of), atoms.iter().any(|atom| atom.is_quantified() && atom.of == of)));
-    let starts = iproduct!(&case.initial, case.start.map_or(0..=2, |start| start..=start));
-    let mut runs: Vec<Vec<Configuration>> = starts
-        .map(|(&state, v)| vec![with_stuck(case, Configuration { state, v, ..Configuration::default() })])
-        .collect();
+    [0, 1].map(|of| (threshold(&atoms, of), atoms.iter().any(|atom| atom.is_quantified() && atom.of == of)))
+}
+
+pub fn least_depth(case: &Case, most: usize) -> Option<usize> {
+    let rules = rules(case);
+    let mut runs: Vec<Vec<Configuration>> = starts(case).into_iter().map(|start| vec![start]).collect();
     for depth in 0..=most {
         let refutes = |run: &[Configuration], start: Option<usize>| {
             let word = Word { run, start };
@@ -59,19 +71,17 @@ pub fn least_depth(case: &Case, most: usize) -> Option<usize> {
         }) {
             return Some(depth);
         }
-        let longer = runs.iter().filter(|_| depth < most).flat_map(|run| {
-            let now = run[depth];
-            let next =
-                if now.stuck { vec![Configuration { answered: [false; 2], ..now }] } else { successors(case, &now) };
-            next.into_iter().map(|next| [&run[..], &[with_stuck(case, next)]].concat())
-        });
+        let longer = runs
+            .iter()
+            .filter(|_| depth < most)
+            .flat_map(|run| successors(case, &run[depth]).into_iter().map(|next| [&run[..], &[next]].concat()));
         runs = longer.collect();
     }
     None
 }
 
-/// Whether `turn` is a loop, plain or growing. `rules` has each type's threshold, and whether it is quantified over.
-fn closes(turn: &[Configuration], rules: [(i64, bool); 2]) -> bool {
+/// Whether `turn` is a loop, plain or growing.
+pub fn closes(turn: &[Configuration], rules: [(i64, bool); 2]) -> bool {
     let (first, last) = (turn[0], turn[turn.len() - 1]);
     (first.state, first.v) == (last.state, last.v)
         && rules.iter().enumerate().all(|(of, &(threshold, quantified))| {
@@ -80,9 +90,9 @@ fn closes(turn: &[Configuration], rules: [(i64, bool); 2]) -> bool {
         })
 }
 
-struct Word<'a> {
-    run: &'a [Configuration],
-    start: Option<usize>,
+pub struct Word<'a> {
+    pub run: &'a [Configuration],
+    pub start: Option<usize>,
 }
 
 /// `None` is what a finite run leaves open.
@@ -109,7 +119,7 @@ impl Word<'_> {
     }
 
     /// At each position. The counts of a growing loop really grow.
-    fn truths(&self, formula: &Formula) -> Vec<Truth> {
+    pub fn truths(&self, formula: &Formula) -> Vec<Truth> {
         let length = self.run.len() + Self::TURNS * self.period();
         let (op, left, right) = match formula {
             Formula::Atom(atom) => return (0..length).map(|at| Some(atom.holds(&self.configuration(at)))).collect(),
@@ -126,7 +136,7 @@ impl Word<'_> {
             (at..length + self.period()).rfold(beyond, |later, at| or(b(at), and(a(at), later)))
         };
         let since = |a: &dyn Fn(usize) -> Truth, b: &dyn Fn(usize) -> Truth, at| {
-            (0..=at).fold(Some(false), |earlier, at| or(b(at), and(a(at), earlier)))
+            (1..=at).fold(b(0), |earlier, at| or(b(at), and(a(at), earlier)))
         };
         let truth = |at: usize| match op {
             "!" => not_b(at),
@@ -147,7 +157,7 @@ impl Word<'_> {
         (0..length).map(truth).collect()
     }
 
-    fn configuration(&self, at: usize) -> Configuration {
+    pub fn configuration(&self, at: usize) -> Configuration {
         let Some(start) = self.start.filter(|_| at >= self.run.len()) else { return self.run[at] };
         let (earlier, last) = (self.configuration(at - self.period()), self.run[self.run.len() - 1]);
         Configuration {

@@ -1,17 +1,21 @@
 //! The engines against a brute-force enumeration, on seeded random services. `THRONG_CASES` sets how many.
+#![allow(clippy::unwrap_used)]
 
 mod enumeration;
+mod named;
 mod services;
+mod words;
 
 use std::time::Duration;
 
-use quickcheck::{Gen, QuickCheck, TestResult};
+use named::Followed;
+use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 use services::Case;
-use throng::{Counters, Engine, Language, Model, Options, Overrides, PropertyResult, Solver, Verdict};
+use throng::{Combination, Counters, Engine, Language, Model, Options, Overrides, PropertyResult, Solver, Verdict};
 
 const DEPTH: usize = 6;
 
-fn run(seed: u64, usual_cases: u64, property: fn(Case) -> TestResult) {
+fn run<T: Arbitrary + std::fmt::Debug>(seed: u64, usual_cases: u64, property: fn(T) -> TestResult) {
     let cases = std::env::var("THRONG_CASES").map_or(usual_cases, |cases| cases.parse().unwrap());
     QuickCheck::new()
         .rng(Gen::from_size_and_seed(100, seed))
@@ -21,22 +25,35 @@ fn run(seed: u64, usual_cases: u64, property: fn(Case) -> TestResult) {
         .quickcheck(property);
 }
 
-/// The case's `variant` picks the solver and the encoding.
+fn parse(text: &str) -> Model {
+    Model::parse("random", text, Language::Service, &Overrides::default()).unwrap()
+}
+
 fn check(case: &Case, engine: Engine, depth: usize, adjust: impl Fn(&mut Options)) -> PropertyResult {
-    let model = Model::parse("random", &case.to_string(), Language::Service, &Overrides::default()).unwrap();
+    check_text(&case.to_string(), case.variant, engine, depth, adjust)
+}
+
+/// `variant` picks the solver and the encoding.
+fn check_text(
+    text: &str,
+    variant: usize,
+    engine: Engine,
+    depth: usize,
+    adjust: impl Fn(&mut Options),
+) -> PropertyResult {
     let mut options = Options::default();
-    options.solver = [Solver::default(), Solver::Varisat][case.variant % 2];
-    options.counters = [Counters::Auto, Counters::OneHot, Counters::Order, Counters::Binary][case.variant / 2 % 4];
+    options.solver = [Solver::default(), Solver::Varisat][variant % 2];
+    options.counters = [Counters::Auto, Counters::OneHot, Counters::Order, Counters::Binary][variant / 2 % 4];
     (options.engine, options.depth) = (engine, Some(depth));
     adjust(&mut options);
-    let mut report = throng::check(&[model], &options);
-    assert!(report.errors.is_empty(), "{engine:?}, {case:?}{}", report.errors[0]);
+    let mut report = throng::check(&[parse(text)], &options);
+    assert!(report.errors.is_empty(), "{engine:?}, variant {variant} of\n{text}{}", report.errors[0]);
     report.results.remove(0)
 }
 
 #[test]
 fn each_search_finds_the_least_depth_that_enumeration_does() {
-    run(1, 500, |case| {
+    run(1, 500, |case: Case| {
         let least = enumeration::least_depth(&case, DEPTH);
         for engine in [Engine::Bmc, Engine::Explicit] {
             let result = check(&case, engine, DEPTH, |options| options.jobs = 1.try_into().ok());
@@ -49,7 +66,7 @@ fn each_search_finds_the_least_depth_that_enumeration_does() {
 
 #[test]
 fn no_prover_proves_what_enumeration_refutes() {
-    run(2, 250, |case| {
+    run(2, 250, |case: Case| {
         // A prover is only at risk where a counterexample takes some steps.
         if enumeration::least_depth(&case, DEPTH + 1).is_none_or(|least| least < 3) {
             return TestResult::discard();
@@ -65,13 +82,53 @@ fn no_prover_proves_what_enumeration_refutes() {
 
 #[test]
 fn the_portfolio_decides_each_case_alike_on_one_core_and_on_several() {
-    run(3, 150, |case| {
+    run(3, 150, |case: Case| {
         let [one, several] = [1, 4].map(|jobs: usize| {
             check(&case, Engine::Auto, 200, |options| (options.jobs, options.prove) = (jobs.try_into().ok(), true))
         });
         assert_ne!(one.verdict, Verdict::Unknown, "{case:?}");
         assert_eq!((one.verdict, one.depth), (several.verdict, several.depth), "{case:?}");
         assert_eq!(one.depth.filter(|&depth| depth <= DEPTH), enumeration::least_depth(&case, DEPTH), "{case:?}");
+        TestResult::passed()
+    });
+}
+
+#[test]
+fn followed_clients_give_the_least_depth_that_named_ones_do_and_no_false_proof() {
+    run(4, 300, |followed: Followed| {
+        let (text, least) = (format!("{followed:?}"), followed.least_depth(DEPTH));
+        let check = |engine, depth| {
+            check_text(&text, followed.case.variant, engine, depth, |options| {
+                options.timeout = (depth == 0).then_some(Duration::from_millis(60))
+            })
+        };
+        for engine in [Engine::Bmc, Engine::Explicit] {
+            let (result, expected) = (
+                check(engine, DEPTH),
+                least.map_or((Verdict::Unknown, Some(DEPTH)), |least| (Verdict::Violated, Some(least))),
+            );
+            assert_eq!((result.verdict, result.depth), expected, "{engine:?}");
+        }
+        for engine in [Engine::Kind, Engine::Ic3, Engine::Klive, Engine::Linear].into_iter().filter(|_| least > Some(2))
+        {
+            assert_eq!(check(engine, 0).verdict, Verdict::Unknown, "{engine:?}");
+        }
+        TestResult::passed()
+    });
+}
+
+#[test]
+fn a_combined_service_accepts_the_union_or_the_intersection_of_the_words() {
+    run(5, 25, |(first, second): (Case, Case)| {
+        let [one, other] = [&first, &second].map(|case| words::accepted(case, 8));
+        if one.len() + other.len() > 40 || (&one & &other).len() < 2 {
+            return TestResult::discard();
+        }
+        let [first, second] = [first, second].map(|case| parse(&format!("{case}{}", words::FINAL)));
+        for (how, words) in [(Combination::Union, &one | &other), (Combination::Intersection, &one & &other)] {
+            let combined = throng::combine(how, &first, &second).unwrap();
+            assert!(words::accepts_exactly(&combined, &words, 8), "{combined}");
+        }
         TestResult::passed()
     });
 }

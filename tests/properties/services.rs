@@ -11,13 +11,14 @@ pub struct Configuration {
     pub counts: [i64; 2],
     pub answered: [bool; 2],
     pub stuck: bool,
+    pub named: crate::named::Standing,
 }
 
 #[derive(Clone, Copy)]
 pub struct Atom {
     /// `@` stands for the type.
-    text: &'static str,
-    meaning: fn(&Configuration, usize) -> bool,
+    pub text: &'static str,
+    pub meaning: fn(&Configuration, usize) -> bool,
     pub of: usize,
 }
 
@@ -57,7 +58,7 @@ impl Atom {
     }
 
     pub fn is_quantified(&self) -> bool {
-        self.text.contains("x:") || self.text.contains("y:")
+        self.text.contains(":@")
     }
 }
 
@@ -74,7 +75,7 @@ pub enum Formula {
     Infix(&'static str, Box<Formula>, Box<Formula>),
 }
 
-fn below(g: &mut Gen, limit: usize) -> usize {
+pub fn below(g: &mut Gen, limit: usize) -> usize {
     *g.choose(&(0..limit).collect::<Vec<_>>()).unwrap()
 }
 

@@ -1,0 +1,16 @@
+//! Tests through the binary. Those that are ignored need other programs: see `docs/architecture.md`.
+#![allow(clippy::unwrap_used, clippy::panic)]
+
+mod check;
+mod checkpoint;
+mod desk;
+mod docs;
+mod emit;
+mod errors;
+mod files;
+mod following;
+mod peers;
+mod reports;
+mod smv;
+mod stored;
+mod support;
