@@ -90,7 +90,7 @@ impl Side {
             return Err(Box::new(Diagnostic::about_file(
                 written.sources.file(),
                 "only services can be combined",
-                Some("give two .sps files".to_owned()),
+                Some("give two services, and no protocol or SMV model".to_owned()),
             )));
         }
         let mut model = written.clone();

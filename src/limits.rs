@@ -12,6 +12,12 @@ pub const CLIENT_VARIABLES: usize = 64;
 pub const FOLLOWED_CLIENTS: usize = 6;
 /// Transitions of a service that Throng builds, to follow clients or to intersect two services.
 pub const DERIVED_TRANSITIONS: usize = 250_000;
+/// Processes of a protocol, or elements of a formula's domain.
+pub const PROCESSES: usize = 64;
+/// The steps of `delivery within`.
+pub const DELAY: i64 = 64;
+/// Parts of the formulas once their quantifiers are written out for each process.
+pub const EXPANSION_STEPS: usize = 2_000_000;
 /// Steps spent on unfolding the quantifiers of one sentence.
 pub const UNFOLDING_STEPS: usize = 20_000_000;
 /// The magnitude of any integer, also of a result on the way.

@@ -20,15 +20,20 @@ impl Model {
     pub fn read(path: impl AsRef<Path>, overrides: &Overrides) -> Result<Model, Vec<Diagnostic>> {
         let name = path.as_ref().display().to_string();
         let file = std::fs::File::open(path).map_err(|error| unreadable(&name, &error))?;
-        Model::from_reader(&name, file, overrides)
+        Model::from_reader(&name, file, overrides, None)
     }
 
-    pub(crate) fn from_reader(name: &str, reader: impl Read, overrides: &Overrides) -> Result<Model, Vec<Diagnostic>> {
+    pub(crate) fn from_reader(
+        name: &str,
+        reader: impl Read,
+        overrides: &Overrides,
+        language: Option<Language>,
+    ) -> Result<Model, Vec<Diagnostic>> {
         let mut bytes = Vec::new();
         reader.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
         refuse_if_large(name, bytes.len())?;
         let text = decode(&bytes);
-        let language = language_of(Path::new(name)).unwrap_or(if crate::syntax::starts_as_smv(&text) {
+        let language = language_of(Path::new(name)).or(language).unwrap_or(if crate::syntax::starts_as_smv(&text) {
             Language::Smv
         } else {
             Language::Service
@@ -47,6 +52,27 @@ impl Model {
         }
     }
 
+    /// The ordinary model for a command that needs one: of a protocol, the instance with the properties `names`, or all.
+    pub(crate) fn finite(&self, processes: Option<usize>, names: &[String]) -> Result<Model, Box<Diagnostic>> {
+        let (template, file) = (&self.inner, self.inner.sources.file());
+        if !template.is_template() {
+            return Ok(self.clone());
+        }
+        let no_size = || {
+            Diagnostic::about_file(
+                file,
+                "this needs one fixed number of processes",
+                Some("add `--processes 3`".to_owned()),
+            )
+        };
+        let (processes, all) = (processes.ok_or_else(no_size)?, 0..template.properties.len());
+        let properties: Vec<usize> =
+            all.filter(|&index| names.is_empty() || names.contains(&template.properties[index].name)).collect();
+        let inner = with_deep_stack(file, || model::population::instance(template, processes, &properties))?
+            .map_err(|error| template.error(error))?;
+        Ok(Model { inner, consts: self.consts.clone() })
+    }
+
     /// The names of the properties, in the order of the file.
     pub fn properties(&self) -> impl Iterator<Item = &str> {
         self.inner.properties.iter().map(|property| property.name.as_str())
@@ -58,6 +84,7 @@ pub(crate) fn language_of(path: &Path) -> Option<Language> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "sps" => Some(Language::Service),
         "smv" => Some(Language::Smv),
+        "fotl" => Some(Language::Formula),
         _ => None,
     }
 }

@@ -18,6 +18,8 @@ pub struct Trace {
     pub loop_start: Option<usize>,
     /// Which parts of the formula have which value, and at which steps.
     pub explanation: Vec<String>,
+    /// For a protocol or a formula, the number of processes. The variables of the second are `p2.state` and so on.
+    pub processes: Option<usize>,
     /// The outer parts of the formula, each with its truth at each step, where the trace settles that.
     pub(crate) subformulas: Vec<(String, Vec<Option<bool>>)>,
 }
@@ -72,8 +74,15 @@ impl Trace {
 
     /// The first `steps` steps, with nothing about a formula.
     pub(crate) fn start(&self, steps: usize) -> Trace {
-        let Trace { types, vars, inputs, .. } = self.clone();
-        Trace { types, vars, inputs, states: self.states.iter().take(steps + 1).cloned().collect(), ..Trace::default() }
+        let Trace { types, vars, inputs, processes, .. } = self.clone();
+        Trace {
+            types,
+            vars,
+            inputs,
+            processes,
+            states: self.states.iter().take(steps + 1).cloned().collect(),
+            ..Trace::default()
+        }
     }
 
     /// The types whose counts rise with each turn of the loop, and by how much.

@@ -34,6 +34,8 @@ pub struct Options {
     pub jobs: Option<NonZeroUsize>,
     /// The memory of the whole process, in bytes, at which work is given up; by default, half of the machine's.
     pub memory: Option<u64>,
+    /// The numbers of processes of a protocol, or of elements of a formula's domain; any by default.
+    pub processes: Option<std::ops::RangeInclusive<usize>>,
     /// A file to go on from, and to keep up to date.
     pub checkpoint: Option<PathBuf>,
     /// Ends the check from another thread.

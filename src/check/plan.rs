@@ -125,11 +125,11 @@ impl Plan {
             let depth = options.depth.filter(|_| !matches!(role, Role::NoFairRun(_)));
             let settings = Settings { solver: options.solver, counters: options.counters, depth };
             let methods: Vec<Share> = match role {
-                Role::Property(_) => options.engine.methods(model.language),
+                Role::Property(_) => options.engine.methods(&model),
                 Role::SingleStart => vec![(&SingleStart, 8)],
                 Role::DeadEnd => vec![(&DeadEndSearch, 8), (&DeadEndDiagrams, 8)],
                 Role::Coverage(_) => vec![(&Coverage, 8)],
-                _ => Engine::Auto.methods(model.language),
+                _ => Engine::Auto.methods(&model),
             };
             Problem::new(Arc::clone(&model), query, settings).map(|problem| Question {
                 role,
@@ -226,10 +226,10 @@ impl Planner<'_> {
         if properties.iter().any(|&index| matches!(self.model.properties[index].claim, Claim::Possible(_))) {
             self.ask(Role::SingleStart, &stepper, never)?;
         }
-        if self.model.may_have_dead_ends() {
+        if self.model.may_have_dead_ends() && !self.model.is_derived {
             self.ask(Role::DeadEnd, &stepper, never)?;
         }
-        if !self.model.constraints.is_empty() {
+        if !self.model.constraints.is_empty() && !self.model.is_derived {
             self.ask(Role::NoFirstState, &stepper, never)?;
         }
         let may_have_no_run = self.model.restricts_runs() || self.model.may_have_dead_ends();
@@ -284,6 +284,7 @@ impl Planner<'_> {
             probes::probes(&mut self.model, properties).into_iter().unzip();
         // The paper's bounds differ from property to property, and so does what can be reached.
         if probes.is_empty()
+            || self.model.is_derived
             || !self.has_time()
             || (self.options.semantics == Semantics::Paper && !service.types.is_empty())
         {

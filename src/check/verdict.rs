@@ -185,8 +185,8 @@ impl<'a> Judge<'a> {
                 let reason = match self.plan.model.language {
                     _ if self.is_proved(&Role::NoFirstState) => Some("the model has no initial state"),
                     _ if !query.fair || !self.is_proved(&Role::NoFairRun(query.slots.clone())) => None,
-                    Language::Smv => Some("the model has no infinite fair run"),
-                    Language::Service => Some("no run meets the assumptions"),
+                    Language::Smv if !self.plan.model.is_derived => Some("the model has no infinite fair run"),
+                    _ => Some("no run meets the assumptions"),
                 };
                 let verdict = if reason.is_some() { Verdict::Vacuous } else { proof_means };
                 PropertyResult {

@@ -1,8 +1,11 @@
 //! The commands and their options.
 
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
+
+use itertools::Itertools;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -28,6 +31,8 @@ pub enum Command {
     /// Find the shortest counterexample to each property, or prove it
     #[command(after_help = EXIT_CODES)]
     Check(CheckArgs),
+    /// Find the smallest model of each formula of a formula file (.fotl), or prove that there is none
+    Sat(CheckArgs),
     /// Write the bounded model and its unfolded formulas for another tool
     Emit(EmitArgs),
     /// Check with Throng and with NuSMV, and show both answers
@@ -65,6 +70,9 @@ pub struct ModelArgs {
     /// How pending clients are counted
     #[arg(long, value_enum, default_value_t)]
     pub semantics: Semantics,
+    /// The numbers of processes of a protocol, as in 3 or 2..5 [default: any]
+    #[arg(long, value_name = "N|A..B", value_parser = sizes)]
+    pub processes: Option<RangeInclusive<usize>>,
 }
 
 #[derive(Args)]
@@ -177,6 +185,9 @@ pub struct SimulateArgs {
     /// The length of the run
     #[arg(short = 'k', long, visible_alias = "depth", value_name = "K", default_value_t = 20)]
     pub steps: u32,
+    /// The number of processes of a protocol
+    #[arg(long, value_name = "N", default_value = "3", value_parser = sizes)]
+    pub processes: RangeInclusive<usize>,
     /// The same seed gives the same run [default: a random one, which is shown]
     #[arg(long)]
     pub seed: Option<u64>,
@@ -242,6 +253,8 @@ pub enum Target {
     Dimacs,
     /// A drawing for Graphviz
     Dot,
+    /// A protocol as a formula file, for `throng sat`
+    Fotl,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -268,6 +281,11 @@ impl ConstArgs {
 }
 
 impl ModelArgs {
+    /// The number of processes, if just one is asked for.
+    pub fn size(&self) -> Option<usize> {
+        self.processes.clone()?.exactly_one().ok()
+    }
+
     pub fn overrides(&self) -> Overrides {
         self.consts.overrides(self.specs.clone())
     }
@@ -285,9 +303,21 @@ impl RunArgs {
             semantics: self.model.semantics,
             jobs: self.jobs,
             memory: self.memory,
+            processes: self.model.processes.clone(),
             ..Options::default()
         }
     }
+}
+
+fn sizes(text: &str) -> Result<RangeInclusive<usize>, String> {
+    let (least, most) = text.split_once("..").unwrap_or((text, text));
+    let sizes = least
+        .trim()
+        .parse()
+        .ok()
+        .zip(most.trim().parse().ok())
+        .filter(|&(least, most)| 1 <= least && least <= most && most <= limits::PROCESSES);
+    sizes.map(|(least, most)| least..=most).ok_or(format!("write it as 3 or as 2..5, from 1 to {}", limits::PROCESSES))
 }
 
 fn constant(text: &str) -> Result<(String, i64), String> {

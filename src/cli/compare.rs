@@ -39,7 +39,11 @@ impl Agreement {
 }
 
 pub fn run(args: &CompareArgs) -> Exit {
-    let (models, errors) = input::read(&args.run.files, &args.run.model.overrides());
+    let (models, mut errors) = input::read(&args.run.files, &args.run.model.overrides(), None);
+    let finite = |model: crate::Model| {
+        model.finite(args.run.model.size(), &args.run.model.properties).map_err(|error| errors.push(*error)).ok()
+    };
+    let models = models.into_iter().filter_map(finite).collect_vec();
     let (depth, timeout) =
         (args.run.depth.unwrap_or(DEFAULT_DEPTH) as usize, args.run.timeout.unwrap_or(DEFAULT_TIMEOUT));
     let mut report =

@@ -6,14 +6,14 @@ use itertools::Itertools;
 
 use super::args::{EmitArgs, Target};
 use super::{input, output};
-use crate::Diagnostic;
 use crate::check::{selected, unknown_properties};
 use crate::circuit::{self, Counts, LatchNames};
-use crate::emit::{aiger, dimacs, dot, smv};
+use crate::emit::{aiger, dimacs, dot, fotl, smv};
 use crate::model::{Model, Query, follow};
 use crate::report::Exit;
 use crate::report::text::Style;
 use crate::turn::{Stop, Turn};
+use crate::{Diagnostic, Language};
 
 type Written = Result<Vec<u8>, Box<Diagnostic>>;
 
@@ -23,7 +23,11 @@ pub fn run(args: &EmitArgs) -> Exit {
             .into_iter()
             .next()
             .map_or(Ok(()), Err)?;
-        write(&model.inner, args)
+        if args.target == Target::Fotl {
+            write(&model.inner, args)
+        } else {
+            write(&model.finite(args.model.size(), &args.model.properties)?.inner, args)
+        }
     });
     written.map_or_else(|errors| output::complain(&errors, Style::default()), output::print)
 }
@@ -36,6 +40,12 @@ fn write(model: &Model, args: &EmitArgs) -> Written {
     let settings = smv::Settings { semantics: args.model.semantics, depth: args.depth as usize, for_bmc: false };
     let properties = || selected(model, &args.model.properties);
     match args.target {
+        Target::Fotl if model.language != Language::Protocol => Err(refusal(
+            model.sources.file(),
+            "only a protocol can be written as a formula file",
+            "choose another target",
+        )),
+        Target::Fotl => fotl::emit(model, &properties()?).map(String::into_bytes).map_err(|error| model.error(error)),
         Target::Dot => Ok(dot::emit(model).into_bytes()),
         Target::Smv => {
             smv::emit(model, &properties()?, settings).map(String::into_bytes).map_err(|error| model.error(error))

@@ -7,15 +7,20 @@ use serde_json::Value as Json;
 
 use crate::load::{language_of, unreadable, with_deep_stack};
 use crate::source::{decode, nearest};
-use crate::{Diagnostic, Model, Overrides};
+use crate::{Diagnostic, Language, Model, Overrides};
 
-/// The files that `paths` stand for, and the errors of the folders among them.
-pub fn files(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Diagnostic>) {
+/// The files that `paths` stand for, and the errors of the folders among them. Of a folder, it takes
+/// the formula files if `language` says so, and else the others.
+pub fn files(paths: &[PathBuf], language: Option<Language>) -> (Vec<PathBuf>, Vec<Diagnostic>) {
     let (mut files, mut errors) = (Vec::new(), Vec::new());
     for path in paths {
         let before = files.len();
         if path.is_dir() {
-            find_models(path, &mut files, &mut errors)
+            let mut all = Vec::new();
+            find_models(path, &mut all, &mut errors);
+            files.extend(
+                all.into_iter().filter(|file| language_of(file).filter(|&own| own == Language::Formula) == language),
+            );
         } else {
             files.push(path.clone())
         }
@@ -23,7 +28,7 @@ pub fn files(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Diagnostic>) {
             errors.push(Diagnostic::about_file(
                 &path.display().to_string(),
                 "this folder holds no model",
-                Some("a model ends in .sps or .smv".to_owned()),
+                Some("a model ends in .sps or .smv, and a file for `throng sat` in .fotl".to_owned()),
             ));
         }
     }
@@ -31,15 +36,23 @@ pub fn files(paths: &[PathBuf]) -> (Vec<PathBuf>, Vec<Diagnostic>) {
 }
 
 /// The models that could be read, and the errors of the others.
-pub fn read(paths: &[PathBuf], overrides: &Overrides) -> (Vec<Model>, Vec<Diagnostic>) {
-    let (files, mut errors) = files(paths);
+pub fn read(paths: &[PathBuf], overrides: &Overrides, language: Option<Language>) -> (Vec<Model>, Vec<Diagnostic>) {
+    let (files, mut errors) = files(paths, language);
     let mut models = Vec::new();
     for file in files {
         match if file == Path::new("-") {
-            Model::from_reader("<stdin>", std::io::stdin(), overrides)
+            Model::from_reader("<stdin>", std::io::stdin(), overrides, language)
         } else {
             Model::read(&file, overrides)
         } {
+            Ok(model) if language.is_some_and(|wanted| wanted != model.inner.language) => {
+                let help = "a formula file ends in .fotl; `throng check` takes models, and `throng emit fotl` translates a protocol";
+                errors.push(Diagnostic::about_file(
+                    model.inner.sources.file(),
+                    "this is no formula file",
+                    Some(help.to_owned()),
+                ));
+            }
             Ok(model) => models.push(model),
             Err(more) => errors.extend(more),
         }
@@ -55,7 +68,7 @@ pub fn with_one_model<T: Send>(
     overrides: &Overrides,
     work: impl FnOnce(&Model) -> Result<T, Box<Diagnostic>> + Send,
 ) -> Result<T, Vec<Diagnostic>> {
-    match read(&[path.to_owned()], overrides) {
+    match read(&[path.to_owned()], overrides, None) {
         (_, errors) if !errors.is_empty() => Err(errors),
         (models, _) if models.len() == 1 => {
             with_deep_stack(models[0].inner.sources.file(), || work(&models[0])).flatten().map_err(|error| vec![*error])

@@ -17,11 +17,13 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::args::{Cli, Command};
+use crate::Language;
 
 /// Runs the `throng` command with the arguments of this process.
 pub fn run() -> ExitCode {
     let exit = match Cli::parse().command {
-        Command::Check(args) => check::run(&args),
+        Command::Check(args) => check::run(&args, None),
+        Command::Sat(args) => check::run(&args, Some(Language::Formula)),
         Command::Emit(args) => emit::run(&args),
         Command::Compare(args) => compare::run(&args),
         Command::Replay(args) => runs::replay(&args),

@@ -82,7 +82,7 @@ fn trace_files(report: &Report) -> Vec<(String, String)> {
     };
     let mut taken = HashSet::new();
     let files = report.results.iter().filter_map(|result| {
-        let text = itf::write(result, result.trace.as_ref()?).to_string() + "\n";
+        let text = itf::write(result, result.trace.as_ref()?, &report.overrides).to_string() + "\n";
         let stem = format!(
             "{}.{}",
             safe(&Path::new(&result.file).file_stem().unwrap_or_default().to_string_lossy()),

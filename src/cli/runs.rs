@@ -1,5 +1,6 @@
 //! `throng replay` and `throng simulate`: one run of a model, saved or random.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -10,13 +11,14 @@ use super::publish::publish;
 use super::{input, output};
 use crate::check::{selected, unknown_properties};
 use crate::engine::{Problem, Recall, Recalled, Settings, random_walk};
+use crate::load::language_of;
 use crate::model::hazard::Hazards;
 use crate::model::{Model, Query, Semantics};
 use crate::report::text::{self, Style};
 use crate::report::{Exit, itf, json};
 use crate::source::Span;
 use crate::turn::Stop;
-use crate::{Diagnostic, PropertyResult, Report, Severity, Trace, Verdict, replay};
+use crate::{Diagnostic, Language, Overrides, PropertyResult, Report, Severity, Trace, Verdict, replay};
 
 type Outcome<T> = Result<T, Box<Diagnostic>>;
 
@@ -35,7 +37,17 @@ fn fault(model: &Model) -> impl Fn(Stop) -> Box<Diagnostic> {
 pub fn simulate(args: &SimulateArgs) -> Exit {
     let seed = args.seed.unwrap_or_else(|| fastrand::u64(..1_000_000));
     let walk = |model: &crate::Model| {
-        let mut model = model.inner.clone();
+        if model.inner.language == Language::Formula {
+            return Err(Box::new(Diagnostic::about_file(
+                model.inner.sources.file(),
+                "a formula has no steps to take at random",
+                Some("`throng sat` shows a model".to_owned()),
+            )));
+        }
+        if model.inner.restricts_runs() {
+            output::note("A random run need not meet the assumptions or the fairness conditions.");
+        }
+        let mut model = model.finite(Some(*args.processes.end()), &[])?.inner;
         let hazards = Hazards::of(&mut model, std::iter::empty());
         let problem = any_run(model, Semantics::Exact)?;
         let Problem { model, query, .. } = &problem;
@@ -79,6 +91,27 @@ fn saved_traces(json: &Json) -> Result<Vec<(Option<String>, Trace)>, String> {
     Some(traces.collect()).filter(|traces: &Vec<_>| !traces.is_empty()).ok_or("this report holds no trace".to_owned())
 }
 
+/// The `-D` and `--spec` that the trace was found with, unless the command line has its own.
+fn overrides(args: &ReplayArgs) -> Result<Overrides, Vec<Diagnostic>> {
+    if language_of(&args.trace).is_some() {
+        let help = Some("the model comes first: `throng replay FILE TRACE`".to_owned());
+        return Err(vec![Diagnostic::about_file(
+            &args.trace.display().to_string(),
+            "this is a model, and no trace",
+            help,
+        )]);
+    }
+    let saved = input::read_json(&args.trace, |json| Ok(json::read_overrides(json.get("#meta").unwrap_or(json))));
+    let (Overrides { mut consts, specs }, own) = (saved.map_err(|error| vec![*error])?, args.model.overrides());
+    if !consts.is_empty() && args.file != Path::new("-") {
+        // They may have been meant for another file of that run.
+        let declared = input::with_one_model(&args.file, &Overrides::default(), |model| Ok(model.consts.clone()))?;
+        consts.retain(|(name, _)| declared.contains(name));
+    }
+    let has_own_property = !own.specs.is_empty() || args.model.properties.iter().any(|name| !name.starts_with("spec"));
+    Ok(Overrides { consts: [consts, own.consts].concat(), specs: if has_own_property { own.specs } else { specs } })
+}
+
 pub fn replay(args: &ReplayArgs) -> Exit {
     let replay_all = |model: &crate::Model| {
         let (traces, wanted) = (input::read_json(&args.trace, saved_traces)?, &args.model.properties);
@@ -95,7 +128,18 @@ pub fn replay(args: &ReplayArgs) -> Exit {
             }
             unknown_properties(std::slice::from_ref(model), &names).into_iter().next().map_or(Ok(()), Err)?;
             for index in selected(&model.inner, &names)? {
-                results.push(replay_one(model.inner.clone(), index, trace, args.model.semantics)?);
+                let name = std::slice::from_ref(&model.inner.properties[index].name);
+                let (finite, index) =
+                    (model.finite(trace.processes, name)?.inner, if model.inner.is_template() { 0 } else { index });
+                let mut result = replay_one(finite, index, trace, args.model.semantics)?;
+                (result.processes, result.is_formula) = (trace.processes, model.inner.language == Language::Formula);
+                if result.is_formula {
+                    result.clean_as_asked = false;
+                    result.verdict =
+                        if result.verdict == Verdict::Violated { Verdict::Satisfiable } else { result.verdict };
+                    result.reason = result.reason.map(|_| "the saved trace is no longer a model".to_owned());
+                }
+                results.push(result);
             }
         }
         let none = || {
@@ -107,7 +151,7 @@ pub fn replay(args: &ReplayArgs) -> Exit {
         };
         Some(results).filter(|results| !results.is_empty()).ok_or_else(none)
     };
-    let report = match input::with_one_model(&args.file, &args.model.overrides(), replay_all) {
+    let report = match overrides(args).and_then(|overrides| input::with_one_model(&args.file, &overrides, replay_all)) {
         Ok(results) => Report { results, ..Report::default() },
         Err(errors) => Report { errors, ..Report::default() },
     };
@@ -128,6 +172,28 @@ fn replay_one(mut model: Model, index: usize, trace: &Trace, semantics: Semantic
             if blank.is_reach { Verdict::Holds } else { Verdict::Violated },
         );
         return Ok(PropertyResult { verdict, depth: trace.as_ref().map(Trace::depth), trace, ..blank });
+    }
+    // A trace that has lost a name says nothing of whether its bug is still there.
+    let states = trace
+        .states
+        .iter()
+        .filter_map(|state| state.state.as_ref())
+        .filter(|name| !model.service.states.contains(name));
+    let used = |name: &&String| {
+        trace
+            .states
+            .iter()
+            .filter_map(|state| state.event.as_ref())
+            .flat_map(|event| event.split(", "))
+            .any(|event| event.split_once(' ').is_some_and(|event| event.1 == *name))
+    };
+    if let Some(name) =
+        states.chain(trace.types.iter().filter(|name| !model.service.types.contains(name)).filter(used)).next()
+    {
+        return Ok(PropertyResult {
+            reason: Some(format!("the saved trace needs `{name}`, which the model no longer has; run `throng check`")),
+            ..blank
+        });
     }
     let reason = match Recall::follow(&any_run(model.clone(), semantics)?, trace, &turn).map_err(fault(&model))? {
         Recalled::Stops(0) => "the saved trace no longer starts in an initial state".to_owned(),

@@ -39,7 +39,7 @@ use self::explicit::Explicit;
 use self::ic3::Ic3;
 use self::induction::Induction;
 use self::k_liveness::KLiveness;
-use crate::model::Language;
+use crate::model::{Language, Model};
 use crate::turn::{Turn, Work};
 
 /// Which methods work on a property. Each choice searches for counterexamples.
@@ -67,9 +67,9 @@ pub enum Engine {
 
 impl Engine {
     /// The methods, each with its share of the cores. In `Auto` the shares are as measured on the benchmark.
-    pub(crate) fn methods(self, language: Language) -> Vec<Share> {
+    pub(crate) fn methods(self, model: &Model) -> Vec<Share> {
         let beside_search = |other: &'static dyn Method| vec![(&Bmc as &dyn Method, 8), (other, 8)];
-        match (self, language) {
+        match (self, model.language) {
             (Engine::Bmc, _) => vec![(&Bmc, 8)],
             (Engine::Kind, _) => beside_search(&Induction),
             (Engine::Ic3, _) => beside_search(&Ic3),
@@ -80,7 +80,14 @@ impl Engine {
             (Engine::Auto, Language::Service) => {
                 vec![(&Explicit, 8), (&Ic3, 6), (&Bmc, 5), (&Linear, 4), (&KLiveness, 2), (&Induction, 1)]
             }
-            (Engine::Auto, Language::Smv) => {
+            // An abstraction is there to be proved, and has too many inputs for diagrams.
+            (Engine::Auto, _) if model.is_derived && model.processes.is_none() => {
+                vec![(&KLiveness, 10), (&Ic3, 8), (&Bmc, 2), (&Induction, 1)]
+            }
+            (Engine::Auto, _) if model.is_derived => {
+                vec![(&Bmc, 8), (&KLiveness, 5), (&Ic3, 5), (&Diagrams, 3), (&Induction, 1)]
+            }
+            (Engine::Auto, _) => {
                 vec![(&Bmc, 12), (&Diagrams, 6), (&Ic3, 3), (&KLiveness, 2), (&Induction, 1)]
             }
         }

@@ -87,12 +87,19 @@ pub fn spelt_out(model: &Model, id: ExprId, custom: &mut dyn FnMut(ExprId) -> Op
         Op::Answered(of) => return call("answered", vec![name(&model.service.types[of])]),
         Op::IsPending(binder) => return call("req", vec![name(&client(binder).name)]),
         Op::IsAnswered(binder) => return call("ans", vec![name(&client(binder).name)]),
+        Op::Is(index, binder) => {
+            let predicate = &model.population.predicates[index];
+            return call(
+                &predicate.name,
+                [&client(binder).name].into_iter().chain(&predicate.argument).map(name).collect(),
+            );
+        }
         Op::SameClient(one, other) => {
             return infix(Infix::Compare(Compare::Eq), name(&client(one).name), name(&client(other).name));
         }
         Op::Quantified(quantifier, binder) => {
             let (variable, of) = (Name::made_up(&client(binder).name), client(binder).client_type);
-            let client_type = (model.service.types.len() > 1).then(|| type_name(of));
+            let client_type = (model.service.types.len() > 1 && !model.is_template()).then(|| type_name(of));
             quantified(Binding { quantifier, variables: vec![variable], client_type }, arg(0))
         }
         Op::Not => Kind::Not(Box::new(arg(0))),

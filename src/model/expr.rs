@@ -47,6 +47,8 @@ pub enum Op {
     /// `ans(x)`.
     IsAnswered(BinderId),
     SameClient(BinderId, BinderId),
+    /// A process meets the predicate at this index of its `Population`. Only a template has these.
+    Is(usize, BinderId),
     /// This and the next four work bit by bit on words.
     Not,
     And,
@@ -124,6 +126,10 @@ impl Node {
         matches!(self.op, Op::Quantified(..)) && self.is_closed() && !self.has(Traits::TEMPORAL)
     }
 
+    pub fn free_variables(&self) -> u32 {
+        self.free_clients.count_ones()
+    }
+
     pub fn constant(&self) -> Option<Value> {
         if let Op::Const(value) = self.op { Some(value) } else { None }
     }
@@ -171,6 +177,16 @@ impl Exprs {
         self.intern(Op::Var(var), &[], sort, Traits::INPUT | Traits::VARIES)
     }
 
+    /// An [`Op::Is`]. With `is_input`, it says what the process does in a step.
+    pub fn predicate(&mut self, index: usize, process: BinderId, is_input: bool) -> ExprId {
+        self.intern(
+            Op::Is(index, process),
+            &[],
+            Sort::Bool,
+            if is_input { Traits::INPUT | Traits::VARIES } else { Traits::VARIES },
+        )
+    }
+
     fn intern(&mut self, op: Op, args: &[ExprId], sort: Sort, own: Traits) -> ExprId {
         let args: Arc<[ExprId]> = args.into();
         let key = (op, Arc::clone(&args), sort);
@@ -185,7 +201,7 @@ impl Exprs {
                 free_clients &= !(1 << bound.level);
                 traits = if self[args[0]].has(Traits::TEMPORAL) { traits | Traits::FOLLOWS } else { traits };
             }
-            Op::IsPending(client) | Op::IsAnswered(client) => free_clients = 1 << client.level,
+            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => free_clients = 1 << client.level,
             Op::SameClient(one, other) => free_clients = 1 << one.level | 1 << other.level,
             _ => {}
         }
@@ -204,7 +220,7 @@ impl Exprs {
     pub fn free_clients(&self, id: ExprId) -> Vec<BinderId> {
         use itertools::Itertools;
         let read = self.cone_where([id], |id| !self[id].is_closed()).into_iter().flat_map(|id| match self[id].op {
-            Op::IsPending(client) | Op::IsAnswered(client) => vec![client],
+            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => vec![client],
             Op::SameClient(one, other) => vec![one, other],
             _ => Vec::new(),
         });

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
-use super::{BinderId, ExprId, Model, Op, Rule, Service};
+use super::{BinderId, ExprId, Model, Moment, Op, Rule, Service};
 
 pub fn digest(text: &str) -> String {
     Sha256::digest(text).iter().take(16).map(|byte| format!("{byte:02x}")).join("")
@@ -28,8 +28,23 @@ impl<'a> Fingerprints<'a> {
             rule => format!("{:?}", (&var.name, &var.domain, var.start, rule)),
         });
         let vars = vars.collect_vec();
-        let constraints =
-            model.constraints.iter().map(|&(moment, id)| (moment.keyword(), prints.expr(id))).collect_vec();
+        let population = &model.population;
+        let rules = [
+            (Moment::Start, &population.initial),
+            (Moment::Step, &population.steps),
+            (Moment::Always, &population.justice),
+        ];
+        let own_rules = rules
+            .into_iter()
+            .filter(|_| model.is_template())
+            .flat_map(|(moment, rules)| rules.iter().map(move |&rule| (moment, rule)))
+            .collect_vec();
+        let constraints = model
+            .constraints
+            .iter()
+            .chain(&own_rules)
+            .map(|&(moment, id)| (moment.keyword(), prints.expr(id)))
+            .collect_vec();
         let compassion = model.compassion.iter().flat_map(|&(p, q)| [p, q]).collect_vec();
         let fairness = [&model.assumptions, &model.justice, &compassion]
             .map(|all| all.iter().map(|&id| prints.expr(id)).collect_vec());
@@ -79,6 +94,9 @@ impl<'a> Fingerprints<'a> {
                 Op::Quantified(quantifier, binder) => Some(format!("{quantifier:?}{:?}", client(binder))),
                 Op::IsPending(binder) => Some(format!("req{:?}", client(binder))),
                 Op::IsAnswered(binder) => Some(format!("ans{:?}", client(binder))),
+                Op::Is(index, binder) => {
+                    Some(format!("{:?}{:?}", self.model.population.predicates[index], client(binder)))
+                }
                 Op::SameClient(one, other) => Some(format!("{:?}={:?}", client(one), client(other))),
                 op => Some(format!("{op:?}")),
             };

@@ -7,6 +7,7 @@ pub mod fingerprint;
 pub mod follow;
 pub mod hazard;
 mod lower;
+pub mod population;
 mod query;
 mod unfold;
 mod witness;
@@ -57,6 +58,12 @@ pub struct Model {
     pub compassion: Vec<(ExprId, ExprId)>,
     pub properties: Vec<Property>,
     pub warnings: Vec<InputError>,
+    /// In a protocol or a formula file, what each process holds and does.
+    pub population: population::Population,
+    /// In an instance of those, the number of processes.
+    pub processes: Option<usize>,
+    /// Throng made it from a template, so its dead ends are no news to the user.
+    pub is_derived: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -220,6 +227,13 @@ pub enum Claim {
 }
 
 impl Model {
+    /// Declares a variable, and gives its value.
+    pub fn add_var(&mut self, name: String, domain: Domain, start: Option<i64>, rule: Rule) -> ExprId {
+        let (id, sort) = (self.vars.len(), domain.sort());
+        self.vars.push(Var { name, domain, start: start.map(Into::into), rule });
+        if rule == Rule::Input { self.exprs.input(id, sort) } else { self.exprs.add(Op::Var(id), &[], sort) }
+    }
+
     /// Whether some infinite runs may not count.
     pub fn restricts_runs(&self) -> bool {
         !(self.assumptions.is_empty() && self.justice.is_empty() && self.compassion.is_empty())

@@ -137,6 +137,7 @@ fn named(model: &Model, query: &Query, witness: &Witness, configurations: &[Conf
     let names = |of: &[usize]| of.iter().map(|&var| model.vars[var].name.clone()).collect();
     Trace {
         types: service.types.clone(),
+        processes: model.processes,
         vars: names(&vars),
         inputs: names(&inputs),
         states: states.collect(),

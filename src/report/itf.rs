@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::json;
-use crate::{PropertyResult, Trace};
+use crate::{Overrides, PropertyResult, Trace};
 
 const FORMAT: u64 = 1;
 /// The fields of a state that are ITF variables. The model's own names stand inside them, so none can clash.
@@ -17,7 +17,7 @@ fn mapped(json: &Json, change: &impl Fn(&Json) -> Option<Json>) -> Json {
     })
 }
 
-pub fn write(result: &PropertyResult, trace: &Trace) -> Json {
+pub fn write(result: &PropertyResult, trace: &Trace, overrides: &Overrides) -> Json {
     let ours = json::trace(trace);
     let variables: Vec<&str> = VARIABLES.into_iter().filter(|name| ours["states"][0].get(name).is_some()).collect();
     // ITF has neither plain numbers nor null.
@@ -30,6 +30,8 @@ pub fn write(result: &PropertyResult, trace: &Trace) -> Json {
     });
     let meta = json!({"format": "ITF", "source": result.file, "description": trace.explanation.join("; "), "property": result.property, "throng-format": FORMAT});
     let mut itf = json!({"#meta": meta, "vars": variables, "states": states.collect::<Json>()});
+    json::add_overrides(&mut itf["#meta"], overrides);
+    trace.processes.into_iter().for_each(|count| itf["#meta"]["processes"] = count.into());
     trace.loop_start.into_iter().for_each(|start| itf["loop"] = start.into());
     itf
 }
@@ -41,7 +43,9 @@ pub fn read(itf: &Json) -> Result<(Option<String>, Trace), String> {
     }
     let number = |value: &Json| Some(value.get("#bigint")?.as_str()?.parse::<i64>().ok()?.into());
     let states = itf["states"].as_array().into_iter().flatten().map(|state| mapped(state, &number));
-    let trace = json::read_trace(&json!({"loop": itf["loop"], "states": states.collect::<Json>()}));
+    let trace = json::read_trace(
+        &json!({"loop": itf["loop"], "processes": itf["#meta"]["processes"], "states": states.collect::<Json>()}),
+    );
     Ok((
         itf["#meta"]["property"].as_str().map(str::to_owned),
         trace.ok_or("this is not a trace or a report of Throng's")?,

@@ -8,7 +8,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::Shard;
 use super::text::VERDICTS;
-use crate::{Diagnostic, PropertyResult, Report, Severity, State, Trace, Value, Verdict};
+use crate::{Diagnostic, Overrides, PropertyResult, Report, Severity, State, Trace, Value, Verdict};
 
 const FORMAT: u64 = 1;
 
@@ -19,6 +19,7 @@ pub fn report(report: &Report) -> Json {
         "warnings": report.warnings.iter().map(diagnostic).collect::<Json>(),
         "errors": report.errors.iter().map(diagnostic).collect::<Json>(),
     });
+    add_overrides(&mut json, &report.overrides);
     add(&mut json, "interrupted", report.interrupted.then_some(true));
     add(&mut json, "shard", report.shard.as_ref().map(|shard| json!(shard)));
     json
@@ -30,6 +31,21 @@ fn add(json: &mut Json, key: &str, value: Option<impl Into<Json>>) {
     }
 }
 
+pub fn add_overrides(json: &mut Json, Overrides { consts, specs }: &Overrides) {
+    add(json, "consts", (!consts.is_empty()).then(|| consts.iter().cloned().collect::<Json>()));
+    add(json, "specs", (!specs.is_empty()).then(|| specs.clone()));
+}
+
+pub fn read_overrides(json: &Json) -> Overrides {
+    let consts = json["consts"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter_map(|(name, value)| Some((name.clone(), value.as_i64()?)));
+    let consts = consts.filter(|(_, value)| i128::from(*value).abs() <= crate::limits::INTEGER);
+    Overrides { consts: consts.collect(), specs: field(json, "specs").unwrap_or_default() }
+}
+
 pub fn seconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1e6
 }
@@ -39,7 +55,7 @@ fn result(result: &PropertyResult, is_shard: bool) -> Json {
         "file": result.file,
         "property": result.property,
         "line": result.line,
-        "kind": if result.is_reach { "reach" } else { "spec" },
+        "kind": if result.is_reach { "reach" } else if result.is_formula { "formula" } else { "spec" },
         "clients": result.has_clients,
         "verdict": result.verdict.name(),
         "depth": result.depth,
@@ -49,6 +65,8 @@ fn result(result: &PropertyResult, is_shard: bool) -> Json {
         "trace": result.trace.as_ref().map(trace),
     });
     add(&mut json, "shortest", (result.trace.is_some() && !result.shortest).then_some(false));
+    add(&mut json, "processes", result.processes);
+    add(&mut json, "scope", result.scope.as_deref());
     add(&mut json, "reason", result.reason.as_deref());
     add(&mut json, "semantics", result.bounds.as_ref().map(|_| "paper"));
     add(&mut json, "bounds", result.bounds.as_ref().map(|bounds| bounds.iter().cloned().collect::<Json>()));
@@ -82,7 +100,9 @@ pub fn trace(trace: &Trace) -> Json {
         json
     });
     let subformulas = trace.subformulas.iter().map(|(formula, values)| json!({"formula": formula, "values": values}));
-    json!({"loop": trace.loop_start, "states": states.collect::<Json>(), "explanation": trace.explanation, "subformulas": subformulas.collect::<Json>()})
+    let mut json = json!({"loop": trace.loop_start, "states": states.collect::<Json>(), "explanation": trace.explanation, "subformulas": subformulas.collect::<Json>()});
+    add(&mut json, "processes", trace.processes);
+    json
 }
 
 fn value(value: &Value) -> Json {
@@ -122,6 +142,7 @@ pub fn read_report(json: &Json) -> Result<Report, String> {
             errors,
             interrupted,
             shard,
+            overrides: read_overrides(json),
             diagrams: Vec::new(),
         })
     };
@@ -144,6 +165,9 @@ fn read_result(json: &Json) -> Option<PropertyResult> {
         engine: field(json, "engine")?,
         time: Duration::try_from_secs_f64(json["seconds"].as_f64().unwrap_or(0.0).min(1e9)).ok()?,
         reason: field(json, "reason")?,
+        processes: field(json, "processes")?,
+        scope: field(json, "scope")?,
+        is_formula: json["kind"] == "formula",
         proof: Vec::new(),
         is_reach: json["kind"] == "reach",
         has_clients: json["clients"] == true,
@@ -187,7 +211,9 @@ pub fn read_trace(json: &Json) -> Option<Trace> {
         field::<Option<usize>>(json, "loop").filter(|start| start.is_none_or(|start| start < states.len() - 1))?;
     let subformulas =
         list(&json["subformulas"], |it| Some((field(it, "formula")?, field(it, "values")?))).unwrap_or_default();
+    let processes = field(json, "processes").filter(|count| (1..=crate::limits::PROCESSES).contains(count));
     Some(Trace {
+        processes,
         types,
         vars,
         inputs,

@@ -29,7 +29,11 @@ struct Case<'a> {
 /// What is undecided is an error and not a skip, because it fails the run.
 pub fn report(report: &Report, deny_warnings: bool) -> String {
     let results = report.results.iter().map(|result| {
-        let element = if matches!(result.verdict, Verdict::Violated | Verdict::Vacuous) { "failure" } else { "error" };
+        let element = if matches!(result.verdict, Verdict::Violated | Verdict::Vacuous | Verdict::Unsatisfiable) {
+            "failure"
+        } else {
+            "error"
+        };
         let problem =
             (!result.passed()).then(|| (element, result.verdict.name(), text::summary(result), text::trace(result)));
         Case { file: &result.file, name: result.property.clone(), time: result.time, problem }

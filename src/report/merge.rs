@@ -33,6 +33,7 @@ pub fn merge(reports: Vec<(String, Report)>) -> Report {
             merged.results.extend(report.results);
             merged.warnings.extend(report.warnings);
             merged.errors.extend(report.errors);
+            merged.overrides = report.overrides;
             merged.interrupted |= report.interrupted;
             seen.push((name, shard));
         }

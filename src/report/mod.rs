@@ -6,6 +6,7 @@ pub mod itf;
 pub mod json;
 pub mod junit;
 pub mod merge;
+mod processes;
 mod table;
 pub mod text;
 mod trace;
@@ -13,7 +14,7 @@ mod trace;
 use std::time::Duration;
 
 use crate::model::{Claim, Model, Query};
-use crate::{Diagnostic, Severity, Trace};
+use crate::{Diagnostic, Overrides, Severity, Trace};
 
 /// What is known of a property.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,6 +31,10 @@ pub enum Verdict {
     Vacuous,
     /// It is of a kind that Throng does not check.
     Unsupported,
+    /// A formula has a model, which is the trace.
+    Satisfiable,
+    /// A formula has no model over the domains that [`PropertyResult::scope`] names.
+    Unsatisfiable,
 }
 
 impl Verdict {
@@ -41,6 +46,8 @@ impl Verdict {
             Verdict::Unknown => "unknown",
             Verdict::Vacuous => "vacuous",
             Verdict::Unsupported => "unsupported",
+            Verdict::Satisfiable => "satisfiable",
+            Verdict::Unsatisfiable => "unsatisfiable",
         }
     }
 }
@@ -69,6 +76,11 @@ pub struct PropertyResult {
     pub time: Duration,
     /// Why it is unknown, vacuous or unsupported.
     pub reason: Option<String>,
+    /// For a protocol or a formula, the number of processes or elements in the trace. It is the least if `shortest`.
+    pub processes: Option<usize>,
+    /// For a protocol or a formula, what the verdict covers, as in "for any number of processes".
+    pub scope: Option<String>,
+    pub(crate) is_formula: bool,
     /// The argument of a proof, line by line.
     pub(crate) proof: Vec<String>,
     pub(crate) is_reach: bool,
@@ -100,9 +112,9 @@ impl PropertyResult {
         }
     }
 
-    /// Whether it holds, or is clean to the depth that was asked for.
+    /// Whether it holds, is satisfiable, or is clean to the depth that was asked for.
     pub fn passed(&self) -> bool {
-        self.verdict == Verdict::Holds || self.clean_as_asked
+        matches!(self.verdict, Verdict::Holds | Verdict::Satisfiable) || self.clean_as_asked
     }
 }
 
@@ -129,6 +141,8 @@ pub struct Report {
     /// Whether the run was cancelled. It is then no pass.
     pub interrupted: bool,
     pub(crate) shard: Option<Shard>,
+    /// What the command line replaced in the files. A replay needs it again.
+    pub(crate) overrides: Overrides,
     /// For the HTML page.
     pub(crate) diagrams: Vec<serde_json::Value>,
 }
@@ -171,7 +185,7 @@ impl Report {
 
     pub(crate) fn exit(&self) -> Exit {
         let verdicts = self.results.iter().map(|result| match result.verdict {
-            Verdict::Violated | Verdict::Vacuous => Exit::Violated,
+            Verdict::Violated | Verdict::Vacuous | Verdict::Unsatisfiable => Exit::Violated,
             Verdict::Unknown | Verdict::Unsupported if !result.clean_as_asked => Exit::Undecided,
             _ => Exit::Passed,
         });

@@ -21,8 +21,15 @@ pub struct Style {
 /// The engine of a result that comes from a saved trace alone.
 pub const REPLAY: &str = "replay";
 
-pub const VERDICTS: [Verdict; 5] =
-    [Verdict::Holds, Verdict::Violated, Verdict::Vacuous, Verdict::Unknown, Verdict::Unsupported];
+pub const VERDICTS: [Verdict; 7] = [
+    Verdict::Holds,
+    Verdict::Satisfiable,
+    Verdict::Unsatisfiable,
+    Verdict::Violated,
+    Verdict::Vacuous,
+    Verdict::Unknown,
+    Verdict::Unsupported,
+];
 
 /// A result that is not `in_full` gets only its one line.
 pub fn report(report: &Report, style: Style, in_full: impl Fn(&PropertyResult) -> bool) -> String {
@@ -93,8 +100,8 @@ fn indented_trace(trace: &Trace, style: Style) -> Vec<String> {
 fn painted(text: &str, verdict: Verdict, style: Style) -> String {
     use clap::builder::styling::AnsiColor;
     let colour = match verdict {
-        Verdict::Holds => AnsiColor::Green,
-        Verdict::Violated | Verdict::Vacuous => AnsiColor::Red,
+        Verdict::Holds | Verdict::Satisfiable => AnsiColor::Green,
+        Verdict::Violated | Verdict::Vacuous | Verdict::Unsatisfiable => AnsiColor::Red,
         Verdict::Unknown | Verdict::Unsupported => AnsiColor::Yellow,
     };
     let paint = colour.on_default().bold();
@@ -108,11 +115,16 @@ pub fn summary(result: &PropertyResult) -> String {
             bounds.iter().map(|(name, bound)| format!("#{name} <= {bound}")).join(", ")
         ),
         None if result.has_clients && result.trace.is_none() => " for any number of clients".to_owned(),
-        None => String::new(),
+        None => result.scope.as_ref().map_or(String::new(), |scope| format!(" {scope}")),
     };
     let reason = result.reason.as_deref().unwrap_or("");
-    let (sought, found) =
-        if result.is_reach { ("not reached", "run") } else { ("no counterexample", "counterexample") };
+    let (sought, found) = if result.is_reach {
+        ("not reached", "run")
+    } else if result.is_formula {
+        ("no model", "model")
+    } else {
+        ("no counterexample", "counterexample")
+    };
     match (result.verdict, &result.trace, result.depth) {
         (_, Some(trace), _) => {
             let steps = counted(trace.depth(), "step", "steps");
@@ -132,6 +144,7 @@ pub fn summary(result: &PropertyResult) -> String {
             }
         }
         (Verdict::Holds, ..) => format!("proved{scope}"),
+        (Verdict::Unsatisfiable, ..) => format!("there is no model{scope}"),
         (Verdict::Violated, ..) => format!("proved unreachable{scope}"),
         (Verdict::Vacuous, ..) => format!("nothing was tested: {reason}"),
         (Verdict::Unknown, _, Some(depth)) => format!("{sought} up to depth {depth}, and no proof: {reason}"),

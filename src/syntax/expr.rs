@@ -133,7 +133,10 @@ impl Parser<'_> {
     fn bound(&mut self, least: u32) -> Parsed<u32> {
         let expected = format!("a bound from {least} to {}", limits::TEMPORAL_BOUND);
         let bound = self.text(0).parse().ok().filter(|bound| (least..=limits::TEMPORAL_BOUND).contains(bound));
-        let bound = bound.ok_or_else(|| self.unexpected(&expected, "for a longer wait, count steps in a variable"))?;
+        let is_reversed = self.text(0).parse().is_ok_and(|bound: u32| bound < least);
+        let fix =
+            if is_reversed { "write the smaller bound first" } else { "for a longer wait, count steps in a variable" };
+        let bound = bound.ok_or_else(|| self.unexpected(&expected, fix))?;
         self.advance();
         Ok(bound)
     }

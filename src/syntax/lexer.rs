@@ -149,6 +149,12 @@ pub fn starts_as_smv(text: &str) -> bool {
     text[blank_length(&text, Dialect::Smv)..].starts_with("MODULE")
 }
 
+pub fn starts_as_protocol(text: &str) -> bool {
+    let text = text.replace('\r', "\n");
+    let rest = &text[blank_length(&text, Dialect::Service)..];
+    rest.starts_with("protocol") && name_length(rest, Dialect::Service) == "protocol".len()
+}
+
 /// The tokens of `text`, which starts at byte `base` of the sources. The last one is `End`.
 pub fn tokens(text: &str, base: usize, dialect: Dialect) -> Vec<Token> {
     let mut tokens = Vec::new();

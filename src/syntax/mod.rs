@@ -4,13 +4,14 @@ pub mod ast;
 mod expr;
 mod lexer;
 mod parser;
+pub mod population;
 pub mod print;
 pub mod service;
 pub mod smv;
 #[cfg(test)]
 mod tests;
 
-pub use lexer::{is_reserved, starts_as_smv};
+pub use lexer::{is_reserved, starts_as_protocol, starts_as_smv};
 
 /// Which words are reserved, and how tightly operators bind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,11 @@ use super::Dialect;
 use super::ast::{Expr, Kind, Level, Name};
 use super::lexer::reserved_words;
 use super::parser::{COMMENTS, Parsed, Parser, wrong_case};
+use super::population::{PROTOCOL_WORDS, Protocol, Verb};
+use crate::Language;
 use crate::source::{InputError, Sources, Span, nearest};
 
-/// A `.sps` file. Statements may come in any order.
+/// A `.sps` or `.fotl` file. Statements may come in any order.
 #[derive(Debug, Default)]
 pub struct Service {
     pub consts: Vec<(Name, Expr)>,
@@ -22,6 +24,8 @@ pub struct Service {
     pub transitions: Vec<Transition>,
     pub assumptions: Vec<Expr>,
     pub properties: Vec<Property>,
+    pub protocol: Option<Protocol>,
+    pub exactly_one: Vec<Vec<Name>>,
 }
 
 #[derive(Debug)]
@@ -62,6 +66,8 @@ pub struct Transition {
     pub to: Option<Name>,
     /// Empty for `tau`.
     pub events: Vec<(Event, Name)>,
+    /// In a protocol. `None` is `tau`.
+    pub action: Option<(Verb, Name)>,
     pub guard: Option<Expr>,
     pub updates: Vec<(Name, Expr)>,
     pub span: Span,
@@ -86,15 +92,34 @@ const STATEMENTS: [&str; 10] =
 const ORDERS: [(&str, Order); 3] = [("any", Order::Any), ("fifo", Order::Fifo), ("lifo", Order::Lifo)];
 const TRANSITION: &str = "write a transition as `idle -> busy on req T`, then `when …` and `do …` if it needs them";
 
+/// The words that start a statement.
+fn statements(language: Language) -> &'static [&'static str] {
+    match language {
+        Language::Protocol => &[
+            "protocol", "const", "messages", "states", "initial", "delivery", "crashes", "define", "assume", "spec",
+            "reach",
+        ],
+        Language::Formula => &["exactly", "const", "define", "assume", "spec"],
+        _ => &[
+            "service", "const", "clients", "serve", "states", "initial", "final", "var", "define", "assume", "spec",
+            "reach",
+        ],
+    }
+}
+
 /// Reads the service in `file`. Formulas in `specs` replace its properties.
-pub fn parse(sources: &Sources, file: Span, specs: &[Span]) -> Result<Service, Vec<InputError>> {
+pub fn parse(sources: &Sources, file: Span, specs: &[Span], language: Language) -> Result<Service, Vec<InputError>> {
     let mut parser = Parser::new(sources, file, Dialect::Service);
     parser.note_declared_names();
-    let mut service = Service::default();
+    if language == Language::Formula {
+        parser.note_predicates();
+    }
+    let mut service =
+        Service { protocol: (language == Language::Protocol).then(Protocol::default), ..Service::default() };
     let resumes = |parser: &Parser<'_>| {
         STATEMENTS.contains(&parser.text(0)) || (1..8).any(|at| parser.text(at) == "->" && parser.text(at + 2) == "on")
     };
-    parser.statements(|parser| parser.statement(&mut service), resumes)?;
+    parser.statements(|parser| parser.statement(&mut service, language), resumes)?;
     service.ask_if_nonempty();
     if !specs.is_empty() {
         service.properties.clear();
@@ -102,6 +127,9 @@ pub fn parse(sources: &Sources, file: Span, specs: &[Span]) -> Result<Service, V
     for &span in specs {
         let mut spec = Parser::new(sources, span, Dialect::Service);
         spec.declared.clone_from(&parser.declared);
+        if language == Language::Formula {
+            spec.note_predicates();
+        }
         let formula = spec.expr().and_then(|formula| spec.finish().map(|()| formula)).map_err(|error| vec![error])?;
         let name = Name { text: format!("spec{}", service.properties.len() + 1), span };
         service.properties.push(Property { name, is_reach: false, formula });
@@ -142,20 +170,32 @@ impl Parser<'_> {
         self.rewind();
     }
 
-    fn statement(&mut self, service: &mut Service) -> Parsed<()> {
+    fn statement(&mut self, service: &mut Service, language: Language) -> Parsed<()> {
         let (keyword, start) = (self.text(0), self.span());
-        // `serve` and `final` are not reserved: they are good names for states.
+        // Only `STATEMENTS` are reserved: the other words are good names for states.
         let is_statement = STATEMENTS.contains(&keyword)
-            || (matches!(keyword, "serve" | "final") && !matches!(self.text(1), "->" | ","));
+            || (statements(language).contains(&keyword) && !matches!(self.text(1), "->" | ","));
         if !is_statement {
-            if keyword == "any" || matches!(self.text(1), "->" | ",") || self.declared.contains(keyword) {
-                service.transitions.push(self.transition()?);
+            if language != Language::Formula
+                && (keyword == "any" || matches!(self.text(1), "->" | ",") || self.declared.contains(keyword))
+            {
+                service.transitions.push(self.transition(language)?);
             } else if !self.eat(";") {
-                return Err(self.no_statement());
+                return Err(self.no_statement(language));
             }
             return Ok(());
         }
+        if !statements(language).contains(&keyword) {
+            let error = InputError::new(start, format!("`{keyword}` belongs in a service file"));
+            self.advance();
+            return Err(
+                error.help(format!("here, a statement starts with one of: {}", statements(language).join(", ")))
+            );
+        }
         self.advance();
+        if let Some(protocol) = service.protocol.as_mut().filter(|_| PROTOCOL_WORDS.contains(&keyword)) {
+            return self.protocol_statement(keyword, start, protocol);
+        }
         match keyword {
             "service" => drop(self.name("the service")?),
             "const" => service.consts.push(self.equation("a constant", "write `const N = 3`")?),
@@ -164,11 +204,13 @@ impl Parser<'_> {
             "initial" => service.initial.extend(self.names("a state")?),
             "final" => service.finals.extend(self.names("a state")?),
             "serve" => service.orders.push(self.serve(start)?),
+            "exactly" => self.exactly_one(service)?,
             "var" => service.vars.push(self.var()?),
             "define" => service.defines.push(self.equation("a definition", "write `define busy = #T > 3`")?),
             "assume" => service.assumptions.push(self.expr()?),
             _ => {
                 let name = self.property_name(start, service.properties.len() + 1);
+                self.refuse_loose_word()?;
                 service.properties.push(Property { name, is_reach: keyword == "reach", formula: self.expr()? });
             }
         }
@@ -187,6 +229,14 @@ impl Parser<'_> {
             ));
         };
         self.advance();
+        if client_type.is_none()
+            && self.is_name(0)
+            && !self.peek(0).starts_line
+            && self.peek(1).starts_line
+            && !self.declared.contains(self.text(0))
+        {
+            return Err(self.unexpected("the end of the line", "the type comes first, as in `serve low fifo`"));
+        }
         Ok(Serve { client_type, order, span: self.since(start) })
     }
 
@@ -200,24 +250,60 @@ impl Parser<'_> {
         name
     }
 
-    fn no_statement(&self) -> InputError {
+    /// Catches a word before a formula: an operator of another language, or a property's name without its colon.
+    fn refuse_loose_word(&self) -> Parsed<()> {
+        let starts_formula = self.is_name(1) || matches!(self.text(1), "G" | "F" | "X" | "#" | "!");
+        let is_operator = |word| matches!(word, "Y" | "Z" | "O" | "H" | "S" | "T") && !self.declared.contains(word);
+        if !self.is_name(0)
+            || !starts_formula
+            || self.peek(1).starts_line
+            || self.declared.contains(self.text(0))
+            || [0, 1].into_iter().any(|at| is_operator(self.text(at)))
+        {
+            return Ok(());
+        }
+        let fix = match self.text(0).to_lowercase().as_str() {
+            "always" | "globally" | "ag" => "\"always\" is written `G`",
+            "eventually" | "finally" | "af" => "\"some time\" is written `F`",
+            "next" | "ax" => "\"in the next state\" is written `X`",
+            "ef" => "to ask whether something can happen, write `reach` in place of `spec`",
+            "not" => "\"not\" is written `!`",
+            word if word.chars().all(|letter| "xfg".contains(letter))
+                || !matches!(self.text(1), "G" | "F" | "X" | "#" | "!") =>
+            {
+                return Ok(());
+            }
+            _ => "put a colon after the property's name",
+        };
+        Err(self.unexpected("a formula", fix))
+    }
+
+    fn no_statement(&self, language: Language) -> InputError {
         let word = self.text(0);
         let expected = "a declaration, a transition or a property";
-        let keywords = reserved_words(Dialect::Service).iter().copied().chain(["serve", "final"]);
+        let keywords = reserved_words(Dialect::Service).iter().chain(statements(language)).copied();
         let fix = match nearest(word, keywords).filter(|&keyword| keyword != word) {
             _ if word == "#" && self.peek(0).starts_line => COMMENTS.to_owned(),
             _ if word == "MODULE" => "this looks like SMV: give the file the extension `.smv`".to_owned(),
+            _ if word == "protocol" => "`protocol` must be the first word of the file".to_owned(),
+            _ if matches!(word, "if" | "where" | "guard") => "a guard starts with `when`".to_owned(),
+            _ if PROTOCOL_WORDS.contains(&word) && language == Language::Service => {
+                "a protocol's file starts with `protocol NAME`".to_owned()
+            }
             _ if word == "when" => "`when` comes once, after the events and before `do`".to_owned(),
             _ if word == ")" || word == "]" => "this bracket closes nothing: remove it".to_owned(),
             Some(keyword) if keyword.eq_ignore_ascii_case(word) => wrong_case(keyword),
             Some(keyword) => format!("did you mean `{keyword}`?"),
             None if !self.peek(0).starts_line => "an operator or a comma may be missing before this".to_owned(),
-            None => format!("a line starts with a state or with one of: {}, serve, final", STATEMENTS.join(", ")),
+            None => format!(
+                "a statement starts with one of: {}; a transition starts with a state",
+                statements(language).join(", ")
+            ),
         };
         self.unexpected(expected, &fix)
     }
 
-    fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
+    pub(super) fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
         let names = self.list(|parser| parser.name(what))?;
         if self.is_name(0) && !self.peek(0).starts_line && self.peek(1).starts_line && self.text(1) != "->" {
             return Err(self.unexpected("`,`", "put commas between the names"));
@@ -253,16 +339,20 @@ impl Parser<'_> {
         Ok(Var { name, domain, start })
     }
 
-    fn transition(&mut self) -> Parsed<Transition> {
+    fn transition(&mut self, language: Language) -> Parsed<Transition> {
         let start = self.span();
         let from = if self.eat("any") { None } else { Some(self.list(|parser| parser.name("a state"))?) };
         self.expect("->", TRANSITION)?;
         let to = if self.eat("same") { None } else { Some(self.name("a state")?) };
         self.expect("on", TRANSITION)?;
-        let events = if self.eat("tau") { Vec::new() } else { self.list(Self::event)? };
+        let (events, action) = match language {
+            _ if self.eat("tau") => (Vec::new(), None),
+            Language::Protocol => (Vec::new(), Some(self.action()?)),
+            _ => (self.list(Self::event)?, None),
+        };
         let guard = if self.eat("when") { Some(self.expr()?) } else { None };
         let updates = if self.eat("do") { self.list(Self::update)? } else { Vec::new() };
-        Ok(Transition { from, to, events, guard, updates, span: self.since(start) })
+        Ok(Transition { from, to, events, action, guard, updates, span: self.since(start) })
     }
 
     fn event(&mut self) -> Parsed<(Event, Name)> {

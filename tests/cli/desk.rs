@@ -81,3 +81,27 @@ fn every_trace_of_the_examples_replays_and_a_repair_ends_it() {
     assert_eq!(folder.throng(&["replay", "examples/pool_fixed.sps", "traces/pool.no_leak.itf.json"]).code, 0);
     assert_eq!(folder.throng(&["replay", "examples/stack_fixed.sps", "traces/stack.answered.itf.json"]).code, 0);
 }
+
+#[test]
+fn a_replay_does_not_call_a_live_bug_gone() {
+    let (folder, model) =
+        (Folder::new(), "const N = 1 clients job states a initial a  a -> a on req job when #job < N  spec G #job < 2");
+    folder
+        .write("a.sps", model)
+        .write("renamed.sps", model.replace(" a", " b"))
+        .write("a.fotl", "spec G (exists x) P(x)");
+    for (found, replayed, code) in [
+        ("check a.sps -D N=2", "a.sps", 1),
+        ("check a.sps -D N=2", "a.sps -D N=1", 0),
+        ("check a.sps -D N=2", "renamed.sps", 3),
+        ("check a.sps --spec 'G #job < 1'", "a.sps", 1),
+        ("sat a.fotl", "a.fotl", 0),
+    ] {
+        for trace in ["traces/a.spec1.itf.json", "report.json"] {
+            let output = folder.shell(&format!(
+                "throng {found} --traces traces --format json > report.json; throng replay {replayed} {trace}"
+            ));
+            assert_eq!(output.code, code, "{found}, {replayed}: {output:?}");
+        }
+    }
+}

@@ -18,7 +18,7 @@ fn run_examples(with_other_programs: bool) {
         let (text, folder) = (fs::read_to_string(&page).unwrap(), Folder::new());
         for (info, body) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
             match info.split(' ').collect::<Vec<_>>()[..] {
-                ["sps" | "smv", name] => {
+                ["sps" | "smv" | "fotl", name] => {
                     folder.write(name, body);
                     let expected = expectations(body);
                     assert!(
@@ -70,7 +70,14 @@ fn the_example_models_do_what_their_comments_say_with_each_solver_and_earn_no_wa
             let output =
                 Folder::new().throng(&[&["check", file.to_str().unwrap(), "--format", "json"], options].concat());
             assert_eq!(output.verdicts(), expectations(&text), "{file:?}");
-            assert_eq!(output.messages("warnings"), [""; 0], "{file:?}");
+            // FloodSet, as published, has states that cannot receive.
+            assert!(
+                output
+                    .messages("warnings")
+                    .iter()
+                    .all(|warning| text.contains("FloodSet") && warning.contains("cannot receive")),
+                "{output:?}"
+            );
         }
     }
 }

@@ -13,12 +13,13 @@ fn an_emitted_smv_model_gives_the_same_verdicts() {
     let folder = Folder::new();
     folder.write("awkward.sps", AWKWARD);
     for file in files_in("examples", &["sps", "smv"]).into_iter().chain([folder.path("awkward.sps")]) {
-        for semantics in ["exact", "paper"] {
-            let file = file.to_str().unwrap();
-            let options = ["--engine", "bmc", "-k", "12", "--format", "json"];
+        let file = file.to_str().unwrap();
+        // The paper's semantics cannot follow a client.
+        for semantics in ["exact", "paper"].into_iter().filter(|&it| it == "exact" || !file.contains("stack")) {
+            let options = ["--engine", "bmc", "-k", "12", "--processes", "3", "--format", "json"];
             folder.write(
                 "emitted.smv",
-                folder.throng(&["emit", "smv", file, "-k", "12", "--semantics", semantics]).stdout,
+                folder.throng(&["emit", "smv", file, "-k", "12", "--processes", "3", "--semantics", semantics]).stdout,
             );
             let ours = folder.throng(&[&["check", file, "--semantics", semantics], &options[..]].concat()).json();
             let emitted = folder.throng(&[&["check", "emitted.smv"], &options[..]].concat()).json();

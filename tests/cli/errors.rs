@@ -1,6 +1,6 @@
 //! Bad input gets its line, its cause and its fix, and nothing overflows.
 
-use crate::support::{Folder, check};
+use crate::support::{Folder, QUEUE, check};
 
 const HEAD: &str = "clients a, b\nstates idle, busy\ninitial idle\nidle -> busy on req a\n";
 
@@ -125,5 +125,20 @@ fn what_is_within_the_limits_is_checked() {
     ] {
         assert_eq!(check(&text, &[]).verdicts(), ["violated 1"]);
         assert_eq!(Folder::new().write("m.sps", &text).throng(&["emit", "smv", "m.sps"]).code, 0);
+    }
+}
+
+#[test]
+fn a_newcomers_guess_is_answered_with_the_spelling() {
+    for (line, said) in [
+        ("open -> same on tau if #job > 0", "starts with `when`"),
+        ("spec p: always open", "written `G`"),
+        ("spec p G open", "put a colon"),
+        ("spec p: G F[5,2] open", "smaller bound first"),
+        ("serve fifo job\nspec G open", "the type comes first"),
+        ("messages m", "starts with `protocol NAME`"),
+    ] {
+        let output = check(&format!("{QUEUE}{line}"), &[]);
+        assert!(output.stderr.contains(said), "{output:?}");
     }
 }

@@ -10,6 +10,7 @@ mod errors;
 mod files;
 mod following;
 mod peers;
+mod protocols;
 mod reports;
 mod smv;
 mod stored;

@@ -70,10 +70,11 @@ fn junit_counts_a_violation_as_a_failure_and_a_timeout_as_an_error() {
 #[ignore = "needs check-jsonschema"]
 fn reports_fit_their_schema_and_the_workflows_fit_theirs() {
     let (folder, root) = (with_hostile_file(), root().display());
-    folder.write("bad.sps", "states");
+    folder.write("bad.sps", "states").write("a.fotl", "spec go spec !go & go");
     let output = folder.shell(&format!(
         "throng check . --shard 1/1 --format json > a.json; throng check examples/loans.sps --semantics paper -k 3 --format json > b.json
-        check-jsonschema --schemafile {root}/docs/report.schema.json a.json b.json {root}/tests/format1/report.json &&
+        throng sat a.fotl --format json > c.json
+        check-jsonschema --schemafile {root}/docs/report.schema.json a.json b.json c.json {root}/tests/format1/report.json &&
         check-jsonschema --builtin-schema vendor.github-workflows {root}/examples/ci/github.yml &&
         check-jsonschema --builtin-schema vendor.gitlab-ci {root}/examples/ci/gitlab.yml"
     ));
@@ -96,7 +97,7 @@ fn the_workflows_commands_give_one_verdict() {
 #[ignore = "needs Chromium"]
 fn the_page_steps_through_a_trace_with_the_keyboard_and_runs_no_users_text() {
     let folder = with_hostile_file();
-    folder.throng(&["check", "examples/stack.sps", HOSTILE, "--html", "page.html"]);
+    folder.throng(&["check", "examples/stack.sps", HOSTILE, "examples/commit.sps", "--html", "page.html"]);
     let after = |keys: &str| {
         let presses = format!(
             "<script>for (const key of {keys}) document.dispatchEvent(new KeyboardEvent('keydown', {{ key }}))</script>"
@@ -113,4 +114,5 @@ fn the_page_steps_through_a_trace_with_the_keyboard_and_runs_no_users_text() {
     );
     let second = after("['ArrowDown', 'End']");
     assert!(second.contains("step 2 of 2") && second.contains("&lt;script&gt;document"), "{second}");
+    assert!(after("['ArrowDown', 'ArrowDown']").contains("Message sequence chart"));
 }

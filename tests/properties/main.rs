@@ -3,12 +3,15 @@
 
 mod enumeration;
 mod named;
+mod protocols;
 mod services;
 mod words;
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use named::Followed;
+use protocols::{Monodic, Protocol};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 use services::Case;
 use throng::{Combination, Counters, Engine, Language, Model, Options, Overrides, PropertyResult, Solver, Verdict};
@@ -130,5 +133,50 @@ fn a_combined_service_accepts_the_union_or_the_intersection_of_the_words() {
             assert!(words::accepts_exactly(&combined, &words, 8), "{combined}");
         }
         TestResult::passed()
+    });
+}
+
+fn check_sizes(
+    model: &Model,
+    processes: Option<RangeInclusive<usize>>,
+    depth: usize,
+    engine: Engine,
+) -> PropertyResult {
+    let mut options = Options::default();
+    (options.processes, options.depth, options.engine) = (processes, Some(depth), engine);
+    options.timeout = (engine == Engine::Auto).then_some(Duration::from_millis(200));
+    let mut report = throng::check(std::slice::from_ref(model), &options);
+    assert!(report.errors.is_empty(), "{}", report.errors[0]);
+    report.results.remove(0)
+}
+
+/// At depth 0 no instance can show a lasso, so only a proof decides.
+fn is_proved_for_all(model: &Model) -> bool {
+    check_sizes(model, None, 0, Engine::Auto).verdict != Verdict::Unknown
+}
+
+#[test]
+fn a_protocol_fails_at_the_depth_that_enumeration_finds_and_a_proof_for_all_holds_for_each() {
+    run(6, 100, |protocol: Protocol| {
+        let model = parse(&format!("{protocol:?}"));
+        let is_proved = is_proved_for_all(&model);
+        for size in 1..=if is_proved { 5 } else { 3 } {
+            let result = check_sizes(&model, Some(size..=size), 5, Engine::Bmc);
+            let found = result.trace.map(|trace| trace.depth());
+            assert!(size > 3 || found == protocol.least_depth(size, 5), "{size} processes: {found:?}");
+            assert!(!is_proved || found.is_none(), "{size} processes");
+        }
+        TestResult::passed()
+    });
+}
+
+#[test]
+fn no_formula_with_a_model_is_called_unsatisfiable() {
+    run(7, 60, |Monodic(text): Monodic| {
+        let model = Model::parse("random", &text, Language::Formula, &Overrides::default()).unwrap();
+        match check_sizes(&model, Some(1..=3), 5, Engine::Bmc).verdict {
+            Verdict::Satisfiable => TestResult::from_bool(!is_proved_for_all(&model)),
+            _ => TestResult::discard(),
+        }
     });
 }

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::fragment::{Need, is_choice, need};
-use super::queue::{Queue, Slot, is, new_var};
+use super::queue::{Queue, Slot, is};
 use crate::model::unfold::{Pick, Status, TooLarge, Unfolder};
 use crate::model::{BinderId, Compare, Domain, ExprId, Exprs, Model, Op, Quantifier, Rule, Traits, TypeId};
 
@@ -57,7 +57,7 @@ impl<'a> Rewriter<'a> {
                 let slot = if last == 1 {
                     model.exprs.int(1)
                 } else {
-                    new_var(model, name, Domain::Range(1, last), None, Rule::Kept)
+                    model.add_var(name, Domain::Range(1, last), None, Rule::Kept)
                 };
                 slots.insert((queue.of, number), slot);
             }

@@ -109,7 +109,6 @@ fn reduce(written: &Model, formulas: &[ExprId], span: Span) -> Result<Reduction,
 }
 
 /// Replaces each transition by one for each way that its events can go.
-
 fn split(model: &mut Model, service: &mut Service, queues: &[Queue]) -> Result<Vec<Origin>, TooLarge> {
     let mut origins = Vec::new();
     for (index, written) in std::mem::take(&mut service.transitions).into_iter().enumerate() {

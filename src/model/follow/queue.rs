@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::{
-    Compare, Domain, Event, ExprId, Exprs, Model, Op, Order, Rule, Service, Sort, Transition, TypeId, Update, Var,
-    VarId,
+    Compare, Domain, Event, ExprId, Exprs, Model, Op, Order, Rule, Service, Sort, Transition, TypeId, Update, VarId,
 };
 
 /// The values of a slot's status.
@@ -41,12 +40,6 @@ enum Taker {
     Segment(TypeId),
 }
 
-pub fn new_var(model: &mut Model, name: String, domain: Domain, start: Option<i64>, rule: Rule) -> ExprId {
-    let value = model.exprs.add(Op::Var(model.vars.len()), &[], domain.sort());
-    model.vars.push(Var { name, domain, start: start.map(Into::into), rule });
-    value
-}
-
 pub fn is(exprs: &mut Exprs, variable: ExprId, value: i64) -> ExprId {
     let value = exprs.int(value);
     exprs.compare(Compare::Eq, variable, value)
@@ -68,8 +61,7 @@ impl Queue {
         let segments = segments.collect();
         let slots = (1..=slots).map(|number| {
             let status = model.vars.len();
-            let value = new_var(
-                model,
+            let value = model.add_var(
                 format!("{name}.followed{number}"),
                 Domain::Range(AWAITED, ANSWERED),
                 Some(AWAITED),
@@ -78,7 +70,7 @@ impl Queue {
             let [is_awaited, is_pending, is_answered] =
                 [AWAITED, PENDING, ANSWERED].map(|status| is(&mut model.exprs, value, status));
             let is_gone =
-                new_var(model, format!("{name}.gone{number}"), Domain::Bool, Some(0), Rule::Stepped(is_answered));
+                model.add_var(format!("{name}.gone{number}"), Domain::Bool, Some(0), Rule::Stepped(is_answered));
             // The type's own bit adds nothing here, but the mention makes it part of the state, as it is in the model.
             let lately = [is_answered, model.exprs.not(is_gone), model.exprs.test(Op::Answered(of), &[])];
             Slot { status, is_pending, is_just_answered: model.exprs.all(lately), is_awaited }

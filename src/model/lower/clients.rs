@@ -17,6 +17,8 @@ pub struct Clients<'a> {
     pub scope: Vec<(BinderId, Binder)>,
     /// For each name, the last quantified formula that bound it, and its body: a later use lacks brackets.
     pub ended: HashMap<String, (Span, Span)>,
+    /// The clients are processes, which have no types.
+    pub are_processes: bool,
     sources: &'a Sources,
     binders: HashMap<Binder, u32>,
 }
@@ -24,7 +26,7 @@ pub struct Clients<'a> {
 impl<'a> Clients<'a> {
     pub fn new(sources: &'a Sources) -> Clients<'a> {
         let (ids, ended, binders) = (HashMap::new(), HashMap::new(), HashMap::new());
-        Clients { types: Vec::new(), ids, scope: Vec::new(), ended, sources, binders }
+        Clients { types: Vec::new(), ids, scope: Vec::new(), ended, are_processes: false, sources, binders }
     }
 
     /// `None` if the name is taken.
@@ -41,14 +43,15 @@ impl<'a> Clients<'a> {
     pub fn client_type(&self, name: &Name) -> Lowered<TypeId> {
         self.find(&name.text).ok_or_else(|| {
             let declared = match self.types.len() {
+                _ if self.are_processes => "`#` counts the processes in a state of a protocol".to_owned(),
                 1..=8 => format!("the types are {}", self.types.join(", ")),
                 _ => format!("declare it with `clients {}`", name.text),
             };
-            InputError::new(name.span, format!("there is no client type `{}`", name.text)).suggest(
-                &name.text,
-                self.types.iter().map(String::as_str),
-                &declared,
+            InputError::new(
+                name.span,
+                format!("there is no {} `{}`", if self.are_processes { "state" } else { "client type" }, name.text),
             )
+            .suggest(&name.text, self.types.iter().map(String::as_str), &declared)
         })
     }
 
@@ -74,7 +77,7 @@ impl<'a> Clients<'a> {
         )))
     }
 
-    fn expect_variable(&self, expr: &Expr) -> Lowered<&(BinderId, Binder)> {
+    pub fn expect_variable(&self, expr: &Expr) -> Lowered<&(BinderId, Binder)> {
         self.variable(expr).ok_or_else(|| {
             let name = expr.as_name().unwrap_or("");
             self.out_of_scope(name, expr.span).unwrap_or_else(|| {
@@ -90,6 +93,9 @@ impl<'a> Clients<'a> {
 
     fn bound_type(&self, binding: &Binding, span: Span) -> Lowered<TypeId> {
         match (&binding.client_type, &self.types[..]) {
+            (None, _) if self.are_processes => Ok(0),
+            (Some(name), _) if self.are_processes => Err(InputError::new(name.span, "a variable has no type here")
+                .help(format!("write `(forall x) ({}(x) -> …)`", name.text))),
             (Some(name), _) => self.client_type(name),
             (None, [_]) => Ok(0),
             (None, []) => {

@@ -2,7 +2,10 @@
 
 mod builder;
 mod clients;
+mod expression;
 mod fits;
+mod predicates;
+mod protocol;
 mod service;
 mod smv;
 mod temporal;
@@ -22,10 +25,14 @@ pub enum Language {
     Service,
     /// A NuSMV model, as in a `.smv` file.
     Smv,
+    /// Identical processes that broadcast, as in a `.sps` file that starts with `protocol`.
+    Protocol,
+    /// First-order temporal formulas, as in a `.fotl` file. A check asks whether each is satisfiable.
+    Formula,
 }
 
 /// What replaces parts of a file as it is read.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Overrides {
     /// New values for `const` lines. A name that the file does not declare is passed over.
@@ -41,11 +48,15 @@ pub fn read(file: &str, text: &str, language: Language, overrides: &Overrides) -
     let mut sources = Sources::default();
     let whole = sources.add(file, text);
     let specs: Vec<_> = overrides.specs.iter().map(|spec| sources.add("--spec", spec)).collect();
+    let language =
+        if language == Language::Service && syntax::starts_as_protocol(text) { Language::Protocol } else { language };
     let lowered = match language {
-        Language::Service => syntax::service::parse(&sources, whole, &specs).and_then(|service| {
-            let consts = service.consts.iter().map(|(name, _)| name.text.clone()).collect();
-            Ok((service::lower(&sources, &service, &overrides.consts, whole)?, consts))
-        }),
+        Language::Service | Language::Protocol | Language::Formula => {
+            syntax::service::parse(&sources, whole, &specs, language).and_then(|service| {
+                let consts = service.consts.iter().map(|(name, _)| name.text.clone()).collect();
+                Ok((service::lower(&sources, &service, &overrides.consts, whole, language)?, consts))
+            })
+        }
         Language::Smv => syntax::smv::parse(&sources, whole, &specs)
             .and_then(|modules| Ok((smv::lower(&sources, &modules)?, Vec::new()))),
     };

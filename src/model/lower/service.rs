@@ -1,4 +1,4 @@
-//! Lowers a service file.
+//! Lowers a service file, and what protocol and formula files have in common with one.
 
 use std::sync::Arc;
 
@@ -8,33 +8,22 @@ use itertools::Itertools;
 use super::Lowered;
 use super::builder::{Builder, Operand};
 use super::clients::{Clients, WithClients};
+use super::expression::Meaning;
+use super::protocol::check_message;
 use crate::model::follow::fragment;
 use crate::model::{
-    Claim, Compare, Domain, ExprId, Language, Model, Op, Property, Rule, Service, Sort, StateId, Traits, Transition,
-    Update, Var, VarId,
+    Claim, Domain, ExprId, Language, Model, Property, Rule, Service, StateId, Traits, Transition, Update, Var,
 };
 use crate::source::{InputError, Sources, Span};
-use crate::syntax::ast::{Expr, Infix, Kind, Name};
+use crate::syntax::ast::{Expr, Name};
+use crate::syntax::population::Verb;
 use crate::syntax::service as ast;
 
-#[derive(Clone, Copy)]
-enum Meaning<'a> {
-    State(StateId),
-    Var(VarId),
-    /// A `const` or a `define` that has not been lowered yet.
-    Written {
-        body: &'a Expr,
-        is_const: bool,
-    },
-    /// One that is being lowered, so that meeting it again is a circle.
-    Open,
-    Known(ExprId),
-}
-
-struct Lowering<'a> {
-    builder: Builder,
-    clients: Clients<'a>,
-    names: HashMap<&'a str, Meaning<'a>>,
+pub struct Lowering<'a> {
+    pub builder: Builder,
+    pub language: Language,
+    pub clients: Clients<'a>,
+    pub names: HashMap<&'a str, Meaning<'a>>,
     errors: Vec<InputError>,
     /// How many clients the assumptions follow.
     assumed_clients: usize,
@@ -45,15 +34,18 @@ pub fn lower(
     file: &ast::Service,
     consts: &[(String, i64)],
     whole: Span,
+    language: Language,
 ) -> Result<Model, Vec<InputError>> {
-    let builder = Builder::new(Language::Service);
+    let builder = Builder::new(language);
     let mut lowering = Lowering {
         builder,
+        language,
         clients: Clients::new(sources),
         names: HashMap::new(),
         errors: Vec::new(),
         assumed_clients: 0,
     };
+    lowering.clients.are_processes = language != Language::Service;
     lowering.declare(file, consts, whole);
     // Later errors would only echo these.
     lowering.stop_at_errors()?;
@@ -73,8 +65,21 @@ pub fn lower(
     };
     // Messages about expressions need the names of states and types.
     lowering.builder.model.service = Arc::new(service.clone());
+    let process = lowering.each(&file.protocol, |lowering, protocol| lowering.process(file, protocol)).pop();
+    lowering.each((language == Language::Formula).then_some(file), Lowering::vocabulary);
+    lowering.errors.extend(file.protocol.iter().flat_map(|protocol| {
+        let messages =
+            file.transitions.iter().filter_map(|it| it.action.as_ref()).filter(|action| action.0 != Verb::Local);
+        messages.filter_map(|action| check_message(protocol, &action.1).err())
+    }));
+    if language != Language::Service {
+        lowering.stop_at_errors()?;
+    }
     lowering.each(file.consts.iter().chain(&file.defines), |lowering, (name, _)| lowering.name(&name.text, name.span));
     let transitions = lowering.each(&file.transitions, Lowering::transition);
+    if let Some((process, protocol)) = process.zip(file.protocol.as_ref()).filter(|_| lowering.errors.is_empty()) {
+        lowering.moves(&process, file, protocol, &transitions);
+    }
     lowering.builder.model.service = Arc::new(Service { transitions, ..service });
     lowering.builder.model.assumptions = lowering.each(&file.assumptions, Lowering::assumption);
     let mut taken = HashSet::new();
@@ -134,15 +139,18 @@ impl<'a> Lowering<'a> {
         self.each(&file.clients, |lowering, name| {
             lowering.clients.declare(&name.text).ok_or_else(|| twice(name, "a client type"))
         });
+        // `#q` counts the processes in a state.
+        file.states.iter().filter(|_| file.protocol.is_some()).for_each(|state| _ = self.clients.declare(&state.text));
         for (name, value) in consts {
             if let Some((name, _)) = file.consts.iter().find(|(declared, _)| declared.text == *name) {
                 self.names.insert(&name.text, Meaning::Known(self.builder.model.exprs.int(*value)));
             }
         }
         match file.states.first() {
+            None if self.language == Language::Formula => {}
             None => self.errors.push(
-                InputError::new(Span { end: whole.start, ..whole }, "the service has no states")
-                    .help("a service needs at least `states idle`, `initial idle` and a property"),
+                InputError::new(Span { end: whole.start, ..whole }, "there are no states")
+                    .help("a model needs at least `states idle`, `initial idle` and a property"),
             ),
             Some(first) if file.initial.is_empty() => {
                 self.errors.push(
@@ -187,7 +195,7 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn constant(&mut self, expr: &Expr, prefer_symbol: bool) -> Lowered<Operand> {
+    pub(super) fn constant(&mut self, expr: &Expr, prefer_symbol: bool) -> Lowered<Operand> {
         let operand = self.value(expr, prefer_symbol)?;
         if self.builder.node(operand).constant().is_none() {
             return Err(
@@ -195,16 +203,6 @@ impl<'a> Lowering<'a> {
             );
         }
         Ok(operand)
-    }
-
-    /// An operand. A value of an enumeration may share its name with a state; `prefer_symbol` says which is meant.
-    fn value(&mut self, expr: &Expr, prefer_symbol: bool) -> Lowered<Operand> {
-        let name =
-            expr.as_name().filter(|&name| prefer_symbol && matches!(self.names.get(name), Some(Meaning::State(_))));
-        match name.and_then(|name| self.builder.symbol(name)) {
-            Some(id) => Ok(Operand { id, span: expr.span }),
-            None => self.operand(expr),
-        }
     }
 
     fn assignable(&self, value: Operand, domain: &Domain) -> Lowered<()> {
@@ -304,6 +302,11 @@ impl<'a> Lowering<'a> {
 
     /// How many clients a run follows to give `formula` this truth and to meet the assumptions so far.
     fn followed_clients(&mut self, formula: ExprId, truth: bool, span: Span) -> Lowered<usize> {
+        match self.language {
+            Language::Formula => return self.check_monodic(formula, span).map(|()| 0),
+            Language::Protocol => return Ok(0),
+            _ => {}
+        }
         let clients = fragment::clients_needed(&mut self.builder.model, formula, truth, span)?
             .saturating_add(self.assumed_clients);
         fragment::within_limit(clients, span).map(|()| clients)
@@ -333,110 +336,10 @@ impl<'a> Lowering<'a> {
                 .help("to see a run on which a formula holds, check its negation with `spec`"));
         }
         self.followed_clients(formula, false, written.formula.span)?;
+        // A model of a formula is a counterexample to its negation.
+        let formula = if self.language == Language::Formula { self.builder.model.exprs.not(formula) } else { formula };
         let claim = if written.is_reach { Claim::Reach(formula) } else { Claim::Ltl(formula) };
         let service = Arc::clone(&self.builder.model.service);
         Ok(Property { name: written.name.text.clone(), claim, service, span: written.name.span })
-    }
-
-    fn name(&mut self, name: &str, span: Span) -> Lowered<ExprId> {
-        let model = &mut self.builder.model;
-        match self.names.get_key_value(name).map(|(&key, &meaning)| (key, meaning)) {
-            Some((_, Meaning::State(state))) => Ok(model.exprs.test(Op::At(state), &[])),
-            Some((_, Meaning::Var(var))) => match model.vars.get(var) {
-                Some(declared) => Ok(model.exprs.add(Op::Var(var), &[], declared.domain.sort())),
-                None => {
-                    Err(InputError::new(span, "this must be a constant").help("use only values and `const` names here"))
-                }
-            },
-            Some((_, Meaning::Known(id))) => Ok(id),
-            Some((_, Meaning::Open)) => Err(InputError::new(span, format!("`{name}` is defined in terms of itself"))
-                .help("break the circle of definitions")),
-            Some((key, written @ Meaning::Written { body, is_const })) => {
-                self.names.insert(key, Meaning::Open);
-                // A definition does not see the client variables of the place that uses it.
-                let scope = std::mem::take(&mut self.clients.scope);
-                let value = if is_const { self.constant(body, false) } else { self.operand(body) };
-                self.clients.scope = scope;
-                let id = value.map(|value| self.builder.define(key, value.id));
-                self.names.insert(key, id.as_ref().map_or(written, |&id| Meaning::Known(id)));
-                id
-            }
-            None if name == "stuck" => Ok(model.exprs.test(Op::Stuck, &[])),
-            None => self.builder.symbol(name).ok_or_else(|| self.unknown(name, span)),
-        }
-    }
-
-    fn unknown(&self, name: &str, span: Span) -> InputError {
-        if let Some(error) = self.clients.out_of_scope(name, span) {
-            return error;
-        }
-        let error = InputError::new(span, format!("`{name}` is not declared"));
-        if self.clients.find(name).is_some() {
-            return error.help(format!("`{name}` is a client type: `#{name}` is the number of its pending clients"));
-        }
-        let known = self.names.keys().copied().chain(self.builder.model.symbols.iter().map(String::as_str));
-        error.suggest(
-            name,
-            known.chain(["TRUE", "FALSE", "stuck"]),
-            "declare it as a state, or with `var`, `const` or `define`",
-        )
-    }
-
-    fn comparison(&mut self, op: Compare, left: &Expr, right: &Expr) -> Lowered<ExprId> {
-        let is_symbol = |lowering: &Self, operand| matches!(lowering.builder.sort(operand), Sort::Symbol { .. });
-        let mut one = self.operand(left)?;
-        let other = self.value(right, is_symbol(self, one))?;
-        if left.as_name().is_some() {
-            one = self.value(left, is_symbol(self, other))?;
-        }
-        for (var, value) in [(one, other), (other, one)] {
-            if let (Op::Var(var), Op::Const(symbol)) = (self.builder.node(var).op, self.builder.node(value).op)
-                && let Var { name, domain: domain @ Domain::Enum(_), .. } = &self.builder.model.vars[var]
-                && !domain.contains(symbol)
-            {
-                let message = format!("this is not a value of {}", self.builder.declared_as(name, domain));
-                return Err(InputError::new(value.span, message).help("compare it with one of its own values"));
-            }
-        }
-        self.builder.compare(op, one, other)
-    }
-
-    fn expression(&mut self, expr: &Expr) -> Lowered<ExprId> {
-        if let Some(id) = self.about_clients(expr)? {
-            return Ok(id);
-        }
-        match &expr.kind {
-            Kind::Name(name) => return self.name(name, expr.span),
-            Kind::Infix(Infix::Compare(op), left, right) => return self.comparison(*op, left, right),
-            Kind::Call(name, _) => {
-                let error = InputError::new(name.span, format!("there is no predicate `{}`", name.text));
-                return Err(match name.text.to_uppercase().as_str() {
-                    letters if letters.chars().all(|letter| "XFG".contains(letter)) => error.help(format!(
-                        "temporal operators are capitals, with spaces between: `{}`",
-                        letters.chars().join(" ")
-                    )),
-                    _ => error.suggest(&name.text, ["req", "ans"], "the predicates are `req(x)` and `ans(x)`"),
-                });
-            }
-            _ => {}
-        }
-        let operands: Vec<Operand> = expr.kind.children().into_iter().map(|child| self.operand(child)).try_collect()?;
-        self.builder.shared(&expr.kind, &operands).unwrap_or_else(|| {
-            Err(InputError::new(expr.span, "this is SMV, which a service file cannot hold")
-                .help("see docs/services.md for the operators"))
-        })
-    }
-}
-
-impl<'a> WithClients<'a> for Lowering<'a> {
-    fn parts(&mut self) -> (&mut Builder, &mut Clients<'a>) {
-        (&mut self.builder, &mut self.clients)
-    }
-
-    fn operand(&mut self, expr: &Expr) -> Lowered<Operand> {
-        self.builder.enter(expr.span)?;
-        let id = self.expression(expr);
-        self.builder.leave();
-        Ok(Operand { id: id?, span: expr.span })
     }
 }

@@ -76,3 +76,33 @@ function diagram({ states, initial, transitions }, before, now) {
   });
   return element("svg", { id: "diagram", viewBox: `0 0 500 ${height}`, role: "img", "aria-label": "The service's states" }, parts);
 }
+
+// A line down the page for each process, and an arrow from a message's latest send to each receive.
+function sequence({ states, loop, processes }, step) {
+  const [x, y] = [(process) => 150 * process - 50, (at) => 44 + 46 * at];
+  const [width, height] = [Math.max(x(processes) + 110, 500), y(states.length - 1) + 26];
+  const head = element("path", { d: "M0 0L10 5L0 10z", fill: "context-stroke" });
+  const parts = [element("marker", { id: "tip", markerUnits: "userSpaceOnUse", markerWidth: 10, markerHeight: 10, refX: 9, refY: 5, orient: "auto" }, head)];
+  if (loop !== null) parts.push(element("rect", { class: "loop", x: 0, y: y(loop), width, height: y(states.length - 1) - y(loop) }));
+  const numbers = Array.from({ length: processes }, (_, index) => index + 1);
+  for (const process of numbers) parts.push(element("path", { class: "rule", d: `M${x(process)} 26V${height}` }), element("text", { x: x(process), y: 18, "text-anchor": "middle" }, `p${process}`));
+  const [sends, labels] = [new Map(), []];
+  states.forEach(({ vars, inputs }, at) => {
+    const does = (process) => String(inputs[`p${process}.does`] ?? "idle").split(" ");
+    for (const process of numbers.filter((process) => does(process)[0] === "send")) sends.set(does(process)[1], [process, at]);
+    labels.push(element("text", { class: at === step ? "now" : "", x: 8, y: y(at) + 4 }, String(at)));
+    for (const process of numbers) {
+      const [verb, message] = does(process);
+      const [from, when] = (verb === "receive" && sends.get(message)) || [process];
+      if (from !== process) parts.push(element("path", { class: at === step ? "edge now" : "edge", d: `M${x(from)} ${y(when) - 26}L${x(process)} ${y(at) - 14}`, "marker-end": "url(#tip)" }));
+      const action = [verb === "idle" ? "" : does(process).join(" "), inputs[`p${process}.crashes`] ? "crashes" : ""].filter(Boolean).join(", ");
+      labels.push(element("text", { x: x(process) + 6, y: y(at) - 24 }, action));
+      const name = String(vars[`p${process}.state`]);
+      if (at === 0 || name !== states[at - 1].vars[`p${process}.state`]) {
+        labels.push(element("rect", { class: "state", x: x(process) - 4 * name.length - 8, y: y(at) - 10, width: 8 * name.length + 16, height: 20, rx: 8 }));
+        labels.push(element("text", { x: x(process), y: y(at) + 4, "text-anchor": "middle" }, name));
+      }
+    }
+  });
+  return element("svg", { id: "sequence", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": "Message sequence chart" }, parts, labels);
+}

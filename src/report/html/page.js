@@ -60,6 +60,7 @@ function detail(item) {
   }
   const hasCounts = Object.keys(now?.pending ?? {}).length > 0;
   const pictures = [service ? section("Service (? marks a guard)", diagram(service, before, now)) : null, hasCounts ? section("Pending clients", chart(trace, shown.step)) : null];
+  if (trace?.processes && "p1.does" in (trace.states.at(-1).inputs ?? {})) pictures.push(section("Messages", sequence(trace, shown.step)));
   parts.push(element("div", { class: "pictures" }, pictures));
   if (trace) parts.push(element("h3", {}, trace.loop === null ? "Trace" : "Trace (the shaded steps repeat for ever)"), element("div", { class: "scroll" }, table(trace)));
   return parts;
