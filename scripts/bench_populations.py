@@ -27,15 +27,15 @@ def floodset(bench: Bench) -> None:
 
 
 def wheels(sets: int, declared: bool) -> str:
-    """Each element turns some wheels of three places, so none can stay at one place. The sets are declared or spelt out."""
+    """Each element turns some wheels of three places, and cannot stay at the first. The sets are declared or spelt out."""
     lines = []
     for wheel in range(sets):
         places = [f"P{wheel}_{place}" for place in range(3)]
         pairs = [f"!({one}(x) & {other}(x))" for one, other in itertools.combinations(places, 2)]
         spelt_out = " & ".join([f"({' | '.join(f'{place}(x)' for place in places)})", *pairs])
         lines.append(f"exactly one {', '.join(places)}" if declared else f"assume G (forall x) ({spelt_out})")
-    stays = " & ".join(f"P{wheel}_0(x)" for wheel in range(sets))
-    return "\n".join([*lines, f"spec G (forall x) (P0_0(x) -> X P0_1(x)) & (exists x) F G ({stays})"]) + "\n"
+        lines.append(f"assume G (forall x) ({places[0]}(x) -> X {places[1]}(x))")
+    return "\n".join([*lines, "spec (exists x) F G P0_0(x)"]) + "\n"
 
 
 def exactly_one(bench: Bench) -> None:
