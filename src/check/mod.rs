@@ -12,7 +12,7 @@ mod verdict;
 
 use std::time::Instant;
 
-pub use options::{Cancel, Options};
+pub use options::{Cancel, DEFAULT_TIMEOUT, Options};
 use plan::Plan;
 pub use plan::{selected, unknown_properties};
 pub use run::{Activity, Observer};

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::{Counters, Engine, Semantics, Solver};
 
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
+pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
 /// How to check. Start from `Options::default()` and set what you need.
 #[derive(Clone, Debug, Default)]

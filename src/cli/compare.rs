@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::args::{CompareArgs, DEFAULT_DEPTH, Format};
 use super::{input, output};
+use crate::check::DEFAULT_TIMEOUT;
 use crate::emit::smv;
 use crate::load::with_deep_stack;
 use crate::model::{Claim, Model};
@@ -14,8 +15,6 @@ use crate::nusmv::{self, Answer, Failure, Finding};
 use crate::report::text::{self, Style};
 use crate::report::{Exit, json};
 use crate::{Diagnostic, Options, PropertyResult, Report, Verdict};
-
-const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Agreement {

@@ -81,8 +81,11 @@ pub fn simulate(args: &SimulateArgs) -> Exit {
     }
 }
 
-/// The traces of an ITF file or of a JSON report, each with the name of its property.
-fn saved_traces(json: &Json) -> Result<Vec<(Option<String>, Trace)>, String> {
+/// Traces, each with the name of its property.
+type Saved = Vec<(Option<String>, Trace)>;
+
+/// The traces of an ITF file or of a JSON report.
+fn saved_traces(json: &Json) -> Result<Saved, String> {
     if json.get("results").is_none() {
         return Ok(vec![itf::read(json.get("trace").unwrap_or(json))?]);
     }
@@ -91,8 +94,8 @@ fn saved_traces(json: &Json) -> Result<Vec<(Option<String>, Trace)>, String> {
     Some(traces.collect()).filter(|traces: &Vec<_>| !traces.is_empty()).ok_or("this report holds no trace".to_owned())
 }
 
-/// The `-D` and `--spec` that the trace was found with, unless the command line has its own.
-fn overrides(args: &ReplayArgs) -> Result<Overrides, Vec<Diagnostic>> {
+/// The saved traces, and the `-D` and `--spec` that they were found with, unless the command line has its own.
+fn read_saved(args: &ReplayArgs) -> Result<(Saved, Overrides), Vec<Diagnostic>> {
     if language_of(&args.trace).is_some() {
         let help = Some("the model comes first: `throng replay FILE TRACE`".to_owned());
         return Err(vec![Diagnostic::about_file(
@@ -101,22 +104,27 @@ fn overrides(args: &ReplayArgs) -> Result<Overrides, Vec<Diagnostic>> {
             help,
         )]);
     }
-    let saved = input::read_json(&args.trace, |json| Ok(json::read_overrides(json.get("#meta").unwrap_or(json))));
-    let (Overrides { mut consts, specs }, own) = (saved.map_err(|error| vec![*error])?, args.model.overrides());
+    let read = |json: &Json| Ok((saved_traces(json)?, json::read_overrides(json.get("#meta").unwrap_or(json))));
+    let (traces, Overrides { mut consts, specs }) =
+        input::read_json(&args.trace, read).map_err(|error| vec![*error])?;
+    let own = args.model.overrides();
     if !consts.is_empty() && args.file != Path::new("-") {
         // They may have been meant for another file of that run.
         let declared = input::with_one_model(&args.file, &Overrides::default(), |model| Ok(model.consts.clone()))?;
         consts.retain(|(name, _)| declared.contains(name));
     }
     let has_own_property = !own.specs.is_empty() || args.model.properties.iter().any(|name| !name.starts_with("spec"));
-    Ok(Overrides { consts: [consts, own.consts].concat(), specs: if has_own_property { own.specs } else { specs } })
+    Ok((
+        traces,
+        Overrides { consts: [consts, own.consts].concat(), specs: if has_own_property { own.specs } else { specs } },
+    ))
 }
 
 pub fn replay(args: &ReplayArgs) -> Exit {
-    let replay_all = |model: &crate::Model| {
-        let (traces, wanted) = (input::read_json(&args.trace, saved_traces)?, &args.model.properties);
+    let replay_all = |model: &crate::Model, traces: &Saved| {
+        let wanted = &args.model.properties;
         let mut results = Vec::new();
-        for (name, trace) in &traces {
+        for (name, trace) in traces {
             // One trace can be tried on any property; of several, `-p` picks.
             let names = if (traces.len() == 1 && !wanted.is_empty()) || !args.model.specs.is_empty() {
                 wanted.clone()
@@ -151,7 +159,10 @@ pub fn replay(args: &ReplayArgs) -> Exit {
         };
         Some(results).filter(|results| !results.is_empty()).ok_or_else(none)
     };
-    let report = match overrides(args).and_then(|overrides| input::with_one_model(&args.file, &overrides, replay_all)) {
+    let replayed = read_saved(args).and_then(|(traces, overrides)| {
+        input::with_one_model(&args.file, &overrides, |model| replay_all(model, &traces))
+    });
+    let report = match replayed {
         Ok(results) => Report { results, ..Report::default() },
         Err(errors) => Report { errors, ..Report::default() },
     };

@@ -23,6 +23,14 @@ pub struct BinderId {
     pub level: u8,
 }
 
+impl BinderId {
+    /// `scope`, which has a value for each level, with `value` for this variable. A sentence inside another keeps its
+    /// levels but does not read the outer variables, so any gap is filled with `value` too.
+    pub fn bind<T: Copy>(self, scope: &[T], value: T) -> Vec<T> {
+        scope.iter().copied().chain(std::iter::repeat(value)).take(self.level.into()).chain([value]).collect()
+    }
+}
+
 /// Every operation is total. Where the user's is not, lowering adds a [`Op::Hazard`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -297,6 +305,22 @@ impl Exprs {
 
     pub fn temporal(&mut self, op: Temporal, args: &[ExprId]) -> ExprId {
         self.test(Op::Temporal(op), args)
+    }
+
+    /// `id = value`, for an integer or a symbol.
+    pub fn equals(&mut self, id: ExprId, value: Value) -> ExprId {
+        let value = self.scalar(value);
+        self.compare(Compare::Eq, id, value)
+    }
+
+    /// The number of `conditions` that hold.
+    pub fn how_many(&mut self, conditions: &[ExprId]) -> ExprId {
+        use itertools::Itertools;
+        let ones = conditions.iter().map(|&id| (self.add(Op::Cast, &[id], Sort::Int(0, 1)), 1)).collect_vec();
+        let sum = ones
+            .into_iter()
+            .tree_reduce(|(a, m), (b, n)| (self.add(Op::Arith(Arith::Add), &[a, b], Sort::Int(0, m + n)), m + n));
+        sum.map_or_else(|| self.int(0), |sum| sum.0)
     }
 
     /// `#of op bound`.

@@ -9,21 +9,17 @@ use super::interpreter::{Interpreter, Run};
 use super::roster::Roster;
 use super::skeleton::Skeleton;
 use super::{Rejection, clients};
-use crate::model::{ExprId, Op, Traits, Value};
+use crate::model::{BinderId, ExprId, Model, Op, Traits, Value};
 
 pub fn check_loop(interpreter: &mut Interpreter<'_>, run: &Run, start: usize) -> Result<(), Rejection> {
     let model = interpreter.model;
     let [first, .., last] = &run.configurations[start..] else { return Err("the loop is empty".to_owned()) };
     let about_clients = model.exprs.cone_with(interpreter.order.iter().copied(), Traits::CLIENTS);
-    let variables = about_clients
-        .iter()
-        .filter_map(|&id| if let Op::Quantified(_, it) = model.exprs[id].op { Some(it) } else { None });
-    let variables = variables.collect_vec();
-    let mut quantified = variables.iter().map(|variable| model.binders[variable.index as usize].client_type);
+    let variables = quantified_variables(model, &about_clients);
     if first.state != last.state
         || first.failed_last_step != last.failed_last_step
         || model.vars.iter().enumerate().any(|(id, var)| var.is_stored() && first.vars[id] != last.vars[id])
-        || quantified.any(|of| first.answered[of] != last.answered[of])
+        || differ_in_answers(model, &variables, first, last)
     {
         return Err("the loop does not come back to its start".to_owned());
     }
@@ -38,8 +34,7 @@ pub fn check_loop(interpreter: &mut Interpreter<'_>, run: &Run, start: usize) ->
     let turns = variables.iter().map(|variable| Value::from(variable.level) + 1).max().unwrap_or(1);
     for (now, next) in run.configurations[start..].iter().tuple_windows() {
         let readings = (0..=turns).map(|turn| {
-            let counts = now.counts.iter().zip(&gains).map(|(count, gain)| count + turn * gain).collect();
-            interpreter.evaluate(&Configuration { counts, ..now.clone() }, &next.vars);
+            interpreter.evaluate(&turns_later(now, turn, first, last), &next.vars);
             about_clients.iter().map(|&id| reading(interpreter, id)).collect_vec()
         });
         let readings = readings.collect_vec();
@@ -77,22 +72,14 @@ pub fn check_followed(
         (interpreter.model, skeleton.atoms.iter().filter(|atom| !atom.clients.is_empty()).collect_vec());
     let ([first, .., last], false) = (&run.configurations[start..], open.is_empty()) else { return Ok(()) };
     let quantifiers = model.exprs.cone_with(open.iter().map(|atom| atom.id), Traits::CLIENTS);
-    let variables = quantifiers
-        .into_iter()
-        .filter_map(|id| if let Op::Quantified(_, it) = model.exprs[id].op { Some(it) } else { None })
-        .collect_vec();
-    if variables
-        .iter()
-        .map(|it| model.binders[it.index as usize].client_type)
-        .any(|of| first.answered[of] != last.answered[of])
-    {
+    let variables = quantified_variables(model, &quantifiers);
+    if differ_in_answers(model, &variables, first, last) {
         return Err("the loop does not come back to its start".to_owned());
     }
     let turns = variables.iter().map(|variable| Value::from(variable.level) + 1).max().unwrap_or(0);
     for (step, now) in run.configurations.iter().enumerate().skip(start) {
         let mut readings = (0..=turns).map(|turn| {
-            let counts = (0..now.counts.len()).map(|of| now.counts[of] + turn * (last.counts[of] - first.counts[of]));
-            let later = Configuration { counts: counts.collect(), ..now.clone() };
+            let later = turns_later(now, turn, first, last);
             interpreter.evaluate(&later, &later.vars);
             open.iter().map(|atom| clients::about(&interpreter.evaluator, atom, roster, step, &later)).collect_vec()
         });
@@ -101,6 +88,25 @@ pub fn check_followed(
         }
     }
     Ok(())
+}
+
+/// The variables that the quantifiers among `ids` bind.
+fn quantified_variables(model: &Model, ids: &[ExprId]) -> Vec<BinderId> {
+    ids.iter().filter_map(|&id| if let Op::Quantified(_, it) = model.exprs[id].op { Some(it) } else { None }).collect()
+}
+
+/// Whether one of `variables` ranges over a client that was just answered at only one end of the loop.
+fn differ_in_answers(model: &Model, variables: &[BinderId], first: &Configuration, last: &Configuration) -> bool {
+    variables
+        .iter()
+        .map(|it| model.binders[it.index as usize].client_type)
+        .any(|of| first.answered[of] != last.answered[of])
+}
+
+/// `now` after some more turns of the loop from `first` to `last`.
+fn turns_later(now: &Configuration, turns: Value, first: &Configuration, last: &Configuration) -> Configuration {
+    let counts = (0..now.counts.len()).map(|of| now.counts[of] + turns * (last.counts[of] - first.counts[of]));
+    Configuration { counts: counts.collect(), ..now.clone() }
 }
 
 fn reads_counts(interpreter: &Interpreter<'_>, id: ExprId) -> bool {

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::fragment::{Need, is_choice, need};
-use super::queue::{Queue, Slot, is};
+use super::queue::{Queue, Slot};
 use crate::model::unfold::{Pick, Status, TooLarge, Unfolder};
 use crate::model::{BinderId, Compare, Domain, ExprId, Exprs, Model, Op, Quantifier, Rule, Traits, TypeId};
 
@@ -90,10 +90,7 @@ impl<'a> Rewriter<'a> {
                 let of = self.model.binders[client.index as usize].client_type;
                 let chosen = (of, in_use[of]);
                 in_use[of] += 1;
-                // A sentence inside another keeps its levels; the outer variables are not read.
-                let inner =
-                    scope.iter().copied().chain(std::iter::repeat(chosen)).take(client.level.into()).chain([chosen]);
-                let body = self.rewrite(node.args[0], truth, &inner.collect_vec(), in_use)?;
+                let body = self.rewrite(node.args[0], truth, &client.bind(scope, chosen), in_use)?;
                 let live = [Status::Pending, Status::Answered].map(|status| self.has_status(chosen, status));
                 let live = self.model.exprs.any(live);
                 self.model
@@ -120,7 +117,7 @@ impl<'a> Rewriter<'a> {
         let (exprs, number) = (&mut self.model.exprs, self.slots[&chosen]);
         let slots = self.queues.iter().filter(|queue| queue.of == chosen.0).flat_map(|queue| &queue.slots);
         let case = |exprs: &mut Exprs, slot, value| {
-            let is_here = exprs[number].constant().is_none().then(|| is(exprs, number, value));
+            let is_here = exprs[number].constant().is_none().then(|| exprs.equals(number, value));
             exprs.all(is_here.into_iter().chain([condition(slot)]))
         };
         let cases = slots.zip(1..).map(|(slot, value)| case(exprs, slot, value)).collect_vec();

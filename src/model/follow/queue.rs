@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::model::{
-    Compare, Domain, Event, ExprId, Exprs, Model, Op, Order, Rule, Service, Sort, Transition, TypeId, Update, VarId,
+    Compare, Domain, Event, ExprId, Exprs, Model, Op, Order, Rule, Service, Transition, TypeId, Update, VarId,
 };
 
 /// The values of a slot's status.
@@ -40,11 +40,6 @@ enum Taker {
     Segment(TypeId),
 }
 
-pub fn is(exprs: &mut Exprs, variable: ExprId, value: i64) -> ExprId {
-    let value = exprs.int(value);
-    exprs.compare(Compare::Eq, variable, value)
-}
-
 impl Queue {
     /// Adds its variables to `model`, and its counts to `service`.
     pub fn new(model: &mut Model, service: &mut Service, of: TypeId, slots: usize) -> Queue {
@@ -68,7 +63,7 @@ impl Queue {
                 Rule::Kept,
             );
             let [is_awaited, is_pending, is_answered] =
-                [AWAITED, PENDING, ANSWERED].map(|status| is(&mut model.exprs, value, status));
+                [AWAITED, PENDING, ANSWERED].map(|status| model.exprs.equals(value, status.into()));
             let is_gone =
                 model.add_var(format!("{name}.gone{number}"), Domain::Bool, Some(0), Rule::Stepped(is_answered));
             // The type's own bit adds nothing here, but the mention makes it part of the state, as it is in the model.
@@ -146,12 +141,9 @@ impl Queue {
     /// How the type's count, as far as `threshold`, is tied to its parts. An abstraction of the counts would lose that.
     pub fn invariants(&self, exprs: &mut Exprs, threshold: u64) -> Vec<ExprId> {
         let segments = self.segments.iter().map(|&segment| exprs.count_is(segment, Compare::Ge, 1)).collect_vec();
-        let (some_others, zero) = (exprs.any(segments.iter().copied()), exprs.int(0));
+        let some_others = exprs.any(segments.iter().copied());
         let parts = self.slots.iter().map(|slot| slot.is_pending).chain(segments).collect_vec();
-        let occupied = parts.iter().zip(1..).fold(zero, |sum, (&part, most)| {
-            let one = exprs.add(Op::Cast, &[part], Sort::Int(0, 1));
-            exprs.add(Op::Arith(crate::model::Arith::Add), &[sum, one], Sort::Int(0, most))
-        });
+        let occupied = exprs.how_many(&parts);
         let ties = (1..=threshold.clamp(1, parts.len() as u64) as i64).flat_map(|least| {
             let (counted, least) = (exprs.count_is(self.of, Compare::Ge, least), exprs.int(least));
             let seen = exprs.compare(Compare::Ge, occupied, least);

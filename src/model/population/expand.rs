@@ -5,9 +5,7 @@ use itertools::Itertools;
 
 use super::Population;
 use crate::limits;
-use crate::model::{
-    Arith, Compare, ExprId, Exprs, Model, Moment, Op, Quantifier, Rule, Sort, Temporal, Traits, Value, describe,
-};
+use crate::model::{ExprId, Exprs, Model, Moment, Op, Quantifier, Rule, Sort, Temporal, Traits, Value, describe};
 
 /// The expansion has more than [`limits::EXPANSION_STEPS`] parts.
 pub struct TooLarge;
@@ -47,10 +45,7 @@ impl Member {
                     value
                 }
             }
-            None => {
-                let wanted = exprs.scalar(wanted);
-                exprs.compare(Compare::Eq, value, wanted)
-            }
+            None => exprs.equals(value, wanted),
         }
     }
 }
@@ -86,22 +81,8 @@ impl<'a> Expander<'a> {
 
     /// Whether `member` exists and meets the predicate at this index.
     pub fn is_in(&mut self, member: usize, predicate: usize, after: usize) -> ExprId {
-        let meets = self.meets(member, predicate, after);
+        let meets = self.members[member].meets(self.model, predicate, after);
         self.model.exprs.all([self.members[member].exists[after], meets])
-    }
-
-    fn meets(&mut self, member: usize, predicate: usize, after: usize) -> ExprId {
-        self.members[member].meets(self.model, predicate, after)
-    }
-
-    /// The number of these conditions that hold.
-    pub fn sum(&mut self, conditions: Vec<ExprId>) -> ExprId {
-        let exprs = &mut self.model.exprs;
-        let ones = conditions.into_iter().map(|id| (exprs.add(Op::Cast, &[id], Sort::Int(0, 1)), 1)).collect_vec();
-        let sum = ones
-            .into_iter()
-            .tree_reduce(|(a, m), (b, n)| (exprs.add(Op::Arith(Arith::Add), &[a, b], Sort::Int(0, m + n)), m + n));
-        sum.map_or_else(|| exprs.int(0), |sum| sum.0)
     }
 
     /// `scope` has the member that each variable stands for, by level.
@@ -117,7 +98,9 @@ impl<'a> Expander<'a> {
         let after = usize::from(frame == Frame::After);
         let result = match node.op {
             _ if !node.has(Traits::VARIES) => id,
-            Op::Is(predicate, process) => self.meets(scope[usize::from(process.level)], predicate, after),
+            Op::Is(predicate, process) => {
+                self.members[scope[usize::from(process.level)]].meets(self.model, predicate, after)
+            }
             Op::SameClient(one, other) => {
                 self.model.exprs.truth(scope[usize::from(one.level)] == scope[usize::from(other.level)])
             }
@@ -135,15 +118,10 @@ impl<'a> Expander<'a> {
                 let range = if node.has(Traits::INPUT) { self.actors.clone() } else { self.domain.clone() };
                 let mut cases = Vec::new();
                 for member in range {
-                    // A sentence inside another keeps its levels; the outer variables are not read.
-                    let inner = scope
-                        .iter()
-                        .copied()
-                        .chain(std::iter::repeat(member))
-                        .take(variable.level.into())
-                        .chain([member]);
-                    let (body, exists) =
-                        (self.expand(node.args[0], frame, &inner.collect_vec())?, self.members[member].exists[after]);
+                    let (body, exists) = (
+                        self.expand(node.args[0], frame, &variable.bind(scope, member))?,
+                        self.members[member].exists[after],
+                    );
                     cases.push(self.connect(
                         if quantifier == Quantifier::Exists { Op::And } else { Op::Implies },
                         &[exists, body],

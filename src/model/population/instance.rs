@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::expand::{Expander, Member, TooLarge};
-use crate::model::{Domain, Model, Moment, Op, Rule, Var};
+use crate::model::{Domain, Model, Moment, Op, Rule};
 use crate::source::InputError;
 
 /// The instance with `processes` processes, and with only the properties at these indices.
@@ -24,8 +24,8 @@ fn build(template: &Model, processes: usize, properties: &[usize]) -> Result<Mod
     // A protocol's first predicates are its control states.
     for state in 0..template.service.types.len() {
         let counts = [0, 1].map(|after| {
-            let present = (0..processes).map(|process| expander.is_in(process, state, after)).collect();
-            expander.sum(present)
+            let present = (0..processes).map(|process| expander.is_in(process, state, after)).collect_vec();
+            expander.model.exprs.how_many(&present)
         });
         expander.counts.push(counts);
     }
@@ -53,14 +53,10 @@ pub fn member(model: &mut Model, locals: &[usize], process: &str) -> Member {
     let mut values = [HashMap::new(), HashMap::new()];
     for &local in locals {
         let (id, own) = (model.vars.len(), model.population.locals[local].clone());
-        let sort = own.domain.sort();
-        values[0].insert(
-            local,
-            if own.is_input() { model.exprs.input(id, sort) } else { model.exprs.add(Op::Var(id), &[], sort) },
-        );
+        let (sort, start) =
+            (own.domain.sort(), (own.domain == Domain::Bool && matches!(own.rule, Rule::Stepped(_))).then_some(0));
+        values[0].insert(local, model.add_var(format!("{process}.{}", own.name), own.domain, start, own.rule));
         values[1].insert(local, model.exprs.add(Op::Next(id), &[], sort));
-        let start = (own.domain == Domain::Bool && matches!(own.rule, Rule::Stepped(_))).then_some(0);
-        model.vars.push(Var { name: format!("{process}.{}", own.name), start, ..own });
     }
     Member { exists: [model.exprs.truth(true); 2], values }
 }
