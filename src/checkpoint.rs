@@ -28,6 +28,29 @@ pub struct Entry {
     pub proof: Option<Vec<String>>,
     /// As in the JSON report.
     pub trace: Option<Json>,
+    /// The [`REVISION`] of the search that gave `least_depth`.
+    #[serde(default)]
+    pub revision: u32,
+}
+
+/// It rises when a fault is mended that could have left a wrong clean depth under an unchanged key.
+/// Revision 0 could overlook a loop after a followed client had left a `lifo` queue.
+pub const REVISION: u32 = 1;
+
+impl Entry {
+    /// This entry, with the best of what `other` knows of the same question.
+    fn joined(&self, other: &Entry) -> Entry {
+        let steps = |trace: &&Json| trace["states"].as_array().map_or(usize::MAX, Vec::len);
+        // A later revision has taken over all of an earlier one's depth that can be trusted.
+        let (revision, least_depth) = (self.revision, self.least_depth).max((other.revision, other.least_depth));
+        Entry {
+            least_depth,
+            revision,
+            proof: self.proof.clone().or_else(|| other.proof.clone()),
+            trace: self.trace.iter().chain(&other.trace).min_by_key(steps).cloned(),
+            ..self.clone()
+        }
+    }
 }
 
 enum Unreadable {
@@ -153,15 +176,9 @@ impl Checkpoint {
 /// The `new` entries, each with the best of what the `old` one knew, and then the other old ones.
 fn merged(new: &[Entry], old: Vec<Entry>) -> Vec<Entry> {
     let by_key: HashMap<&str, &Entry> = old.iter().map(|entry| (entry.key.as_str(), entry)).collect();
-    let steps = |trace: &&Json| trace["states"].as_array().map_or(usize::MAX, Vec::len);
     let joined = new.iter().map(|entry| match by_key.get(entry.key.as_str()) {
         None => entry.clone(),
-        Some(known) => Entry {
-            least_depth: entry.least_depth.max(known.least_depth),
-            proof: entry.proof.clone().or_else(|| known.proof.clone()),
-            trace: entry.trace.iter().chain(&known.trace).min_by_key(steps).cloned(),
-            ..entry.clone()
-        },
+        Some(known) => entry.joined(known),
     });
     let (fresh, mut versions): (HashSet<&str>, HashMap<_, usize>) =
         (new.iter().map(|entry| entry.key.as_str()).collect(), HashMap::new());

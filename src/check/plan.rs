@@ -169,7 +169,11 @@ impl Plan {
             }
             _ => {}
         }
+        let is_total = question.role == Role::DeadEnd && matches!(answer.ending, Ending::Proved(..));
         question.answer = Some(answer);
+        if is_total {
+            self.questions.iter().for_each(|question| question.problem.rule_out_dead_ends());
+        }
     }
 
     /// Whether nothing that is still open could change a verdict, vacuity aside.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use hashbrown::HashMap;
 
 use super::plan::{Plan, Role};
-use crate::checkpoint::Entry;
+use crate::checkpoint::{Entry, REVISION};
 use crate::engine::{Answer, Ending, Recall};
 use crate::model::fingerprint::Fingerprints;
 use crate::report::json;
@@ -25,6 +25,7 @@ impl Keys {
                 _ => return None,
             };
             let query = question.problem.as_written().1;
+            let kind = if query.must_go_on { "endless run" } else { kind };
             Some((
                 index,
                 name.to_owned(),
@@ -48,7 +49,8 @@ impl Keys {
                 question.problem.saved_trace.get_or_init(|| trace);
                 question.methods.insert(0, (&Recall, 64));
             }
-            let Some(Entry { least_depth, proof, .. }) = known else { continue };
+            let Some(Entry { least_depth, proof, revision, .. }) = known else { continue };
+            let least_depth = if *revision == 0 && question.problem.follows_a_stack() { &0 } else { least_depth };
             (*least_depth as usize).checked_sub(1).into_iter().for_each(|depth| question.problem.clean_to(depth));
             if let Some(proof) = proof {
                 let (ending, least_depth) = (Ending::Proved(Recall::NAME, proof.clone()), *least_depth as usize);
@@ -70,7 +72,7 @@ impl Keys {
             let trace =
                 question.problem.found().as_ref().filter(|_| is_property).map(|found| json::trace(&found.trace));
             let (file, least_depth) = (plan.model.sources.file().to_owned(), question.problem.least_depth() as u64);
-            Some(Entry { key: key.clone(), file, name: name.clone(), least_depth, proof, trace })
+            Some(Entry { key: key.clone(), file, name: name.clone(), least_depth, proof, trace, revision: REVISION })
         });
         entries.collect()
     }

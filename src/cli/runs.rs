@@ -176,7 +176,12 @@ fn replay_one(mut model: Model, index: usize, trace: &Trace, semantics: Semantic
         PropertyResult { engine: Some(text::REPLAY.to_owned()), ..PropertyResult::open(&model, index, query.as_ref()) };
     let Some(query) = query else { return Ok(blank) };
     let problem = Problem::new(Arc::new(model.clone()), query, Settings::default())?;
-    if let Recalled::Counterexample(witness) = Recall::follow(&problem, trace, &turn).map_err(fault(&model))? {
+    let recalled = Recall::follow(&problem, trace, &turn).map_err(fault(&model))?;
+    if let Recalled::MayEnd = recalled {
+        let reason = "the saved trace still gets there, but may run into a dead end; run `throng check`";
+        return Ok(PropertyResult { reason: Some(reason.to_owned()), ..blank });
+    }
+    if let Recalled::Counterexample(witness) = recalled {
         problem.report(witness, text::REPLAY).map_err(fault(&model))?;
         let (trace, verdict) = (
             problem.found().take().map(|found| found.trace),

@@ -1,6 +1,6 @@
 //! One query, and what the methods working on it have learnt so far.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::counting::Lemma;
@@ -41,6 +41,8 @@ pub struct Problem {
     /// No counterexample has fewer steps than this.
     least_depth: AtomicUsize,
     shortest: Mutex<Option<Found>>,
+    /// It is proved that no run ends.
+    has_no_dead_end: AtomicBool,
     lemmas: Mutex<Vec<Lemma>>,
     unreachable_probes: Mutex<Vec<usize>>,
 }
@@ -59,6 +61,7 @@ impl Problem {
             saved_trace: OnceLock::new(),
             least_depth: AtomicUsize::new(0),
             shortest: Mutex::default(),
+            has_no_dead_end: AtomicBool::new(false),
             lemmas: Mutex::default(),
             unreachable_probes: Mutex::default(),
         })
@@ -75,6 +78,27 @@ impl Problem {
 
     pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
         circuit::encode(&self.model, &self.query, counts, self.settings.counters, turn)
+    }
+
+    /// The system for a search, in which a counterexample may be finite even if it must go on.
+    pub fn encode_for_search(&self, turn: &Turn) -> Work<System> {
+        let query = Query { must_go_on: false, ..self.query.clone() };
+        circuit::encode(&self.model, &query, Counts::Exact, self.settings.counters, turn)
+    }
+
+    /// Notes a proof that every finite run can go on.
+    pub fn rule_out_dead_ends(&self) {
+        self.has_no_dead_end.store(true, Ordering::Release);
+    }
+
+    /// Whether a finite counterexample still has to be shown to go on for ever.
+    pub fn needs_continuation(&self) -> bool {
+        self.query.must_go_on && !self.has_no_dead_end.load(Ordering::Acquire)
+    }
+
+    /// Whether a followed client is served last in, first out.
+    pub fn follows_a_stack(&self) -> bool {
+        self.written.as_ref().is_some_and(|(.., origins)| origins.has_stack)
     }
 
     pub fn solver(&self, workload: Workload, turn: &Arc<Turn>) -> Box<dyn Backend> {
@@ -120,7 +144,11 @@ impl Problem {
     pub fn offer(&self, witness: Witness, method: &'static str) -> Result<(), Rejection> {
         let witness = if let Some((.., origins)) = &self.written { origins.witness(witness) } else { witness };
         let (model, query) = self.as_written();
-        let trace = replay::replay(model, query, &witness)?;
+        let trace = if query.must_go_on && witness.loop_start.is_none() && !self.needs_continuation() {
+            replay::replay(model, &Query { must_go_on: false, ..query.clone() }, &witness)?
+        } else {
+            replay::replay(model, query, &witness)?
+        };
         let mut shortest = self.found();
         if self.settings.depth.is_none_or(|limit| trace.depth() <= limit)
             && shortest.as_ref().is_none_or(|old| trace.depth() < old.trace.depth())

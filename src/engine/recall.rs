@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::bmc::{EndlessSearch, Fate};
 use super::{Method, Outcome, Problem, Search};
-use crate::circuit::{Counts, Lit, System};
+use crate::circuit::{Lit, System};
 use crate::model::{Model, Rule, Sort, Value, Witness, symbol_value};
 use crate::solver::Workload;
 use crate::trace::{self, Trace};
@@ -22,7 +23,12 @@ pub enum Recalled {
     Stops(usize),
     /// It is a run, but does not meet the goal.
     Harmless,
+    /// It meets the goal, but must go on for ever too, and that is not known.
+    MayEnd,
 }
+
+/// How far a saved trace is continued in search of a loop.
+const HORIZON: usize = 500;
 
 impl Method for Recall {
     fn name(&self) -> &'static str {
@@ -44,7 +50,7 @@ impl Recall {
 
     /// Names that the model no longer has are passed over, and its new variables may do what they like.
     pub fn follow(problem: &Problem, trace: &Trace, turn: &Arc<Turn>) -> Work<Recalled> {
-        let system = problem.encode(Counts::Exact, turn)?;
+        let system = problem.encode_for_search(turn)?;
         let mut search = Search::new(&system, problem.settings.counters, problem.solver(Workload::Unrolling, turn));
         let mut steps = Vec::new();
         for at in 0..trace.states.len() {
@@ -67,6 +73,13 @@ impl Recall {
             }
         }
         steps.into_iter().for_each(|followed| search.frames.cnf.require(followed));
+        if problem.query.must_go_on {
+            return Ok(match EndlessSearch::new(problem, search).fate_at(trace.depth(), HORIZON)? {
+                Fate::GoesOn(run) => Recalled::Counterexample(system.witness(&run)),
+                Fate::Ends => Recalled::Harmless,
+                Fate::Open => Recalled::MayEnd,
+            });
+        }
         Ok(if search.solve()? { Recalled::Counterexample(system.witness(&search.run())) } else { Recalled::Harmless })
     }
 }

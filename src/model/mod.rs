@@ -125,6 +125,17 @@ pub struct Service {
     pub finals: Vec<StateId>,
     /// How many of the last types only count a part of a followed client's queue.
     pub segments: usize,
+    /// In a service built to follow clients, what the written formulas can tell of each type.
+    pub inherited: Vec<Distinction>,
+}
+
+/// What some formulas can tell of one client type, and so what a loop must keep as it is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Distinction {
+    /// The least count that no atom can tell from a higher one.
+    pub threshold: u64,
+    /// Whether "just answered" is a part of the state.
+    pub is_quantified: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -161,6 +172,7 @@ impl Default for Service {
             orders: Vec::new(),
             finals: Vec::new(),
             segments: 0,
+            inherited: Vec::new(),
         }
     }
 }
@@ -207,9 +219,19 @@ impl Transition {
 pub struct Property {
     pub name: String,
     pub claim: Claim,
+    pub paths: Paths,
     /// The model's service, or none at all for a plain SMV property beside an `MFSTLSPEC`.
     pub service: Arc<Service>,
     pub span: Span,
+}
+
+/// The paths that a property is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Paths {
+    /// Also those that run into a dead end after they have settled it.
+    All,
+    /// Only those that go on for ever, as in CTL.
+    Endless,
 }
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::unfold::{TooLarge, Unfolder};
-use super::{Claim, Compare, ExprId, Exprs, Model, Op, Property, Service, Sort, Temporal, Traits};
+use super::{Claim, Compare, ExprId, Exprs, Model, Op, Paths, Property, Service, Sort, Temporal, Traits};
 use crate::source::{InputError, Span};
 
 /// How pending clients are counted.
@@ -27,6 +27,8 @@ pub struct Query {
     pub formula: ExprId,
     /// Whether the model's assumptions and fairness apply.
     pub fair: bool,
+    /// Whether a finite counterexample counts only if it can go on for ever, which it may fail to do.
+    pub must_go_on: bool,
     /// In the paper's semantics, where the count of each type stops.
     pub slots: Option<Vec<u64>>,
     /// Per type, the least count that no atom can tell from a higher one.
@@ -53,7 +55,10 @@ impl Query {
             Claim::Unsupported(_) => return Ok(None),
         };
         let fair = matches!(property.claim, Claim::Ltl(_) | Claim::Possible(_));
-        Query::new(model, Arc::clone(&property.service), formula, fair, semantics, property.span).map(Some)
+        let query = Query::new(model, Arc::clone(&property.service), formula, fair, semantics, property.span)?;
+        // Under fairness every counterexample is a lasso anyway.
+        let must_go_on = property.paths == Paths::Endless && model.may_have_dead_ends() && !model.restricts_runs();
+        Ok(Some(Query { must_go_on, ..query }))
     }
 
     pub fn new(
@@ -65,11 +70,14 @@ impl Query {
         span: Span,
     ) -> Result<Query, InputError> {
         let types = service.types.len();
-        let (thresholds, quantified) = (vec![0; types], vec![false; types]);
+        let inherited = |of: usize| service.inherited.get(of).copied().unwrap_or_default();
+        let thresholds = (0..types).map(|of| inherited(of).threshold).collect();
+        let quantified = (0..types).map(|of| inherited(of).is_quantified).collect();
         let mut query = Query {
             service,
             formula,
             fair,
+            must_go_on: false,
             slots: None,
             thresholds,
             quantified,

@@ -51,7 +51,7 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
     };
     // A trace that needs no loop is easier to read without one.
     let (mut timeline, mut loop_start) = (timeline_with(None), None);
-    if !(fairness.is_empty() && breaks(&timeline)) {
+    if query.must_go_on || !(fairness.is_empty() && breaks(&timeline)) {
         let start = witness
             .loop_start
             .filter(|&start| start < witness.fired.len())
@@ -70,9 +70,20 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
             return Err("the lasso meets the formula, or breaks an assumption".to_owned());
         }
     }
+    let mut shown = &run.configurations[..];
+    if query.must_go_on {
+        // The loop has shown that the run goes on. The trace needs only the steps that settle the formula.
+        let prefix = |depth: usize| Timeline::new(model, &skeleton, &roster, &atoms, depth, None);
+        let depth = (0..shown.len()).collect_vec().partition_point(|&depth| !breaks(&prefix(depth)));
+        if depth < shown.len() {
+            timeline = prefix(depth);
+            loop_start = None;
+            shown = &shown[..=depth];
+        }
+    }
     let explainer = Explainer { model, skeleton: &skeleton, roster: &roster, timeline: &timeline, remarks: Vec::new() };
     let (subformulas, explanation) = (explainer.subformulas(query.formula), explainer.explain(&formula));
-    Ok(Trace { loop_start, explanation, subformulas, ..named(model, query, witness, &run.configurations, &roster) })
+    Ok(Trace { loop_start, explanation, subformulas, ..named(model, query, witness, shown, &roster) })
 }
 
 /// For each of the skeleton's atoms, its truth in each state.

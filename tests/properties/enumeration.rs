@@ -42,19 +42,21 @@ fn threshold(atoms: &[Atom], of: usize) -> i64 {
                 v,
                 counts: if of == 0 { [count, others] } else { [others, count] },
                 answered: [answered; 2],
+                named: ([2; 2], false),
                 ..Configuration::default()
             };
             atom.holds(&with(count)) != atom.holds(&with(count + 1))
         })
     };
-    (0..6).rfind(|&count| tells_apart(count)).map_or(0, |count| count + 1)
+    let telling = (0..6).rfind(|&count| tells_apart(count)).map_or(0, |count| count + 1);
+    atoms.iter().map(|atom| atom.idle_threshold(of)).fold(telling, i64::max)
 }
 
 /// Each type's threshold, and whether it is quantified over.
 pub fn rules(case: &Case) -> [(i64, bool); 2] {
     let guards = case.transitions.iter().filter_map(|transition| transition.guard);
     let atoms: Vec<Atom> = case.assumption.iter().chain([&case.spec]).flat_map(Formula::atoms).chain(guards).collect();
-    [0, 1].map(|of| (threshold(&atoms, of), atoms.iter().any(|atom| atom.is_quantified() && atom.of == of)))
+    [0, 1].map(|of| (threshold(&atoms, of), atoms.iter().any(|atom| atom.quantifies_over(of))))
 }
 
 pub fn least_depth(case: &Case, most: usize) -> Option<usize> {

@@ -10,7 +10,7 @@ mod words;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use named::Followed;
+use named::{Followed, Scripted};
 use protocols::{Monodic, Protocol};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 use services::Case;
@@ -96,28 +96,35 @@ fn the_portfolio_decides_each_case_alike_on_one_core_and_on_several() {
     });
 }
 
+fn agrees_with_named_clients(followed: &Followed, most: usize) -> TestResult {
+    let text = format!("{followed:?}");
+    let least = followed.least_depth(most);
+    let check = |engine, depth| {
+        check_text(&text, followed.case.variant, engine, depth, |options| {
+            options.timeout = (depth == 0).then_some(Duration::from_millis(60))
+        })
+    };
+    let expected = least.map_or((Verdict::Unknown, Some(most)), |least| (Verdict::Violated, Some(least)));
+    for engine in [Engine::Bmc, Engine::Explicit] {
+        let result = check(engine, most);
+        assert_eq!((result.verdict, result.depth), expected, "{engine:?}, {text}");
+    }
+    if least > Some(2) {
+        for engine in [Engine::Kind, Engine::Ic3, Engine::Klive, Engine::Linear] {
+            assert_eq!(check(engine, 0).verdict, Verdict::Unknown, "{engine:?}, {text}");
+        }
+    }
+    TestResult::passed()
+}
+
 #[test]
 fn followed_clients_give_the_least_depth_that_named_ones_do_and_no_false_proof() {
-    run(4, 300, |followed: Followed| {
-        let (text, least) = (format!("{followed:?}"), followed.least_depth(DEPTH));
-        let check = |engine, depth| {
-            check_text(&text, followed.case.variant, engine, depth, |options| {
-                options.timeout = (depth == 0).then_some(Duration::from_millis(60))
-            })
-        };
-        for engine in [Engine::Bmc, Engine::Explicit] {
-            let (result, expected) = (
-                check(engine, DEPTH),
-                least.map_or((Verdict::Unknown, Some(DEPTH)), |least| (Verdict::Violated, Some(least))),
-            );
-            assert_eq!((result.verdict, result.depth), expected, "{engine:?}");
-        }
-        for engine in [Engine::Kind, Engine::Ic3, Engine::Klive, Engine::Linear].into_iter().filter(|_| least > Some(2))
-        {
-            assert_eq!(check(engine, 0).verdict, Verdict::Unknown, "{engine:?}");
-        }
-        TestResult::passed()
-    });
+    run(4, 300, |followed: Followed| agrees_with_named_clients(&followed, DEPTH));
+}
+
+#[test]
+fn a_followed_client_that_has_left_does_not_delay_a_loop() {
+    run(8, 200, |Scripted(followed): Scripted| agrees_with_named_clients(&followed, 10));
 }
 
 #[test]

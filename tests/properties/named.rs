@@ -6,7 +6,7 @@ use itertools::{Itertools, iproduct};
 use quickcheck::{Arbitrary, Gen};
 
 use crate::enumeration::{Word, closes, rules, starts, successors};
-use crate::services::{Atom, Case, Configuration, Formula, below};
+use crate::services::{Atom, Case, Configuration, Formula, Transition, below};
 
 /// Where the clients `x` and `y` stand: 1 is pending, and 2 just answered. The last says whether they are one.
 pub type Standing = ([u8; 2], bool);
@@ -16,14 +16,40 @@ fn atom(text: &'static str, meaning: fn(&Configuration, usize) -> bool) -> Formu
 }
 
 fn about_clients(g: &mut Gen) -> Formula {
-    match below(g, 10) {
+    match below(g, 14) {
         0 | 1 => atom("req(x)", |now, _| now.named.0[0] == 1),
         2 | 3 => atom("ans(x)", |now, _| now.named.0[0] == 2),
         4 | 5 => atom("req(y)", |now, _| now.named.0[1] == 1),
         6 | 7 => atom("ans(y)", |now, _| now.named.0[1] == 2),
         8 => atom("s1", |now, _| now.state == 1),
-        _ => atom("(exists z:a) (ans(z) & z != x)", |now, _| now.answered[0] && now.named.0[0] != 2),
+        9 => atom("(exists z:a) (ans(z) & z != x)", |now, _| now.answered[0] && now.named.0[0] != 2),
+        // Unfolded, these read less than they mention.
+        10 => atom("(exists z:b) (req(z) & ans(x))", |now, _| now.counts[1] > 0 && now.named.0[0] == 2),
+        11 => atom("(exists z:a) (FALSE & #a > 1 & z != x)", |_, _| false),
+        12 => atom("(exists z:b) (FALSE & #b > 1 & req(x))", |_, _| false),
+        _ => atom("s0", |now, _| now.state == 0),
     }
+}
+
+/// One path that ends in a loop. Its runs are few, so they can be listed to a depth where followed
+/// clients have come and gone before the loop.
+fn script(g: &mut Gen) -> Vec<Transition> {
+    let mut changes = vec![1];
+    for _ in 0..2 + below(g, 3) {
+        let pending: i64 = changes.iter().sum();
+        changes.push(if pending == 0 { 1 } else { *g.choose(&[1, -1, 0]).unwrap() });
+    }
+    let loop_start = changes.len();
+    let turns: [&[i64]; 5] = [&[-1, 1], &[-1, 1], &[1, -1], &[-1, -1, 1, 1], &[-1, 1, 1]];
+    changes.extend(*g.choose(&turns).unwrap());
+    let transitions = changes.iter().enumerate().map(|(state, &change)| Transition {
+        from: Some(state),
+        to: Some(if state + 1 == changes.len() { loop_start } else { state + 1 }),
+        changes: [change, 0],
+        guard: None,
+        update: None,
+    });
+    transitions.collect()
 }
 
 fn body(g: &mut Gen, depth: usize) -> Formula {
@@ -57,6 +83,23 @@ impl Arbitrary for Followed {
             orders: [(); 2].map(|()| *g.choose(&["any", "fifo", "lifo"]).unwrap()),
             second,
         }
+    }
+}
+
+/// A case with a `script`, in which a client must be answered for the formula to fail.
+#[derive(Clone, Debug)]
+pub struct Scripted(pub Followed);
+
+impl Arbitrary for Scripted {
+    fn arbitrary(g: &mut Gen) -> Scripted {
+        let mut followed = Followed { second: 0, ..Followed::arbitrary(g) };
+        let is_answered = atom("ans(x)", |now, _| now.named.0[0] == 2);
+        let later = Formula::Prefix("F", Box::new(about_clients(g)));
+        followed.case.spec = Formula::Infix("->", Box::new(is_answered), Box::new(later));
+        followed.case.transitions = script(g);
+        followed.case.initial = vec![0];
+        followed.case.assumption = None;
+        Scripted(followed)
     }
 }
 

@@ -88,22 +88,22 @@ impl Protocol {
             own.map(|it| (it.1, it.2)).chain([(process.state, "idle")]).cartesian_product(crashes).collect_vec()
         });
         let most = ["instant", "within 1", "within 2"].iter().position(|&rule| rule == self.delivery);
-        let steps = options.multi_cartesian_product().filter_map(|step| {
-            let someone =
-                |action, crashing: &[bool]| step.iter().any(|it| it.0.1 == action && crashing.contains(&it.1));
-            let is_there = now.iter().any(|it| it.debt > 0) || someone("send m", &[false, true]);
-            let next = now.iter().zip(&step).map(|(process, &((state, action), crashes))| {
-                let crashed = process.crashed || crashes;
-                let owes = (process.debt > 0 || someone("send m", &[false])) && action != "receive m" && !crashed;
-                let debt = if owes && most.is_some() { process.debt + 1 } else { owes.into() };
-                (most.is_none_or(|most| debt <= most) && (is_there || action != "receive m")).then_some(Process {
-                    state,
-                    debt,
-                    crashed,
-                })
+        let steps =
+            options.multi_cartesian_product().filter_map(|step| {
+                let someone =
+                    |action, crashing: &[bool]| step.iter().any(|it| it.0.1 == action && crashing.contains(&it.1));
+                let is_there = now.iter().any(|it| it.debt > 0) || someone("send m", &[false, true]);
+                let next =
+                    now.iter().zip(&step).map(|(process, &((state, action), crashes))| {
+                        let crashed = process.crashed || crashes;
+                        let is_excused = action == "receive m" || (action == "send m" && self.delivery == "instant");
+                        let owes = (process.debt > 0 || someone("send m", &[false])) && !is_excused && !crashed;
+                        let debt = if owes && most.is_some() { process.debt + 1 } else { owes.into() };
+                        (most.is_none_or(|most| debt <= most) && (is_there || action != "receive m"))
+                            .then_some(Process { state, debt, crashed })
+                    });
+                next.collect::<Option<Vec<_>>>()
             });
-            next.collect::<Option<Vec<_>>>()
-        });
         steps.unique().collect()
     }
 

@@ -57,8 +57,13 @@ impl Atom {
         (self.meaning)(now, self.of)
     }
 
-    pub fn is_quantified(&self) -> bool {
-        self.text.contains(":@")
+    pub fn quantifies_over(&self, of: usize) -> bool {
+        self.to_string().contains([":a", ":b"][of])
+    }
+
+    /// The threshold of a comparison in it that never decides its value, and counts all the same.
+    pub fn idle_threshold(&self, of: usize) -> i64 {
+        if self.to_string().contains(["FALSE & #a > 1", "FALSE & #b > 1"][of]) { 2 } else { 0 }
     }
 }
 
@@ -174,8 +179,10 @@ impl Arbitrary for Case {
 impl fmt::Display for Case {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let initial: Vec<String> = self.initial.iter().map(|state| format!("s{state}")).collect();
+        let highest = self.transitions.iter().filter_map(|transition| transition.from).fold(3, usize::max);
+        let states = (0..=highest).map(|state| format!("s{state}")).collect::<Vec<_>>().join(", ");
         let start = self.start.map_or(String::new(), |start| format!("= {start}"));
-        writeln!(out, "clients a, b states s0, s1, s2, s3 initial {} var v : 0..2 {start}", initial.join(", "))?;
+        writeln!(out, "clients a, b states {states} initial {} var v : 0..2 {start}", initial.join(", "))?;
         for Transition { from, to, changes, guard, update } in &self.transitions {
             let [from, to] = [(from, "any"), (to, "same")]
                 .map(|(state, word)| state.map_or(word.to_owned(), |state| format!("s{state}")));

@@ -277,7 +277,7 @@ impl<'a> Encoder<'a> {
         let model = self.model;
         let justice = self.truths(query.justice(model))?;
         let compassion = self.truths(&query.compassion(model).iter().flat_map(|&(p, q)| [p, q]).collect_vec())?;
-        let needs_loop = !justice.is_empty() || !compassion.is_empty();
+        let needs_loop = query.must_go_on || !justice.is_empty() || !compassion.is_empty();
         let fairness =
             Goal { justice, compassion: compassion.into_iter().tuples().collect(), needs_loop, nodes: Vec::new() };
         let formulas = [&[query.formula], query.assumptions(model)].concat();

@@ -208,8 +208,12 @@ fn specification(
         .iter()
         .filter(|_| settings.for_bmc)
         .map(|&(p, q)| infix(Infix::Implies, often(p), often(q)));
+    // No finite path meets this premise.
+    let goes_on =
+        query.must_go_on.then(|| Kind::Temporal(Temporal::Globally.into(), vec![Kind::Bool(true).into()]).into());
     let premises = variant
         .into_iter()
+        .chain(goes_on)
         .chain(query.assumptions(model).iter().map(|&assumed| formulas.syntax(assumed)))
         .chain(compassion);
     let claim: Expr = match premises.collect_vec() {

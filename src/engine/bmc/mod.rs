@@ -1,6 +1,7 @@
 //! Bounded model checking: one solver, and a depth that rises by one.
 
 mod counts;
+mod endless;
 mod lasso;
 mod quota;
 mod search;
@@ -9,10 +10,10 @@ mod tableau;
 use std::sync::Arc;
 use std::time::Instant;
 
+pub use self::endless::{EndlessSearch, Fate};
 pub use self::search::Search;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem};
-use crate::circuit::Counts;
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -24,8 +25,20 @@ impl Method for Bmc {
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
-        let system = problem.encode(Counts::Exact, turn)?;
+        let system = problem.encode_for_search(turn)?;
         let mut search = Search::new(&system, problem.settings.counters, problem.solver(Workload::Unrolling, turn));
+        if problem.query.must_go_on {
+            let mut search = EndlessSearch::new(problem, search);
+            while !problem.is_searched() {
+                let depth = problem.least_depth();
+                match search.fate_at(depth, usize::MAX)? {
+                    Fate::GoesOn(run) => problem.report(system.witness(&run), self.name())?,
+                    Fate::Ends => problem.clean_to(depth),
+                    Fate::Open => break,
+                }
+            }
+            return Ok(Outcome::Finished);
+        }
         let (mut guide, start) = (Guide::new(&problem.model, &problem.query), Instant::now());
         while !problem.is_searched() {
             turn.poll()?;

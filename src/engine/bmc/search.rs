@@ -56,12 +56,31 @@ impl<'a> Search<'a> {
         depth
     }
 
-    /// Whether there is a counterexample of the present depth.
-    pub fn solve(&mut self) -> Work<bool> {
-        self.violation = match &mut self.ending {
+    /// A literal that makes the frames so far a counterexample, whatever frames are added later.
+    pub fn end_here(&mut self) -> Lit {
+        match &mut self.ending {
             Ending::Target(target) => self.frames.at(self.frames.frames() - 1, *target),
             Ending::Lasso(lasso) => lasso.close(&mut self.frames, self.counts.last()),
-        };
+        }
+    }
+
+    /// For each earlier frame, whether the last one repeats it.
+    pub fn repeats(&mut self) -> Vec<Lit> {
+        let last = self.frames.frames() - 1;
+        let end = self.frames.state(last);
+        let mut repeats = Vec::new();
+        for frame in 0..last {
+            let state = self.frames.state(frame);
+            let aig = &mut self.frames.cnf.aig;
+            let differences = state.iter().zip(&end).map(|(&one, &other)| aig.xor(one, other)).collect_vec();
+            repeats.push(!aig.any(differences));
+        }
+        repeats
+    }
+
+    /// Whether there is a counterexample of the present depth.
+    pub fn solve(&mut self) -> Work<bool> {
+        self.violation = self.end_here();
         let implied = self.wastes.iter_mut().map(|waste| waste.is_bearable(self.system, &mut self.frames));
         let assumptions = [self.violation].into_iter().chain(implied).collect_vec();
         self.frames.cnf.solve(&assumptions)

@@ -13,7 +13,8 @@ use self::formula::Rewriter;
 use self::queue::Queue;
 use super::unfold::TooLarge;
 use super::{
-    Claim, Event, ExprId, Model, Moment, Named, Query, Semantics, Service, Traits, Transition, TypeId, Witness,
+    Claim, Distinction, Event, ExprId, Model, Moment, Named, Op, Order, Query, Semantics, Service, Traits, Transition,
+    TypeId, Witness,
 };
 use crate::limits;
 use crate::source::{InputError, Span};
@@ -22,6 +23,8 @@ use crate::source::{InputError, Span};
 pub struct Origins {
     vars: usize,
     transitions: Vec<Origin>,
+    /// Whether a followed client is served last in, first out.
+    pub has_stack: bool,
 }
 
 /// A transition's written one, and its events that are for a slot.
@@ -78,6 +81,7 @@ fn reduce(written: &Model, formulas: &[ExprId], span: Span) -> Result<Reduction,
             .help("follow fewer clients, or fewer types")
     };
     let (mut model, mut service, mut known) = (written.clone(), Service::clone(&written.service), HashMap::new());
+    service.inherited = distinctions(&mut model, formulas, span)?;
     let mut needs =
         |ids: &[ExprId], truth| ids.iter().map(|&id| formula::count(written, id, truth, &mut known)).collect_vec();
     let (assumed, own) = (needs(&written.assumptions, true), needs(formulas, false));
@@ -105,7 +109,18 @@ fn reduce(written: &Model, formulas: &[ExprId], span: Span) -> Result<Reduction,
         .map_err(too_large)?;
     let transitions = split(&mut model, &mut service, &queues).map_err(too_large)?;
     let model = Model { service: Arc::new(service), assumptions, ..model };
-    Ok(Reduction { model, formulas, queues, origins: Origins { vars: written.vars.len(), transitions } })
+    let has_stack = queues.iter().any(|queue| written.service.order(queue.of) == Order::Lifo);
+    Ok(Reduction { model, formulas, queues, origins: Origins { vars: written.vars.len(), transitions, has_stack } })
+}
+
+/// What the written formulas can tell of each type. Rewriting drops some atoms and quantifiers, but a loop is
+/// judged by the formula as written.
+fn distinctions(model: &mut Model, formulas: &[ExprId], span: Span) -> Result<Vec<Distinction>, InputError> {
+    let all = model.exprs.test(Op::And, formulas);
+    let service = Arc::clone(&model.service);
+    let query = Query::new(model, service, all, true, Semantics::Exact, span)?;
+    let both = query.thresholds.into_iter().zip(query.quantified);
+    Ok(both.map(|(threshold, is_quantified)| Distinction { threshold, is_quantified }).collect())
 }
 
 /// Replaces each transition by one for each way that its events can go.

@@ -66,8 +66,7 @@ impl Queue {
                 [AWAITED, PENDING, ANSWERED].map(|status| model.exprs.equals(value, status.into()));
             let is_gone =
                 model.add_var(format!("{name}.gone{number}"), Domain::Bool, Some(0), Rule::Stepped(is_answered));
-            // The type's own bit adds nothing here, but the mention makes it part of the state, as it is in the model.
-            let lately = [is_answered, model.exprs.not(is_gone), model.exprs.test(Op::Answered(of), &[])];
+            let lately = [is_answered, model.exprs.not(is_gone)];
             Slot { status, is_pending, is_just_answered: model.exprs.all(lately), is_awaited }
         });
         Queue { of, order, slots: slots.collect(), segments }
@@ -77,22 +76,38 @@ impl Queue {
         if event == Event::Request { self.ways_in(exprs) } else { self.ways_out(exprs) }
     }
 
-    /// A new client takes the next slot, or joins the last segment.
+    /// A new client takes the next slot, or joins the others.
     fn ways_in(&self, exprs: &mut Exprs) -> Vec<Way> {
         let mut ways = Vec::new();
-        for arrived in 0..=self.slots.len() {
-            let last = arrived.checked_sub(1).map(|last| exprs.not(self.slots[last].is_awaited));
-            let guard = exprs.all(last.into_iter().chain(self.slots.get(arrived).map(|next| next.is_awaited)));
-            ways.extend((arrived < self.slots.len()).then_some(Way { guard, taker: Taker::Slot(arrived) }));
-            ways.extend(
-                (self.order != Order::Any).then(|| Way { guard, taker: Taker::Segment(self.segments[arrived]) }),
-            );
+        for slot in 0..self.slots.len() {
+            ways.push(Way { guard: self.has_arrived(exprs, slot), taker: Taker::Slot(slot) });
         }
-        ways.extend(
-            (self.order == Order::Any)
-                .then(|| Way { guard: exprs.truth(true), taker: Taker::Segment(self.segments[0]) }),
-        );
+        for (slots_before, &segment) in self.segments.iter().enumerate() {
+            let guard = match self.order {
+                Order::Any => exprs.truth(true),
+                Order::Fifo => self.has_arrived(exprs, slots_before),
+                Order::Lifo => self.is_on_top(exprs, slots_before),
+            };
+            ways.push(Way { guard, taker: Taker::Segment(segment) });
+        }
         ways
+    }
+
+    /// Whether just the first `count` slots have been taken.
+    fn has_arrived(&self, exprs: &mut Exprs, count: usize) -> ExprId {
+        let (taken, free) = self.slots.split_at(count);
+        let last_is_taken = taken.last().map(|last| exprs.not(last.is_awaited));
+        let next_is_free = free.first().map(|next| next.is_awaited);
+        exprs.all(last_is_taken.into_iter().chain(next_is_free))
+    }
+
+    /// Whether the segment after the first `count` slots is the top of the stack. A client that has left no
+    /// longer divides the others, so equal stacks have equal segments.
+    fn is_on_top(&self, exprs: &mut Exprs, count: usize) -> ExprId {
+        let (below, above) = self.slots.split_at(count);
+        let mut conditions = above.iter().map(|slot| exprs.not(slot.is_pending)).collect_vec();
+        conditions.extend(below.last().map(|slot| slot.is_pending));
+        exprs.all(conditions)
     }
 
     /// An answer goes to the first part of the queue that is not empty, to the last, or to any.

@@ -218,9 +218,16 @@ fn deliver(model: &mut Model, process: &Process<'_>, message: &str, most_delay: 
     // What a process sends as it crashes is owed by no one.
     let sends_to_all = model.exprs.all([sends, survives]);
     let (is_sent, is_sent_to_all) = (process.someone(model, sends), process.someone(model, sends_to_all));
+    // A sender has spent its step on sending, so under instant delivery it could never pay a debt.
+    let is_addressed = if most_delay == Some(0) {
+        let listens = model.exprs.not(sends);
+        model.exprs.all([is_sent_to_all, listens])
+    } else {
+        is_sent_to_all
+    };
     let mut still_owes = never;
     let owes = process.flag(model, "owes", Some(message), |model, owes| {
-        let is_due = model.exprs.any([owes, is_sent_to_all]);
+        let is_due = model.exprs.any([owes, is_addressed]);
         still_owes = model.exprs.all([is_due, waits, survives, is_alive]);
         still_owes
     });

@@ -12,7 +12,7 @@ use super::expression::Meaning;
 use super::protocol::check_message;
 use crate::model::follow::fragment;
 use crate::model::{
-    Claim, Domain, ExprId, Language, Model, Property, Rule, Service, StateId, Traits, Transition, Update, Var,
+    Claim, Domain, ExprId, Language, Model, Paths, Property, Rule, Service, StateId, Traits, Transition, Update, Var,
 };
 use crate::source::{InputError, Sources, Span};
 use crate::syntax::ast::{Expr, Name};
@@ -62,6 +62,7 @@ pub fn lower(
         orders: lowering.orders(&file.orders),
         finals: lowering.each(&file.finals, |lowering, name| lowering.state(name)),
         segments: 0,
+        inherited: Vec::new(),
     };
     // Messages about expressions need the names of states and types.
     lowering.builder.model.service = Arc::new(service.clone());
@@ -340,6 +341,6 @@ impl<'a> Lowering<'a> {
         let formula = if self.language == Language::Formula { self.builder.model.exprs.not(formula) } else { formula };
         let claim = if written.is_reach { Claim::Reach(formula) } else { Claim::Ltl(formula) };
         let service = Arc::clone(&self.builder.model.service);
-        Ok(Property { name: written.name.text.clone(), claim, service, span: written.name.span })
+        Ok(Property { name: written.name.text.clone(), claim, paths: Paths::All, service, span: written.name.span })
     }
 }

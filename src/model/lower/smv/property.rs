@@ -9,7 +9,7 @@ use super::instances::field;
 use super::{Lowering, Term};
 use crate::model::lower::Lowered;
 use crate::model::lower::builder::Operand;
-use crate::model::{Claim, ExprId, Moment, Op, Property, Quantifier, Service, Temporal, Traits};
+use crate::model::{Claim, ExprId, Moment, Op, Paths, Property, Quantifier, Service, Temporal, Traits};
 use crate::source::InputError;
 use crate::syntax::ast::{Expr, Infix, Kind, Modality};
 use crate::syntax::smv::{self as ast, Item};
@@ -60,12 +60,14 @@ impl Lowering<'_> {
             self.declare_clients(written.span)?;
         }
         self.clients.ended.clear();
-        let claim = match &written.claim {
-            ast::Claim::Unlabelled(formula)
-                if mentions(formula, |kind| matches!(kind, Kind::Temporal(Modality { path: Some(_), .. }, _))) =>
-            {
-                self.ctl_claim(formula)?
+        let is_ctl = match &written.claim {
+            ast::Claim::Unlabelled(formula) => {
+                mentions(formula, |kind| matches!(kind, Kind::Temporal(Modality { path: Some(_), .. }, _)))
             }
+            claim => matches!(claim, ast::Claim::Ctl(_)),
+        };
+        let claim = match &written.claim {
+            ast::Claim::Unlabelled(formula) if is_ctl => self.ctl_claim(formula)?,
             ast::Claim::Ltl(formula) | ast::Claim::Mfstl(formula) | ast::Claim::Unlabelled(formula) => {
                 let formula = self.condition(formula)?.id;
                 Claim::Ltl(self.with_steps_remembered(formula))
@@ -84,7 +86,8 @@ impl Lowering<'_> {
             ast::Claim::Other(keyword) => Claim::Unsupported(format!("Throng does not check `{keyword}`")),
         };
         let service = Arc::clone(if has_clients { &self.builder.model.service } else { plain });
-        self.builder.model.properties.push(Property { name, claim, service, span: written.span });
+        let paths = if is_ctl { Paths::Endless } else { Paths::All };
+        self.builder.model.properties.push(Property { name, claim, paths, service, span: written.span });
         Ok(())
     }
 
