@@ -26,34 +26,38 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod api;
 mod check;
-mod checkpoint;
 mod circuit;
 mod cli;
-mod combine;
+mod describe;
 mod emit;
 mod engine;
 mod limits;
-mod load;
+mod lower;
 mod model;
-mod nusmv;
+mod operators;
+mod reduce;
 mod replay;
 mod report;
+mod schedule;
 mod solver;
 mod source;
 mod syntax;
 mod trace;
 mod turn;
 
-pub use check::{Cancel, Options, check};
+pub use api::{Model, check, combine};
+pub use check::Options;
 pub use circuit::Counters;
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use combine::{Combination, combine};
+pub use emit::Combination;
 pub use engine::Engine;
-pub use load::Model;
-pub use model::{Language, Overrides, Semantics};
-pub use report::{PropertyResult, Report, Verdict};
+pub use lower::Overrides;
+pub use model::Semantics;
+pub use report::{Diagnostic, PropertyResult, Report, Severity, Verdict};
+pub use schedule::Cancel;
 pub use solver::Solver;
-pub use source::{Diagnostic, Severity};
+pub use syntax::Language;
 pub use trace::{State, Trace, Value};

@@ -1,4 +1,4 @@
-//! The largest inputs that Throng accepts. `docs/limits.md` states them for users.
+//! The largest inputs that Throng accepts. `docs/limits.md` states them for users. It uses nothing.
 
 /// Bytes in one model file.
 pub const FILE_BYTES: usize = 32 << 20;
@@ -28,6 +28,8 @@ pub const WORD_BITS: u32 = 128;
 pub const VARIABLES: usize = 1_000_000;
 /// Distinct subexpressions in a model.
 pub const EXPRESSIONS: usize = 8_000_000;
+/// Steps spent on spelling out the modules, sets and arrays of an SMV model.
+pub const LOWERING_STEPS: usize = 4 * EXPRESSIONS;
 /// The bounds of an operator such as `F[2,5]`.
 pub const TEMPORAL_BOUND: u32 = 1_000;
 /// Errors reported for one file.

@@ -1,4 +1,4 @@
-//! A run that has been replayed, in the model's own names.
+//! A run that has been replayed, in the model's own names. It uses nothing.
 
 use std::fmt;
 
@@ -20,6 +20,8 @@ pub struct Trace {
     pub explanation: Vec<String>,
     /// For a protocol or a formula, the number of processes. The variables of the second are `p2.state` and so on.
     pub processes: Option<usize>,
+    /// What `explanation` is worded from.
+    pub(crate) remarks: Vec<Remark>,
     /// The outer parts of the formula, each with its truth at each step, where the trace settles that.
     pub(crate) subformulas: Vec<(String, Vec<Option<bool>>)>,
 }
@@ -56,6 +58,83 @@ pub enum Value {
     Text(String),
 }
 
+/// One reason why a run breaks its formula.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Remark {
+    /// A part of the formula has a value.
+    Truth {
+        quote: Quote,
+        is_true: bool,
+        when: When,
+    },
+    /// What happens to a followed client.
+    Story(Story),
+}
+
+/// A part of a formula as the user wrote it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Quote {
+    pub text: String,
+    /// Each free variable, with the client that it stands for.
+    pub cast: Vec<(String, String)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum When {
+    At(Position),
+    /// At the step that leads there.
+    Before(Position),
+    /// For ever.
+    From(Position),
+    Between(Position, Position),
+}
+
+/// A state of the endless run that a lasso stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Position {
+    pub step: usize,
+    /// How often the loop has been gone round before.
+    pub turns: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Story {
+    pub client: String,
+    pub arrives: usize,
+    /// The later clients that are answered while it waits, each with that step, from the first.
+    pub overtakers: Vec<(usize, String)>,
+    pub fate: Fate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fate {
+    AnsweredAt(usize),
+    WaitsForEver,
+    StillWaiting,
+}
+
+impl fmt::Display for Quote {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}", self.text, self.roles())
+    }
+}
+
+impl Quote {
+    /// As in ` for x = job 1`; empty if it has no free variable.
+    pub fn roles(&self) -> String {
+        let roles: Vec<String> = self
+            .cast
+            .iter()
+            .map(|(variable, client)| format!("{variable} = {client}"))
+            .collect();
+        if roles.is_empty() {
+            String::new()
+        } else {
+            format!(" for {}", roles.join(", "))
+        }
+    }
+}
+
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -74,7 +153,13 @@ impl Trace {
 
     /// The first `steps` steps, with nothing about a formula.
     pub(crate) fn start(&self, steps: usize) -> Trace {
-        let Trace { types, vars, inputs, processes, .. } = self.clone();
+        let Trace {
+            types,
+            vars,
+            inputs,
+            processes,
+            ..
+        } = self.clone();
         Trace {
             types,
             vars,
@@ -87,11 +172,22 @@ impl Trace {
 
     /// The types whose counts rise with each turn of the loop, and by how much.
     pub fn growth(&self) -> Vec<(&str, u64)> {
-        let (Some(first), Some(last)) = (self.loop_start.and_then(|start| self.states.get(start)), self.states.last())
-        else {
+        let (Some(first), Some(last)) = (
+            self.loop_start.and_then(|start| self.states.get(start)),
+            self.states.last(),
+        ) else {
             return Vec::new();
         };
-        let gains = last.pending.iter().zip(&first.pending).map(|(last, first)| last.saturating_sub(*first));
-        self.types.iter().map(String::as_str).zip(gains).filter(|&(_, gain)| gain > 0).collect()
+        let gains = last
+            .pending
+            .iter()
+            .zip(&first.pending)
+            .map(|(last, first)| last.saturating_sub(*first));
+        self.types
+            .iter()
+            .map(String::as_str)
+            .zip(gains)
+            .filter(|&(_, gain)| gain > 0)
+            .collect()
     }
 }

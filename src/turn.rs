@@ -1,4 +1,4 @@
-//! How long-running work is paused and stopped.
+//! How long-running work is paused and stopped. It uses nothing.
 
 use std::sync::atomic::{AtomicU8, Ordering};
 
@@ -39,7 +39,9 @@ impl Turn {
     pub fn set_paused(&self, paused: bool) {
         let (from, to) = if paused { (RUN, PAUSE) } else { (PAUSE, RUN) };
         // It fails only if there is nothing to change.
-        let _ = self.0.compare_exchange(from, to, Ordering::AcqRel, Ordering::Acquire);
+        let _ = self
+            .0
+            .compare_exchange(from, to, Ordering::AcqRel, Ordering::Acquire);
     }
 
     pub fn cancel(&self) {

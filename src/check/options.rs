@@ -2,11 +2,13 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use crate::{Counters, Engine, Semantics, Solver};
+use crate::circuit::Counters;
+use crate::engine::Engine;
+use crate::model::Semantics;
+use crate::schedule::{Budget, Cancel};
+use crate::solver::Solver;
 
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -32,7 +34,7 @@ pub struct Options {
     pub semantics: Semantics,
     /// How many cores to use; all by default.
     pub jobs: Option<NonZeroUsize>,
-    /// The memory of the whole process, in bytes, at which work is given up; by default, half of the machine's.
+    /// The memory of the whole process, in bytes, at which work is given up; by default, half of what it can have.
     pub memory: Option<u64>,
     /// The numbers of processes of a protocol, or of elements of a formula's domain; any by default.
     pub processes: Option<std::ops::RangeInclusive<usize>>,
@@ -40,42 +42,35 @@ pub struct Options {
     pub checkpoint: Option<PathBuf>,
     /// Ends the check from another thread.
     pub cancel: Cancel,
-    /// Which share of the properties to take, from 1, and of how many.
-    pub(crate) shard: Option<(usize, usize)>,
+    pub(crate) shard: Option<Part>,
+}
+
+/// Which of several runs this is. Each takes its part of the properties.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Part {
+    /// From 1.
+    pub index: usize,
+    pub count: usize,
 }
 
 impl Options {
-    pub(crate) fn time_limit(&self) -> Option<Duration> {
-        self.timeout.or((self.depth.is_none() || self.prove).then_some(DEFAULT_TIMEOUT))
-    }
-}
-
-/// A switch that ends a check early. Its clones are the same switch.
-///
-/// ```
-/// # use throng::{Language, Model, Options, Overrides, Verdict};
-/// # let text = "clients job states a, b, c, d initial a  a -> b on req job  b -> a on req job
-/// #     a -> c on ans job  c -> a on ans job  a -> d on tau when #job = 1  spec G !d";
-/// # let hard = Model::parse("hard.sps", text, Language::Service, &Overrides::default()).unwrap();
-/// let options = Options::default();
-/// let cancel = options.cancel.clone();
-/// std::thread::spawn(move || cancel.cancel());
-///
-/// let report = throng::check(&[hard], &options);
-/// assert!(report.interrupted);
-/// assert_eq!(report.results[0].verdict, Verdict::Unknown);
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
-
-impl Cancel {
-    /// Makes the check return what it knows so far, within a moment.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+    /// What a run that began at `start` may spend.
+    pub(crate) fn budget(&self, start: Instant) -> Budget {
+        let has_default_limit = self.depth.is_none() || self.prove;
+        let limit = self
+            .timeout
+            .or(has_default_limit.then_some(DEFAULT_TIMEOUT));
+        Budget {
+            deadline: limit.and_then(|limit| start.checked_add(limit)),
+            memory: self.memory,
+            cancel: self.cancel.clone(),
+        }
     }
 
-    /// Whether `cancel` has been called.
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+    pub(crate) fn cores(&self) -> usize {
+        let jobs = self
+            .jobs
+            .or_else(|| std::thread::available_parallelism().ok());
+        jobs.map_or(1, usize::from)
     }
 }

@@ -2,12 +2,16 @@
 
 use std::time::Duration;
 
-use super::Options;
-use super::plan::{Plan, Role};
-use crate::engine::Status;
+use super::conclusion::Runs;
+use super::inquiry::{AttemptId, Inquiry, Target};
+use super::options::{DEFAULT_TIMEOUT, Options};
+use super::plan::{Plan, QuestionId, Role};
+use crate::schedule::Status;
 
 /// The least time that the provers still get when the search has reached its depth.
 const PROOF_GRACE: Duration = Duration::from_secs(1);
+/// The time for widening a proof to infinite domains.
+const WIDENING_GRACE: Duration = Duration::from_secs(3);
 /// The least time that the search for warnings still gets when the properties are done.
 const WARNING_GRACE: Duration = Duration::from_millis(500);
 /// No warning is looked for longer than this while a property is open.
@@ -17,33 +21,113 @@ const SHORT_TRACE: usize = 10;
 /// or, if it has no bearing on them, only this long.
 const GLANCE: Duration = Duration::from_millis(10);
 
-/// `overtime` is how long all verdicts have been known, and a tenth of how long they took.
-pub fn is_wanted(
-    plan: &Plan,
-    index: usize,
-    status: &Status,
-    overtime: Option<(Duration, Duration)>,
-    options: &Options,
-) -> bool {
-    let role = &plan.questions[index].role;
-    let provers_have_time =
-        || options.prove || status.since_search.is_none_or(|since| since < PROOF_GRACE.max(status.used - since));
-    match (role, overtime) {
-        _ if plan.is_faulty() => false,
-        (Role::Property(_) | Role::SingleStart, _) | (Role::Hazards, None) => provers_have_time(),
-        (Role::NoFairRun(_) | Role::NoFirstState, None) => true,
-        (_, None) => status.used < MOST_FOR_A_WARNING,
-        (Role::NoFairRun(_) | Role::NoFirstState, Some((over, tenth))) => {
-            plan.has_proof() && over < (4 * WARNING_GRACE).max(10 * tenth)
+/// The time since every verdict became known, vacuity aside.
+#[derive(Clone, Copy)]
+pub struct Overtime {
+    pub elapsed: Duration,
+    /// How long the verdicts took.
+    pub spent: Duration,
+}
+
+#[derive(Clone, Copy)]
+pub struct Patience<'a> {
+    pub options: &'a Options,
+    pub overtime: Option<Overtime>,
+}
+
+impl Patience<'_> {
+    /// Whether to go on building a member, or a survey.
+    pub fn wants_attempt(&self, inquiry: &Inquiry, attempt: AttemptId) -> bool {
+        match inquiry.attempts[attempt].target {
+            Target::Survey => self.has_time_for_warning(true),
+            Target::Member(_) => {
+                inquiry.needs_answers_on(attempt) || self.wants_run(inquiry, &Role::FairRun(None))
+            }
         }
-        (_, Some((over, tenth))) => {
-            let is_worth_a_wait = match role {
-                _ if !plan.is_all_violated() => true,
-                Role::Coverage(_) => status.used < GLANCE,
-                Role::DeadEnd if plan.is_all_lassos() => status.used < GLANCE,
-                _ => status.least_depth <= SHORT_TRACE,
-            };
-            over < if is_worth_a_wait { WARNING_GRACE.max(tenth) } else { tenth }
+    }
+
+    pub fn wants_question(
+        &self,
+        inquiry: &Inquiry,
+        attempt: AttemptId,
+        question: QuestionId,
+        status: &Status,
+    ) -> bool {
+        let Some(plan) = inquiry.attempts[attempt]
+            .plan()
+            .filter(|plan| !plan.tally.is_faulty)
+        else {
+            return false;
+        };
+        let role = &plan.questions[question].role;
+        match role {
+            // An abstraction's run need not be real, so there is no use for a shorter one.
+            Role::Property(_) if inquiry.attempts[attempt].is_abstraction() => {
+                let has_time = !inquiry.is_proved() || status.used < WIDENING_GRACE;
+                inquiry.needs_answers_on(attempt)
+                    && !status.has_run
+                    && has_time
+                    && self.provers_have_time(status)
+            }
+            Role::Property(_) => {
+                inquiry.needs_answers_on(attempt) && self.provers_have_time(status)
+            }
+            Role::SingleStart => self.provers_have_time(status),
+            Role::Hazards if self.overtime.is_none() => self.provers_have_time(status),
+            Role::FairRun(_) | Role::FirstState => !status.has_run && self.wants_run(inquiry, role),
+            // With no dead end, a finite counterexample goes on for ever, and so does a first state.
+            Role::DeadEnd if plan.tally.open_endless > 0 => true,
+            Role::DeadEnd
+                if !plan.model.restricts_runs()
+                    && self.wants_run(inquiry, &Role::FairRun(None)) =>
+            {
+                true
+            }
+            _ => self.wants_warning(plan, role, status),
         }
+    }
+
+    fn provers_have_time(&self, status: &Status) -> bool {
+        self.options.prove
+            || status
+                .since_search
+                .is_none_or(|since| since < PROOF_GRACE.max(status.used - since))
+    }
+
+    /// A proof waits for a run that shows it to test something. If the check has no time limit, that wait has one.
+    fn wants_run(&self, inquiry: &Inquiry, role: &Role) -> bool {
+        let has_proof =
+            inquiry.is_proved() && (*role == Role::FirstState || inquiry.has_fair_proof());
+        let has_time = self.options.timeout.is_some()
+            || self
+                .overtime
+                .is_none_or(|over| over.elapsed < DEFAULT_TIMEOUT);
+        (has_proof || inquiry.has_open_property())
+            && has_time
+            && inquiry.runs(role) == Runs::NotFound
+    }
+
+    fn wants_warning(&self, plan: &Plan, role: &Role, status: &Status) -> bool {
+        if self.overtime.is_none() {
+            return status.used < MOST_FOR_A_WARNING;
+        }
+        let is_worth_a_wait = match role {
+            _ if plan.properties.is_empty() || !plan.is_all_violated() => true,
+            Role::Coverage(_) => status.used < GLANCE,
+            Role::DeadEnd if plan.tally.lassos == plan.properties.len() => status.used < GLANCE,
+            _ => status.least_depth <= SHORT_TRACE,
+        };
+        self.has_time_for_warning(is_worth_a_wait)
+    }
+
+    /// Every warning gets a tenth of the time that the verdicts took.
+    fn has_time_for_warning(&self, is_worth_a_wait: bool) -> bool {
+        let grace = if is_worth_a_wait {
+            WARNING_GRACE
+        } else {
+            Duration::ZERO
+        };
+        self.overtime
+            .is_none_or(|over| over.elapsed < grace.max(over.spent / 10))
     }
 }

@@ -1,79 +1,165 @@
-//! Carries what is known about a plan's questions to and from a checkpoint.
+//! Carries what is known about a plan's questions from one run to the next.
 
 use std::time::Duration;
 
-use hashbrown::HashMap;
+use super::fingerprint::Fingerprints;
+use super::plan::{Plan, QuestionId, Role};
+use crate::engine::{FULL_SHARE, Recall, Share};
+use crate::schedule::{Answer, Ending, Proof};
+use crate::trace::Trace;
 
-use super::plan::{Plan, Role};
-use crate::checkpoint::{Entry, REVISION};
-use crate::engine::{Answer, Ending, Recall};
-use crate::model::fingerprint::Fingerprints;
-use crate::report::json;
+/// It rises when a fault is mended that could have left a wrong clean depth under an unchanged key.
+/// Revision 0 could overlook a loop after a followed client had left a `lifo` queue.
+const REVISION: u32 = 1;
 
-/// The name and the fingerprint of each question that is worth remembering, by its index.
-pub struct Keys(Vec<(usize, String, String)>);
+/// What a run has learnt of one question.
+pub struct Knowledge {
+    /// The fingerprint of the question.
+    pub key: String,
+    pub file: String,
+    pub name: String,
+    /// No counterexample has fewer steps.
+    pub least_depth: usize,
+    /// The [`REVISION`] of the search that showed that.
+    pub revision: u32,
+    /// The lines of the argument.
+    pub proof: Option<Vec<String>>,
+    pub trace: Option<Trace>,
+}
+
+/// Where knowledge is kept between runs.
+pub trait Store {
+    fn recall(&self, key: &str) -> Option<Knowledge>;
+
+    /// The newest trace of any question that has had this name.
+    fn last_trace(&self, file: &str, name: &str) -> Option<Trace>;
+
+    fn save(&mut self, knowledge: Vec<Knowledge>);
+}
+
+/// The questions of a plan that are worth remembering.
+#[derive(Default)]
+pub struct Keys(Vec<Key>);
+
+struct Key {
+    question: QuestionId,
+    name: String,
+    fingerprint: String,
+    /// That of a question with more counterexamples. What it has ruled out is ruled out here too.
+    wider: Option<String>,
+}
 
 impl Keys {
     pub fn of(plan: &Plan) -> Keys {
         let mut prints = Fingerprints::new(&plan.model);
-        let keys = plan.questions.iter().enumerate().filter_map(|(index, question)| {
+        let mut keys = Vec::new();
+        for (id, question) in plan.questions.iter_enumerated() {
             let (name, kind) = match question.role {
-                Role::Property(property) => (plan.model.properties[property].name.as_str(), "run"),
+                Role::Property(slot) => (
+                    plan.model.properties[plan.properties[slot]].name.as_str(),
+                    "run",
+                ),
                 Role::Hazards => ("(undefined operations)", "run"),
-                Role::NoFairRun(_) => ("(a fair run)", "run"),
+                Role::FairRun(_) => ("(a fair run)", "run"),
                 Role::DeadEnd => ("(dead ends)", "dead end"),
-                _ => return None,
+                _ => continue,
             };
-            let query = question.problem.as_written().1;
-            let kind = if query.must_go_on { "endless run" } else { kind };
-            Some((
-                index,
-                name.to_owned(),
-                prints.question(&query.service, query.formula, query.fair, &format!("{kind} {:?}", query.slots)),
-            ))
-        });
-        Keys(keys.collect())
+            let query = question.problem.written_query();
+            let mut print = |kind| {
+                prints.question(
+                    &query.service,
+                    query.formula,
+                    query.fair,
+                    &format!("{kind} {:?}", query.slots),
+                )
+            };
+            let fingerprint = print(if query.must_go_on {
+                "endless run"
+            } else {
+                kind
+            });
+            let wider = query.must_go_on.then(|| print(kind));
+            keys.push(Key {
+                question: id,
+                name: name.to_owned(),
+                fingerprint,
+                wider,
+            });
+        }
+        Keys(keys)
     }
 
     /// Gives each question its clean depth and proof if it is unchanged, and its last trace even if it is not.
-    pub fn restore(&self, plan: &mut Plan, entries: &[Entry]) {
-        let file = plan.model.sources.file().to_owned();
-        let by_key: HashMap<&str, &Entry> = entries.iter().rev().map(|entry| (entry.key.as_str(), entry)).collect();
-        let with_trace = entries.iter().rev().filter(|entry| entry.file == file && entry.trace.is_some());
-        let by_name: HashMap<&str, &Entry> = with_trace.map(|entry| (entry.name.as_str(), entry)).collect();
-        for (index, name, key) in &self.0 {
-            let (known, question) = (by_key.get(key.as_str()), &mut plan.questions[*index]);
-            let trace =
-                known.and_then(|entry| entry.trace.as_ref()).or_else(|| by_name.get(name.as_str())?.trace.as_ref());
-            if let Some(trace) = trace.and_then(json::read_trace) {
+    pub fn restore(&self, plan: &mut Plan, store: &dyn Store) {
+        let Keys(keys) = self;
+        for key in keys {
+            let mut known = store
+                .recall(&key.fingerprint)
+                .or_else(|| store.recall(key.wider.as_ref()?));
+            let own_trace = known.as_mut().and_then(|known| known.trace.take());
+            let question = &mut plan.questions[key.question];
+            if let Some(trace) =
+                own_trace.or_else(|| store.last_trace(plan.model.sources.file(), &key.name))
+            {
                 question.problem.saved_trace.get_or_init(|| trace);
-                question.methods.insert(0, (&Recall, 64));
+                question.shares.insert(
+                    0,
+                    Share {
+                        method: &Recall,
+                        weight: 8 * FULL_SHARE,
+                    },
+                );
             }
-            let Some(Entry { least_depth, proof, revision, .. }) = known else { continue };
-            let least_depth = if *revision == 0 && question.problem.follows_a_stack() { &0 } else { least_depth };
-            (*least_depth as usize).checked_sub(1).into_iter().for_each(|depth| question.problem.clean_to(depth));
-            if let Some(proof) = proof {
-                let (ending, least_depth) = (Ending::Proved(Recall::NAME, proof.clone()), *least_depth as usize);
-                plan.record(*index, Answer { ending, found: None, least_depth, time: Duration::ZERO });
+            let Some(known) = known else { continue };
+            let is_trusted = known.revision > 0 || !question.problem.follows_a_stack();
+            if is_trusted && let Some(depth) = known.least_depth.checked_sub(1) {
+                question.problem.clean_to(depth);
+            }
+            if let Some(argument) = known.proof {
+                let ending = Ending::Proved(Proof {
+                    method: Recall::NAME,
+                    argument,
+                });
+                let least_depth = question.problem.least_depth();
+                plan.record(
+                    key.question,
+                    Answer {
+                        ending,
+                        found: None,
+                        least_depth,
+                        time: Duration::ZERO,
+                    },
+                );
             }
         }
     }
 
-    pub fn entries(&self, plan: &Plan) -> Vec<Entry> {
-        let entries = self.0.iter().filter_map(|(index, name, key)| {
-            let question = &plan.questions[*index];
-            let proof = match question.answer.as_ref().map(|answer| &answer.ending) {
-                // What a faulty check has called clean is not to be believed.
-                Some(Ending::Fault(_)) => return None,
-                Some(Ending::Proved(_, argument)) => Some(argument.clone()),
-                _ => None,
-            };
-            let is_property = matches!(question.role, Role::Property(_));
-            let trace =
-                question.problem.found().as_ref().filter(|_| is_property).map(|found| json::trace(&found.trace));
-            let (file, least_depth) = (plan.model.sources.file().to_owned(), question.problem.least_depth() as u64);
-            Some(Entry { key: key.clone(), file, name: name.clone(), least_depth, proof, trace, revision: REVISION })
-        });
-        entries.collect()
+    pub fn knowledge(&self, plan: &Plan) -> Vec<Knowledge> {
+        let Keys(keys) = self;
+        let mut knowledge = Vec::new();
+        for key in keys {
+            let question = &plan.questions[key.question];
+            // What a faulty check has called clean is not to be believed.
+            if question.fault().is_some() {
+                continue;
+            }
+            let keeps_trace = matches!(question.role, Role::Property(_) | Role::FairRun(_));
+            let trace = question
+                .problem
+                .found()
+                .as_ref()
+                .filter(|_| keeps_trace)
+                .map(|found| found.trace.clone());
+            knowledge.push(Knowledge {
+                key: key.fingerprint.clone(),
+                file: plan.model.sources.file().to_owned(),
+                name: key.name.clone(),
+                least_depth: question.problem.least_depth(),
+                revision: REVISION,
+                proof: question.proof().map(|proof| proof.argument.clone()),
+                trace,
+            });
+        }
+        knowledge
     }
 }

@@ -67,7 +67,12 @@ pub struct Aig {
 
 impl Default for Aig {
     fn default() -> Aig {
-        Aig { nodes: vec![LEAF], readers: vec![0], gates: HashTable::new(), hasher: DefaultHashBuilder::default() }
+        Aig {
+            nodes: vec![LEAF],
+            readers: vec![0],
+            gates: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
     }
 }
 
@@ -111,14 +116,23 @@ impl Aig {
         }
         // Only the later node can have the other as an operand.
         if let Some(operands) = self.gate(high.node()) {
-            match (high.is_negated(), operands.contains(&low), operands.contains(&!low)) {
+            match (
+                high.is_negated(),
+                operands.contains(&low),
+                operands.contains(&!low),
+            ) {
                 (false, true, _) => return high,
                 (false, _, true) => return Lit::FALSE,
                 (true, _, true) => return low,
                 _ => {}
             }
         }
-        let Aig { nodes, readers, gates, hasher } = self;
+        let Aig {
+            nodes,
+            readers,
+            gates,
+            hasher,
+        } = self;
         let key = [low, high];
         let entry = gates.entry(
             hasher.hash_one(key),
@@ -129,7 +143,9 @@ impl Aig {
         if node == nodes.len() {
             nodes.push(key);
             readers.push(0);
-            key.iter().for_each(|operand| readers[operand.node()] = readers[operand.node()].saturating_add(1));
+            key.iter().for_each(|operand| {
+                readers[operand.node()] = readers[operand.node()].saturating_add(1)
+            });
         }
         Lit::of_node(node)
     }
@@ -166,7 +182,9 @@ impl Aig {
     }
 
     pub fn all(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
-        operands.into_iter().fold(Lit::TRUE, |all, operand| self.and(all, operand))
+        operands
+            .into_iter()
+            .fold(Lit::TRUE, |all, operand| self.and(all, operand))
     }
 
     pub fn any(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
@@ -207,7 +225,10 @@ impl Aig {
     /// Whether each node is a function of `leaves` alone.
     pub fn made_of(&self, leaves: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let mut inside = vec![false; self.len()];
-        leaves.into_iter().chain([Lit::FALSE]).for_each(|leaf| inside[leaf.node()] = true);
+        leaves
+            .into_iter()
+            .chain([Lit::FALSE])
+            .for_each(|leaf| inside[leaf.node()] = true);
         for node in 0..self.len() {
             if let Some(operands) = self.gate(node) {
                 inside[node] = operands.iter().all(|operand| inside[operand.node()]);
@@ -217,14 +238,25 @@ impl Aig {
     }
 
     /// Builds `roots` in `target`, with what `leaf` gives in place of each leaf.
-    pub fn copy(&self, roots: &[Lit], target: &mut Aig, mut leaf: impl FnMut(usize) -> Lit) -> Vec<Lit> {
+    pub fn copy(
+        &self,
+        roots: &[Lit],
+        target: &mut Aig,
+        mut leaf: impl FnMut(usize) -> Lit,
+    ) -> Vec<Lit> {
         let mut copies = vec![Lit::FALSE; self.len()];
         let copy = |copies: &[Lit], lit: Lit| copies[lit.node()].negated_if(lit.is_negated());
-        for (node, _) in
-            self.cone(roots.iter().copied(), |_| None).into_iter().enumerate().skip(1).filter(|entry| entry.1)
+        for (node, _) in self
+            .cone(roots.iter().copied(), |_| None)
+            .into_iter()
+            .enumerate()
+            .skip(1)
+            .filter(|entry| entry.1)
         {
-            copies[node] =
-                self.gate(node).map_or_else(|| leaf(node), |[a, b]| target.and(copy(&copies, a), copy(&copies, b)));
+            copies[node] = self.gate(node).map_or_else(
+                || leaf(node),
+                |[a, b]| target.and(copy(&copies, a), copy(&copies, b)),
+            );
         }
         roots.iter().map(|&root| copy(&copies, root)).collect()
     }

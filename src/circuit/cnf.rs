@@ -25,24 +25,43 @@ enum Shape {
 impl Cnf {
     pub fn new(aig: Aig, mut solver: Box<dyn Backend>) -> Cnf {
         solver.add_clause(&[-1]);
-        Cnf { aig, solver, variables: vec![1], count: 1, switch: None, buffer: Vec::new() }
+        Cnf {
+            aig,
+            solver,
+            variables: vec![1],
+            count: 1,
+            switch: None,
+            buffer: Vec::new(),
+        }
     }
 
     fn known(&self, lit: Lit) -> Option<i32> {
-        let variable = *self.variables.get(lit.node()).filter(|&&variable| variable != 0)?;
-        Some(if lit.is_negated() { -variable } else { variable })
+        let variable = *self
+            .variables
+            .get(lit.node())
+            .filter(|&&variable| variable != 0)?;
+        Some(if lit.is_negated() {
+            -variable
+        } else {
+            variable
+        })
     }
 
     /// The operands of a gate that needs no variable, since only its one reader wants it.
     fn private_gate(&self, lit: Lit) -> Option<[Lit; 2]> {
-        self.aig.gate(lit.node()).filter(|_| !self.aig.is_shared(lit.node()) && self.known(lit).is_none())
+        self.aig
+            .gate(lit.node())
+            .filter(|_| !self.aig.is_shared(lit.node()) && self.known(lit).is_none())
     }
 
     /// What `lits` are the conjunction of.
     fn conjuncts(&self, lits: &[Lit]) -> Vec<Lit> {
         let (mut stack, mut conjuncts) = (lits.to_vec(), Vec::new());
         while let Some(lit) = stack.pop() {
-            match self.private_gate(lit).filter(|_| !lit.is_negated() && self.as_mux(lit).is_none()) {
+            match self
+                .private_gate(lit)
+                .filter(|_| !lit.is_negated() && self.as_mux(lit).is_none())
+            {
                 Some(operands) => stack.extend(operands),
                 None => conjuncts.push(lit),
             }
@@ -51,7 +70,10 @@ impl Cnf {
     }
 
     fn as_mux(&self, gate: Lit) -> Option<[Lit; 3]> {
-        let [one, other] = self.aig.gate(gate.node()).filter(|operands| operands.iter().all(|lit| lit.is_negated()))?;
+        let [one, other] = self
+            .aig
+            .gate(gate.node())
+            .filter(|operands| operands.iter().all(|lit| lit.is_negated()))?;
         let ([a, b], [c, d]) = (self.private_gate(one)?, self.private_gate(other)?);
         [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)]
             .into_iter()
@@ -61,7 +83,10 @@ impl Cnf {
 
     fn shape(&self, node: usize) -> Option<Shape> {
         let operands = self.aig.gate(node)?;
-        Some(self.as_mux(Lit::of_node(node)).map_or_else(|| Shape::All(self.conjuncts(&operands)), Shape::NotMux))
+        Some(
+            self.as_mux(Lit::of_node(node))
+                .map_or_else(|| Shape::All(self.conjuncts(&operands)), Shape::NotMux),
+        )
     }
 
     /// The solver's literal for `lit`, after the clauses that define it.
@@ -77,12 +102,18 @@ impl Cnf {
                 Some(Shape::NotMux(operands)) => operands,
                 None => &[],
             };
-            let missing: Vec<usize> =
-                operands.iter().map(|lit| lit.node()).filter(|&node| self.variables[node] == 0).collect();
+            let missing: Vec<usize> = operands
+                .iter()
+                .map(|lit| lit.node())
+                .filter(|&node| self.variables[node] == 0)
+                .collect();
             if self.variables[*node] != 0 {
                 stack.pop();
             } else if missing.is_empty() {
-                stack.pop().into_iter().for_each(|(node, shape)| self.define(node, shape));
+                stack
+                    .pop()
+                    .into_iter()
+                    .for_each(|(node, shape)| self.define(node, shape));
             } else {
                 stack.extend(missing.into_iter().map(|node| (node, self.shape(node))));
             }
@@ -109,10 +140,13 @@ impl Cnf {
             Some(Shape::NotMux(operands)) => {
                 let [condition, then, otherwise] = operands.map(|lit| self.literal(lit));
                 for sign in [1, -1] {
-                    self.solver.add_clause(&[-condition, sign * then, sign * out]);
-                    self.solver.add_clause(&[condition, sign * otherwise, sign * out]);
+                    self.solver
+                        .add_clause(&[-condition, sign * then, sign * out]);
+                    self.solver
+                        .add_clause(&[condition, sign * otherwise, sign * out]);
                     if then != -otherwise {
-                        self.solver.add_clause(&[sign * then, sign * otherwise, sign * out]);
+                        self.solver
+                            .add_clause(&[sign * then, sign * otherwise, sign * out]);
                     }
                 }
             }
@@ -130,7 +164,11 @@ impl Cnf {
         }
         let mut clause = std::mem::take(&mut self.buffer);
         clause.clear();
-        clause.extend(lits.iter().filter(|&&lit| lit != Lit::FALSE).map(|&lit| self.literal(lit)));
+        clause.extend(
+            lits.iter()
+                .filter(|&&lit| lit != Lit::FALSE)
+                .map(|&lit| self.literal(lit)),
+        );
         self.solver.add_clause(&clause);
         self.buffer = clause;
     }
@@ -142,7 +180,13 @@ impl Cnf {
         }
         for conjunct in self.conjuncts(&[consequence]) {
             let against = self.conjuncts(&[!conjunct]);
-            self.clause(&conditions.iter().chain(&against).map(|&lit| !lit).collect::<Vec<_>>());
+            self.clause(
+                &conditions
+                    .iter()
+                    .chain(&against)
+                    .map(|&lit| !lit)
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 
@@ -153,7 +197,13 @@ impl Cnf {
     /// Demands that the two are equal when all `conditions` hold.
     pub fn equal_if(&mut self, conditions: &[Lit], one: Lit, other: Lit) {
         for pair in [[one, !other], [!one, other]] {
-            self.clause(&conditions.iter().map(|&lit| !lit).chain(pair).collect::<Vec<_>>());
+            self.clause(
+                &conditions
+                    .iter()
+                    .map(|&lit| !lit)
+                    .chain(pair)
+                    .collect::<Vec<_>>(),
+            );
         }
     }
 
@@ -185,11 +235,14 @@ impl Cnf {
 
     /// After "yes": the value of a leaf, or of a gate that had a variable by then. An unused leaf is false.
     pub fn value(&self, lit: Lit) -> bool {
-        self.known(lit).is_some_and(|literal| self.solver.value(literal.abs())) != lit.is_negated()
+        self.known(lit)
+            .is_some_and(|literal| self.solver.value(literal.abs()))
+            != lit.is_negated()
     }
 
     /// After "no": whether this assumption was needed.
     pub fn was_needed(&self, assumption: Lit) -> bool {
-        self.known(assumption).is_none_or(|literal| self.solver.was_needed(literal))
+        self.known(assumption)
+            .is_none_or(|literal| self.solver.was_needed(literal))
     }
 }

@@ -30,13 +30,25 @@ pub struct Count {
 
 impl Count {
     pub fn zero(encoding: Counters) -> Count {
-        Count { encoding, most: 0, bits: if encoding == Counters::OneHot { vec![Lit::TRUE] } else { Vec::new() } }
+        Count {
+            encoding,
+            most: 0,
+            bits: if encoding == Counters::OneHot {
+                vec![Lit::TRUE]
+            } else {
+                Vec::new()
+            },
+        }
     }
 
     /// A count up to `most` that has no bits yet. It is binary if unary would be too wide.
     pub fn up_to(encoding: Counters, most: u64) -> Count {
         Count {
-            encoding: if Value::from(most) > MOST_UNARY { Counters::Binary } else { encoding },
+            encoding: if Value::from(most) > MOST_UNARY {
+                Counters::Binary
+            } else {
+                encoding
+            },
             most,
             bits: Vec::new(),
         }
@@ -57,7 +69,11 @@ impl Count {
 
     /// The count after a step. `up` and `down` never hold together, and `down` never at 0.
     pub fn stepped(&self, aig: &mut Aig, up: Lit, down: Lit) -> Count {
-        let mut next = Count { most: self.most + u64::from(up != Lit::FALSE), bits: Vec::new(), ..*self };
+        let mut next = Count {
+            most: self.most + u64::from(up != Lit::FALSE),
+            bits: Vec::new(),
+            ..*self
+        };
         let bit = |place: usize| self.bits.get(place).copied().unwrap_or(Lit::FALSE);
         let below = |place: usize, edge: Lit| place.checked_sub(1).map_or(edge, bit);
         let changes = aig.or(up, down);
@@ -75,7 +91,8 @@ impl Count {
                     aig.or_both(stays, up, below(place, Lit::TRUE))
                 }
                 Counters::Binary => {
-                    let (flipped, carries) = (aig.xor(flips, bit(place)), aig.xor(down, bit(place)));
+                    let (flipped, carries) =
+                        (aig.xor(flips, bit(place)), aig.xor(down, bit(place)));
                     flips = aig.and(flips, carries);
                     flipped
                 }

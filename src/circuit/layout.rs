@@ -34,7 +34,8 @@ impl Layout {
             }
             Domain::Range(low, high) => Layout::Binary(low.into(), high.into()),
             Domain::Enum(ref values)
-                if values.len() > 2 && values.iter().any(|&value| symbol_index(value).is_some()) =>
+                if values.len() > 2
+                    && values.iter().any(|&value| symbol_index(value).is_some()) =>
             {
                 Layout::OneHot(values[..].into())
             }
@@ -54,13 +55,21 @@ impl Layout {
     pub fn decode(&self, aig: &mut Aig, bits: &[Lit]) -> Signal {
         Signal::Number(match self {
             Layout::Plain(_) => return bits.to_vec().into(),
-            Layout::OneHot(values) => Number::one_hot(aig, values.iter().copied().zip(bits.iter().copied())),
-            Layout::Order(values) => {
-                Number::ordered(aig, values.iter().copied().zip([Lit::TRUE].iter().chain(bits).copied()))
+            Layout::OneHot(values) => {
+                Number::one_hot(aig, values.iter().copied().zip(bits.iter().copied()))
             }
-            Layout::Binary(low, high) => {
-                Number::binary(bits, false, 0, high - low).apply(aig, Arith::Add, &Number::constant(*low))
-            }
+            Layout::Order(values) => Number::ordered(
+                aig,
+                values
+                    .iter()
+                    .copied()
+                    .zip([Lit::TRUE].iter().chain(bits).copied()),
+            ),
+            Layout::Binary(low, high) => Number::binary(bits, false, 0, high - low).apply(
+                aig,
+                Arith::Add,
+                &Number::constant(*low),
+            ),
         })
     }
 
@@ -69,9 +78,17 @@ impl Layout {
         let number = signal.number();
         match self {
             Layout::Plain(_) => signal.bits().to_vec(),
-            Layout::OneHot(values) => values.iter().map(|&value| number.exactly(aig, value)).collect(),
-            Layout::Order(values) => values[1..].iter().map(|&value| number.at_least(aig, value)).collect(),
-            Layout::Binary(low, _) => number.apply(aig, Arith::Sub, &Number::constant(*low)).bits(aig, self.width()),
+            Layout::OneHot(values) => values
+                .iter()
+                .map(|&value| number.exactly(aig, value))
+                .collect(),
+            Layout::Order(values) => values[1..]
+                .iter()
+                .map(|&value| number.at_least(aig, value))
+                .collect(),
+            Layout::Binary(low, _) => number
+                .apply(aig, Arith::Sub, &Number::constant(*low))
+                .bits(aig, self.width()),
         }
     }
 
@@ -87,7 +104,9 @@ impl Layout {
 
     pub fn value_of(&self, bits: impl DoubleEndedIterator<Item = bool>) -> Value {
         match self {
-            Layout::Plain(_) => bits.rev().fold(0, |value, bit| value << 1 | Value::from(bit)),
+            Layout::Plain(_) => bits
+                .rev()
+                .fold(0, |value, bit| value << 1 | Value::from(bit)),
             Layout::OneHot(values) => values[bits.into_iter().position(|bit| bit).unwrap_or(0)],
             Layout::Order(values) => values[bits.filter(|&bit| bit).count()],
             Layout::Binary(low, _) => low + Layout::Plain(0).value_of(bits),
@@ -98,10 +117,17 @@ impl Layout {
     pub fn validity(&self, aig: &mut Aig, bits: &[Lit]) -> Vec<Lit> {
         match self {
             Layout::Plain(_) => Vec::new(),
-            Layout::Order(_) => {
-                bits.iter().tuple_windows().map(|(&lower, &higher)| aig.implies(higher, lower)).collect()
-            }
-            Layout::Binary(low, high) => vec![!bits::less(aig, &bits::constant(high - low, bits.len()), bits, false)],
+            Layout::Order(_) => bits
+                .iter()
+                .tuple_windows()
+                .map(|(&lower, &higher)| aig.implies(higher, lower))
+                .collect(),
+            Layout::Binary(low, high) => vec![!bits::less(
+                aig,
+                &bits::constant(high - low, bits.len()),
+                bits,
+                false,
+            )],
             Layout::OneHot(_) => {
                 let mut earlier = Lit::FALSE;
                 let mut facts = Vec::new();

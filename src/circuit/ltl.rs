@@ -30,7 +30,9 @@ impl Ltl {
             Ltl::Atom(_) => Vec::new(),
             Ltl::And(all) | Ltl::Or(all) => all.clone(),
             Ltl::Next(one) | Ltl::Previous(one, _) => vec![*one],
-            Ltl::Until(a, b) | Ltl::Release(a, b) | Ltl::Since(a, b) | Ltl::Triggered(a, b) => vec![*a, *b],
+            Ltl::Until(a, b) | Ltl::Release(a, b) | Ltl::Since(a, b) | Ltl::Triggered(a, b) => {
+                vec![*a, *b]
+            }
         }
     }
 
@@ -61,7 +63,9 @@ impl Ltl {
             Ltl::Or(all) => aig.any(all.iter().map(|&id| value(id))),
             Ltl::Next(_) | Ltl::Previous(..) => adjacent,
             Ltl::Until(a, b) | Ltl::Since(a, b) => aig.or_both(value(*b), value(*a), adjacent),
-            Ltl::Release(a, b) | Ltl::Triggered(a, b) => !aig.or_both(!value(*b), !value(*a), !adjacent),
+            Ltl::Release(a, b) | Ltl::Triggered(a, b) => {
+                !aig.or_both(!value(*b), !value(*a), !adjacent)
+            }
         }
     }
 }
@@ -91,7 +95,10 @@ impl Goal {
 
     /// Whether each run that meets the formula shows it in a finite prefix.
     pub fn is_finitary(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, Ltl::Release(..)))
+        !self
+            .nodes
+            .iter()
+            .any(|node| matches!(node, Ltl::Release(..)))
     }
 }
 
@@ -107,7 +114,11 @@ const FALSE: LtlId = 1;
 
 impl<'a> Formulas<'a> {
     pub fn new(machine: &'a mut Machine) -> Formulas<'a> {
-        let mut formulas = Formulas { machine, nodes: Vec::new(), ids: HashMap::new() };
+        let mut formulas = Formulas {
+            machine,
+            nodes: Vec::new(),
+            ids: HashMap::new(),
+        };
         formulas.add(Ltl::Atom(Lit::TRUE));
         formulas.add(Ltl::Atom(Lit::FALSE));
         formulas
@@ -127,12 +138,19 @@ impl<'a> Formulas<'a> {
     /// A conjunction if `all`, else a disjunction. Atoms merge, and so do `F p | F q`.
     fn join(&mut self, all: bool, operands: &[LtlId]) -> LtlId {
         let (mut atom, mut target, mut rest) = (Lit::from(all), Lit::FALSE, Vec::new());
-        let flat = operands.iter().flat_map(|&id| match (&self.nodes[id], all) {
-            (Ltl::And(inner), true) | (Ltl::Or(inner), false) if inner.len() < 64 => inner.clone(),
-            _ => vec![id],
-        });
+        let flat = operands
+            .iter()
+            .flat_map(|&id| match (&self.nodes[id], all) {
+                (Ltl::And(inner), true) | (Ltl::Or(inner), false) if inner.len() < 64 => {
+                    inner.clone()
+                }
+                _ => vec![id],
+            });
         for id in flat.collect_vec() {
-            match (&self.nodes[id], self.eventual(id).and_then(|id| self.atom(id))) {
+            match (
+                &self.nodes[id],
+                self.eventual(id).and_then(|id| self.atom(id)),
+            ) {
                 (&Ltl::Atom(signal), _) if all => atom = self.machine.aig.and(atom, signal),
                 (&Ltl::Atom(signal), _) => atom = self.machine.aig.or(atom, signal),
                 (_, Some(signal)) if !all => target = self.machine.aig.or(target, signal),
@@ -140,9 +158,18 @@ impl<'a> Formulas<'a> {
             }
         }
         let target = self.add(Ltl::Atom(target));
-        rest.extend([self.add(Ltl::Atom(atom))].into_iter().chain((!all).then(|| self.add(Ltl::Until(TRUE, target)))));
+        rest.extend(
+            [self.add(Ltl::Atom(atom))]
+                .into_iter()
+                .chain((!all).then(|| self.add(Ltl::Until(TRUE, target)))),
+        );
         let (neutral, absorbing) = if all { (TRUE, FALSE) } else { (FALSE, TRUE) };
-        let rest = rest.into_iter().filter(|&id| id != neutral).sorted_unstable().dedup().collect_vec();
+        let rest = rest
+            .into_iter()
+            .filter(|&id| id != neutral)
+            .sorted_unstable()
+            .dedup()
+            .collect_vec();
         match rest[..] {
             _ if rest.contains(&absorbing) => absorbing,
             [] => neutral,
@@ -152,32 +179,64 @@ impl<'a> Formulas<'a> {
     }
 
     fn atom(&self, id: LtlId) -> Option<Lit> {
-        if let Ltl::Atom(signal) = self.nodes[id] { Some(signal) } else { None }
+        if let Ltl::Atom(signal) = self.nodes[id] {
+            Some(signal)
+        } else {
+            None
+        }
     }
 
     /// The `p` of `F p`.
     fn eventual(&self, id: LtlId) -> Option<LtlId> {
-        if let Ltl::Until(TRUE, operand) = self.nodes[id] { Some(operand) } else { None }
+        if let Ltl::Until(TRUE, operand) = self.nodes[id] {
+            Some(operand)
+        } else {
+            None
+        }
     }
 
     /// The goal of breaking the first of `formulas` and meeting the others, with the fairness of `fair`.
     /// `signal` gives the value of a part with no temporal operator.
-    pub fn refuting(mut self, exprs: &Exprs, formulas: &[ExprId], signal: impl Fn(ExprId) -> Lit, fair: Goal) -> Goal {
+    pub fn refuting(
+        mut self,
+        exprs: &Exprs,
+        formulas: &[ExprId],
+        signal: impl Fn(ExprId) -> Lit,
+        fair: Goal,
+    ) -> Goal {
         let read = self.read(exprs, formulas, signal);
-        self.goal(read.iter().enumerate().map(|(place, both)| both[usize::from(place == 0)]).collect(), fair)
+        self.goal(
+            read.iter()
+                .enumerate()
+                .map(|(place, both)| both[usize::from(place == 0)])
+                .collect(),
+            fair,
+        )
     }
 
     /// The formula and its negation for each of `roots`.
-    fn read(&mut self, exprs: &Exprs, roots: &[ExprId], signal: impl Fn(ExprId) -> Lit) -> Vec<[LtlId; 2]> {
+    fn read(
+        &mut self,
+        exprs: &Exprs,
+        roots: &[ExprId],
+        signal: impl Fn(ExprId) -> Lit,
+    ) -> Vec<[LtlId; 2]> {
         let mut done: HashMap<ExprId, [LtlId; 2]> = HashMap::new();
         let both = |formulas: &mut Self, done: &HashMap<_, _>, id: ExprId| {
-            done.get(&id)
-                .copied()
-                .unwrap_or_else(|| [signal(id), !signal(id)].map(|atom| formulas.add(Ltl::Atom(atom))))
+            done.get(&id).copied().unwrap_or_else(|| {
+                [signal(id), !signal(id)].map(|atom| formulas.add(Ltl::Atom(atom)))
+            })
         };
         for id in exprs.cone_with(roots.iter().copied(), Traits::TEMPORAL) {
-            let args = exprs[id].args.iter().map(|&arg| both(self, &done, arg)).collect_vec();
-            done.insert(id, [true, false].map(|positive| self.operation(exprs[id].op, &args, positive)));
+            let args = exprs[id]
+                .args
+                .iter()
+                .map(|&arg| both(self, &done, arg))
+                .collect_vec();
+            done.insert(
+                id,
+                [true, false].map(|positive| self.operation(exprs[id].op, &args, positive)),
+            );
         }
         roots.iter().map(|&root| both(self, &done, root)).collect()
     }
@@ -189,11 +248,17 @@ impl<'a> Formulas<'a> {
         let op = match op {
             Op::Not => return first[1 - side],
             Op::And | Op::Or => {
-                return self.join((op == Op::And) == positive, &args.iter().map(|arg| arg[side]).collect_vec());
+                return self.join(
+                    (op == Op::And) == positive,
+                    &args.iter().map(|arg| arg[side]).collect_vec(),
+                );
             }
             Op::Implies => return self.join(!positive, &[first[1 - side], b]),
             Op::Iff => {
-                let cases = [self.join(true, &[first[0], b]), self.join(true, &[first[1], last[1 - side]])];
+                let cases = [
+                    self.join(true, &[first[0], b]),
+                    self.join(true, &[first[1], last[1 - side]]),
+                ];
                 return self.join(false, &cases);
             }
             Op::Temporal(op) => op,
@@ -230,11 +295,15 @@ impl<'a> Formulas<'a> {
                 Ltl::Atom(signal) if signal != Lit::FALSE => self.machine.initial.push(signal),
                 Ltl::Release(FALSE, body) => {
                     goal.needs_loop = true;
-                    match (self.nodes[body].clone(), self.eventual(body).and_then(|id| self.atom(id))) {
+                    match (
+                        self.nodes[body].clone(),
+                        self.eventual(body).and_then(|id| self.atom(id)),
+                    ) {
                         (Ltl::Atom(signal), _) => self.machine.always.push(signal),
-                        (Ltl::And(all), _) => {
-                            demands.extend(all.into_iter().map(|part| self.add(Ltl::Release(FALSE, part))))
-                        }
+                        (Ltl::And(all), _) => demands.extend(
+                            all.into_iter()
+                                .map(|part| self.add(Ltl::Release(FALSE, part))),
+                        ),
                         (_, Some(signal)) => goal.justice.push(signal),
                         _ => rest.push(id),
                     }
@@ -243,7 +312,10 @@ impl<'a> Formulas<'a> {
             }
         }
         let root = self.join(true, &rest);
-        Goal { nodes: self.cone(root), ..goal }
+        Goal {
+            nodes: self.cone(root),
+            ..goal
+        }
     }
 
     /// The nodes that `root` uses, numbered anew.
@@ -252,7 +324,10 @@ impl<'a> Formulas<'a> {
         used[root] = true;
         for id in (0..=root).rev() {
             if used[id] {
-                self.nodes[id].operands().into_iter().for_each(|operand| used[operand] = true);
+                self.nodes[id]
+                    .operands()
+                    .into_iter()
+                    .for_each(|operand| used[operand] = true);
             }
         }
         let kept = used.iter().positions(|&used| used).collect_vec();

@@ -56,7 +56,11 @@ impl Machine {
     /// Makes the leaf `now` a latch.
     pub fn latch(&mut self, now: Lit, start: impl Into<Option<bool>>, next: Lit) {
         self.aig.mark_shared(next);
-        self.latches.push(Latch { now, next, start: start.into() });
+        self.latches.push(Latch {
+            now,
+            next,
+            start: start.into(),
+        });
     }
 
     /// A new latch that holds what `signal` was one step ago.
@@ -67,7 +71,11 @@ impl Machine {
     }
 
     pub fn constraints(&self) -> impl Iterator<Item = Lit> {
-        self.initial.iter().chain(&self.always).chain(&self.step).copied()
+        self.initial
+            .iter()
+            .chain(&self.always)
+            .chain(&self.step)
+            .copied()
     }
 
     /// The values of all nodes in each frame of `run`. `bind` sets other leaves, given the frame before.
@@ -80,9 +88,15 @@ impl Machine {
         run.frames.iter().map(move |chosen| {
             let mut values = vec![false; self.aig.len()];
             // The run may be that of a machine built on top of this one.
-            chosen.iter().filter(|leaf| leaf.node() < self.aig.len()).for_each(|leaf| values[leaf.node()] = true);
+            chosen
+                .iter()
+                .filter(|leaf| leaf.node() < self.aig.len())
+                .for_each(|leaf| values[leaf.node()] = true);
             for latch in &self.latches {
-                let known = before.as_ref().map(|before| latch.next.value(before)).or(latch.start);
+                let known = before
+                    .as_ref()
+                    .map(|before| latch.next.value(before))
+                    .or(latch.start);
                 values[latch.now.node()] = known.unwrap_or(values[latch.now.node()]);
             }
             bind(before.as_deref(), &mut values);
@@ -93,14 +107,31 @@ impl Machine {
 
     /// Drops the latches, inputs and facts that neither `roots` nor the constraints depend on.
     pub fn keep_cone(&mut self, roots: impl IntoIterator<Item = Lit>) {
-        let next: HashMap<usize, Lit> = self.latches.iter().map(|latch| (latch.now.node(), latch.next)).collect();
-        let rings = self.registers.iter().flat_map(|bits| bits.iter().zip(bits.iter().cycle().skip(1)));
-        let neighbour: HashMap<usize, Lit> = rings.map(|(bit, neighbour)| (bit.node(), *neighbour)).collect();
-        let behind = |node: usize| next.get(&node).into_iter().chain(neighbour.get(&node)).copied();
-        let inside = self.aig.cone(roots.into_iter().chain(self.constraints()), behind);
+        let next: HashMap<usize, Lit> = self
+            .latches
+            .iter()
+            .map(|latch| (latch.now.node(), latch.next))
+            .collect();
+        let rings = self
+            .registers
+            .iter()
+            .flat_map(|bits| bits.iter().zip(bits.iter().cycle().skip(1)));
+        let neighbour: HashMap<usize, Lit> = rings
+            .map(|(bit, neighbour)| (bit.node(), *neighbour))
+            .collect();
+        let behind = |node: usize| {
+            next.get(&node)
+                .into_iter()
+                .chain(neighbour.get(&node))
+                .copied()
+        };
+        let inside = self
+            .aig
+            .cone(roots.into_iter().chain(self.constraints()), behind);
         self.latches.retain(|latch| inside[latch.now.node()]);
         self.inputs.retain(|input| inside[input.node()]);
         let known = self.aig.made_of(self.latches.iter().map(|latch| latch.now));
-        self.facts.retain(|fact| !fact.is_constant() && known[fact.node()]);
+        self.facts
+            .retain(|fact| !fact.is_constant() && known[fact.node()]);
     }
 }

@@ -1,4 +1,6 @@
 //! A model as an and-inverter graph, and such graphs as clauses.
+//!
+//! It may use `model`, `reduce`, `describe` and `solver`.
 
 mod aig;
 mod bits;

@@ -31,25 +31,47 @@ impl Monitored {
         let machine = &mut self.machine;
         for (trigger, response) in self.compassion.drain(..) {
             let (over, promised) = (machine.aig.leaf(), machine.input());
-            let (next, broken) = (machine.aig.or(over, promised), machine.aig.and(over, trigger));
+            let (next, broken) = (
+                machine.aig.or(over, promised),
+                machine.aig.and(over, trigger),
+            );
             machine.latch(over, false, next);
             machine.step.push(!broken);
             self.justice.push(machine.aig.or(over, response));
         }
     }
 
-    pub fn new(mut machine: Machine, Goal { nodes, justice, compassion, .. }: &Goal) -> Monitored {
+    pub fn new(
+        mut machine: Machine,
+        Goal {
+            nodes,
+            justice,
+            compassion,
+            ..
+        }: &Goal,
+    ) -> Monitored {
         // The value of each formula that needs no look at the future.
         let mut values: Vec<Option<Lit>> = Vec::new();
         for (id, node) in nodes.iter().enumerate() {
-            let known =
-                node.of_next_state(id).is_none() && node.operands().iter().all(|&operand| values[operand].is_some());
-            values.push(
-                known.then(|| present_value(&mut machine, node, id, |operand| values[operand].unwrap_or(Lit::FALSE))),
-            );
+            let known = node.of_next_state(id).is_none()
+                && node
+                    .operands()
+                    .iter()
+                    .all(|&operand| values[operand].is_some());
+            values.push(known.then(|| {
+                present_value(&mut machine, node, id, |operand| {
+                    values[operand].unwrap_or(Lit::FALSE)
+                })
+            }));
         }
         let falses = vec![Lit::FALSE; nodes.len()];
-        let mut demands = Demands { machine, values, now: falses.clone(), later: falses, justice: justice.clone() };
+        let mut demands = Demands {
+            machine,
+            values,
+            now: falses.clone(),
+            later: falses,
+            justice: justice.clone(),
+        };
         let carried = nodes
             .iter()
             .enumerate()
@@ -57,18 +79,45 @@ impl Monitored {
             .chain([nodes.len() - 1])
             .unique()
             .collect_vec();
-        let carried = carried.into_iter().map(|id| (id, demands.machine.aig.leaf())).collect_vec();
-        carried.iter().for_each(|&(id, latch)| demands.now[id] = latch);
-        nodes.iter().enumerate().rev().for_each(|(id, node)| demands.pass_down(id, node));
-        let Demands { mut machine, later, justice, .. } = demands;
-        carried.iter().for_each(|&(id, latch)| machine.latch(latch, id + 1 == nodes.len(), later[id]));
+        let carried = carried
+            .into_iter()
+            .map(|id| (id, demands.machine.aig.leaf()))
+            .collect_vec();
+        carried
+            .iter()
+            .for_each(|&(id, latch)| demands.now[id] = latch);
+        nodes
+            .iter()
+            .enumerate()
+            .rev()
+            .for_each(|(id, node)| demands.pass_down(id, node));
+        let Demands {
+            mut machine,
+            later,
+            justice,
+            ..
+        } = demands;
+        carried
+            .iter()
+            .for_each(|&(id, latch)| machine.latch(latch, id + 1 == nodes.len(), later[id]));
         let satisfied = !machine.aig.any(later);
-        Monitored { machine, satisfied, finite: Lit::FALSE, justice, compassion: compassion.clone() }
+        Monitored {
+            machine,
+            satisfied,
+            finite: Lit::FALSE,
+            justice,
+            compassion: compassion.clone(),
+        }
     }
 }
 
 /// The value of a formula that is no future operator, with a latch if it reads the state before.
-fn present_value(machine: &mut Machine, node: &Ltl, id: LtlId, value: impl Fn(LtlId) -> Lit) -> Lit {
+fn present_value(
+    machine: &mut Machine,
+    node: &Ltl,
+    id: LtlId,
+    value: impl Fn(LtlId) -> Lit,
+) -> Lit {
     let Some((read, at_first)) = node.of_previous_state(id) else {
         return node.expand(&mut machine.aig, value, Lit::FALSE);
     };
@@ -110,15 +159,24 @@ impl Demands {
             (Some(value), _) => value,
             (_, Ltl::And(all)) => return all.iter().for_each(|&part| self.demand(part, wanted)),
             (_, Ltl::Or(all)) => {
-                let parts = all.iter().copied().sorted_by_key(|&part| self.values[part].is_none()).collect_vec();
+                let parts = all
+                    .iter()
+                    .copied()
+                    .sorted_by_key(|&part| self.values[part].is_none())
+                    .collect_vec();
                 let mut still_wanted = wanted;
                 for &part in parts.iter().dropping_back(1) {
                     let holds = self.witness(part, still_wanted);
                     still_wanted = self.machine.aig.and(still_wanted, !holds);
                 }
-                return parts.last().into_iter().for_each(|&last| self.demand(last, still_wanted));
+                return parts
+                    .last()
+                    .into_iter()
+                    .for_each(|&last| self.demand(last, still_wanted));
             }
-            (_, &Ltl::Next(operand)) => return self.later[operand] = self.machine.aig.or(self.later[operand], wanted),
+            (_, &Ltl::Next(operand)) => {
+                return self.later[operand] = self.machine.aig.or(self.later[operand], wanted);
+            }
             (_, &(Ltl::Until(meanwhile, end) | Ltl::Release(end, meanwhile))) => {
                 let ends = self.witness(end, wanted);
                 let goes_on = self.machine.aig.and(wanted, !ends);
@@ -135,11 +193,16 @@ impl Demands {
                     .map(|operand| (operand, self.witness(operand, Lit::TRUE)))
                     .collect_vec();
                 present_value(&mut self.machine, node, id, |operand| {
-                    guesses.iter().find(|it| it.0 == operand).map_or(Lit::FALSE, |it| it.1)
+                    guesses
+                        .iter()
+                        .find(|it| it.0 == operand)
+                        .map_or(Lit::FALSE, |it| it.1)
                 })
             }
         };
         let met = self.machine.aig.implies(wanted, value);
-        self.machine.always.extend((met != Lit::TRUE).then_some(met));
+        self.machine
+            .always
+            .extend((met != Lit::TRUE).then_some(met));
     }
 }

@@ -35,7 +35,11 @@ fn width(low: Value, high: Value) -> usize {
 
 impl Number {
     pub fn constant(value: Value) -> Number {
-        Number::Unary(Arc::new([Rung { value, exactly: Lit::TRUE, at_least: Lit::TRUE }]))
+        Number::Unary(Arc::new([Rung {
+            value,
+            exactly: Lit::TRUE,
+            at_least: Lit::TRUE,
+        }]))
     }
 
     fn unary(mut rungs: Vec<Rung>) -> Number {
@@ -56,7 +60,11 @@ impl Number {
         let mut at_least = Lit::FALSE;
         let rungs = cases.rev().map(|(value, exactly)| {
             at_least = aig.or(at_least, exactly);
-            Rung { value, exactly, at_least }
+            Rung {
+                value,
+                exactly,
+                at_least,
+            }
         });
         Number::unary(rungs.collect_vec().into_iter().rev().collect())
     }
@@ -66,7 +74,11 @@ impl Number {
         let steps = cases.chain([(0, Lit::FALSE)]).tuple_windows();
         Number::unary(
             steps
-                .map(|((value, at_least), (_, above))| Rung { value, exactly: aig.and(at_least, !above), at_least })
+                .map(|((value, at_least), (_, above))| Rung {
+                    value,
+                    exactly: aig.and(at_least, !above),
+                    at_least,
+                })
                 .collect(),
         )
     }
@@ -93,17 +105,31 @@ impl Number {
             Number::Binary(bits, ..) => bits::resize(bits, width, true),
             Number::Unary(rungs) => {
                 let with_bit = |bit: usize| {
-                    rungs.iter().filter(move |rung| rung.value >> bit.min(127) & 1 == 1).map(|rung| rung.exactly)
+                    rungs
+                        .iter()
+                        .filter(move |rung| rung.value >> bit.min(127) & 1 == 1)
+                        .map(|rung| rung.exactly)
                 };
                 (0..width)
-                    .map(|bit| if with_bit(bit).count() == rungs.len() { Lit::TRUE } else { aig.any(with_bit(bit)) })
+                    .map(|bit| {
+                        if with_bit(bit).count() == rungs.len() {
+                            Lit::TRUE
+                        } else {
+                            aig.any(with_bit(bit))
+                        }
+                    })
                     .collect()
             }
         }
     }
 
     /// Both numbers' bits, wide enough for either and for `low..high`.
-    fn aligned(&self, aig: &mut Aig, other: &Number, (low, high): (Value, Value)) -> (Vec<Lit>, Vec<Lit>) {
+    fn aligned(
+        &self,
+        aig: &mut Aig,
+        other: &Number,
+        (low, high): (Value, Value),
+    ) -> (Vec<Lit>, Vec<Lit>) {
         let ((a, b), (c, d)) = (self.bounds(), other.bounds());
         let width = width(low.min(a).min(c), high.max(b).max(d));
         (self.bits(aig, width), other.bits(aig, width))
@@ -111,9 +137,9 @@ impl Number {
 
     pub fn exactly(&self, aig: &mut Aig, value: Value) -> Lit {
         match self {
-            Number::Unary(rungs) => {
-                rungs.binary_search_by_key(&value, |rung| rung.value).map_or(Lit::FALSE, |at| rungs[at].exactly)
-            }
+            Number::Unary(rungs) => rungs
+                .binary_search_by_key(&value, |rung| rung.value)
+                .map_or(Lit::FALSE, |at| rungs[at].exactly),
             Number::Binary(bits, low, high) if (*low..=*high).contains(&value) => {
                 bits::equal(aig, bits, &bits::constant(value, bits.len()))
             }
@@ -123,18 +149,24 @@ impl Number {
 
     pub fn at_least(&self, aig: &mut Aig, value: Value) -> Lit {
         match self {
-            Number::Unary(rungs) => {
-                rungs.get(rungs.partition_point(|rung| rung.value < value)).map_or(Lit::FALSE, |rung| rung.at_least)
+            Number::Unary(rungs) => rungs
+                .get(rungs.partition_point(|rung| rung.value < value))
+                .map_or(Lit::FALSE, |rung| rung.at_least),
+            Number::Binary(_, low, high) if value <= *low || value > *high => {
+                Lit::from(value <= *low)
             }
-            Number::Binary(_, low, high) if value <= *low || value > *high => Lit::from(value <= *low),
-            Number::Binary(bits, ..) => !bits::less(aig, bits, &bits::constant(value, bits.len()), true),
+            Number::Binary(bits, ..) => {
+                !bits::less(aig, bits, &bits::constant(value, bits.len()), true)
+            }
         }
     }
 
     /// The rungs to go through when comparing with `other`: a constant's, or those of two unary numbers.
     fn rungs_against<'a>(&'a self, other: &Number) -> Option<&'a [Rung]> {
         match (self, other) {
-            (Number::Unary(own), Number::Unary(theirs)) => (own.len() <= theirs.len()).then_some(own),
+            (Number::Unary(own), Number::Unary(theirs)) => {
+                (own.len() <= theirs.len()).then_some(own)
+            }
             (Number::Unary(own), Number::Binary(..)) => (own.len() == 1).then_some(own),
             _ => None,
         }
@@ -169,14 +201,25 @@ impl Number {
     }
 
     pub fn negated(&self, aig: &mut Aig) -> Number {
-        let Number::Unary(rungs) = self else { return Number::constant(0).apply(aig, Arith::Sub, self) };
-        let above = rungs.iter().skip(1).map(|rung| rung.at_least).chain([Lit::FALSE]).collect_vec();
+        let Number::Unary(rungs) = self else {
+            return Number::constant(0).apply(aig, Arith::Sub, self);
+        };
+        let above = rungs
+            .iter()
+            .skip(1)
+            .map(|rung| rung.at_least)
+            .chain([Lit::FALSE])
+            .collect_vec();
         Number::unary(
             rungs
                 .iter()
                 .zip(above)
                 .rev()
-                .map(|(rung, above)| Rung { value: -rung.value, at_least: !above, ..*rung })
+                .map(|(rung, above)| Rung {
+                    value: -rung.value,
+                    at_least: !above,
+                    ..*rung
+                })
                 .collect(),
         )
     }
@@ -203,10 +246,17 @@ impl Number {
         let (low, high) = match op {
             Arith::Add => (a + c, b + d),
             Arith::Sub => (a - d, b - c),
-            Arith::Mul => [a * c, a * d, b * c, b * d].into_iter().minmax().into_option().unwrap_or((0, 0)),
+            Arith::Mul => [a * c, a * d, b * c, b * d]
+                .into_iter()
+                .minmax()
+                .into_option()
+                .unwrap_or((0, 0)),
             Arith::Div if a >= 0 && c > 0 => (a / d, b / c),
             Arith::Div => (-largest, largest),
-            Arith::Mod => (a.min(0).max(-c.abs().max(d.abs())), b.max(0).min(c.abs().max(d.abs()))),
+            Arith::Mod => (
+                a.min(0).max(-c.abs().max(d.abs())),
+                b.max(0).min(c.abs().max(d.abs())),
+            ),
         };
         let (one, other) = self.aligned(aig, other, (low, high));
         let result = match op {
@@ -225,12 +275,19 @@ impl Number {
         match self {
             _ if low <= least && most <= high => self,
             Number::Unary(rungs) => {
-                match rungs.iter().copied().filter(|rung| (low..=high).contains(&rung.value)).collect_vec() {
+                match rungs
+                    .iter()
+                    .copied()
+                    .filter(|rung| (low..=high).contains(&rung.value))
+                    .collect_vec()
+                {
                     none if none.is_empty() => Number::constant(low),
                     rungs => Number::unary(rungs),
                 }
             }
-            Number::Binary(bits, ..) => Number::binary(&bits, true, least.clamp(low, high), most.clamp(low, high)),
+            Number::Binary(bits, ..) => {
+                Number::binary(&bits, true, least.clamp(low, high), most.clamp(low, high))
+            }
         }
     }
 
@@ -240,16 +297,25 @@ impl Number {
         if let [(_, only)] = arms[..] {
             return only.clone();
         }
-        let unary = arms
-            .iter()
-            .map(|(taken, number)| if let Number::Unary(rungs) = number { Some((*taken, rungs)) } else { None });
+        let unary = arms.iter().map(|(taken, number)| {
+            if let Number::Unary(rungs) = number {
+                Some((*taken, rungs))
+            } else {
+                None
+            }
+        });
         let Some(unary) = unary.collect::<Option<Vec<_>>>() else {
-            let (low, high) =
-                arms.iter().map(|arm| arm.1.bounds()).reduce(|(a, b), (c, d)| (a.min(c), b.max(d))).unwrap_or((0, 0));
+            let (low, high) = arms
+                .iter()
+                .map(|arm| arm.1.bounds())
+                .reduce(|(a, b), (c, d)| (a.min(c), b.max(d)))
+                .unwrap_or((0, 0));
             let mut result = bits::constant(0, width(low, high));
             for (taken, number) in arms {
                 let bits = number.bits(aig, result.len());
-                result = bits::zip(aig, &result, &bits, |aig, so_far, bit| aig.or_both(so_far, *taken, bit));
+                result = bits::zip(aig, &result, &bits, |aig, so_far, bit| {
+                    aig.or_both(so_far, *taken, bit)
+                });
             }
             return Number::binary(&result, true, low, high);
         };
@@ -264,16 +330,25 @@ impl Number {
             let floor = floors.entry(rungs[0].value).or_insert(Lit::FALSE);
             *floor = aig.or(*floor, *taken);
         }
-        let varying = arms.iter().filter(|arm| arm.1.bounds().0 < arm.1.bounds().1).collect_vec();
+        let varying = arms
+            .iter()
+            .filter(|arm| arm.1.bounds().0 < arm.1.bounds().1)
+            .collect_vec();
         let mut floor = Lit::FALSE;
         let rungs = exactly.into_iter().rev().map(|(value, exactly)| {
             floor = aig.or(floor, floors.get(&value).copied().unwrap_or(Lit::FALSE));
-            let at_least =
-                varying.iter().filter(|arm| arm.1.bounds().0 < value).fold(floor, |so_far, (taken, number)| {
+            let at_least = varying.iter().filter(|arm| arm.1.bounds().0 < value).fold(
+                floor,
+                |so_far, (taken, number)| {
                     let reaches = number.at_least(aig, value);
                     aig.or_both(so_far, *taken, reaches)
-                });
-            Rung { value, exactly, at_least }
+                },
+            );
+            Rung {
+                value,
+                exactly,
+                at_least,
+            }
         });
         Number::unary(rungs.collect_vec().into_iter().rev().collect())
     }
@@ -281,12 +356,25 @@ impl Number {
 
 /// The rungs under a rising function of their values.
 fn rescaled(rungs: &[Rung], rising: impl Fn(Value) -> Value) -> Number {
-    Number::Unary(rungs.iter().map(|rung| Rung { value: rising(rung.value), ..*rung }).collect())
+    Number::Unary(
+        rungs
+            .iter()
+            .map(|rung| Rung {
+                value: rising(rung.value),
+                ..*rung
+            })
+            .collect(),
+    )
 }
 
 /// The sum is at least `v` if, for some `a`, the first is at least `a` and the second at least `v - a`.
 fn unary_sum(aig: &mut Aig, few: &[Rung], many: &[Rung], second: &Number) -> Number {
-    let sums = few.iter().cartesian_product(many).map(|(a, b)| a.value + b.value).sorted_unstable().dedup();
+    let sums = few
+        .iter()
+        .cartesian_product(many)
+        .map(|(a, b)| a.value + b.value)
+        .sorted_unstable()
+        .dedup();
     let cases = sums.map(|sum| {
         let at_least = few.iter().fold(Lit::FALSE, |so_far, rung| {
             let rest = second.at_least(aig, sum - rung.value);

@@ -23,11 +23,22 @@ impl Rounds {
     pub fn new(system: &System) -> Rounds {
         let mut monitored = Monitored::of(system);
         monitored.fold_compassion();
-        let Monitored { mut machine, justice, finite, .. } = monitored;
+        let Monitored {
+            mut machine,
+            justice,
+            finite,
+            ..
+        } = monitored;
         machine.keep_cone(justice.iter().copied().chain([finite]));
         let state_bits = machine.latches.len();
-        let seen = justice.iter().map(|&holds| (machine.aig.leaf(), holds)).collect_vec();
-        let seen = seen.into_iter().map(|(before, holds)| (before, machine.aig.or(before, holds))).collect_vec();
+        let seen = justice
+            .iter()
+            .map(|&holds| (machine.aig.leaf(), holds))
+            .collect_vec();
+        let seen = seen
+            .into_iter()
+            .map(|(before, holds)| (before, machine.aig.or(before, holds)))
+            .collect_vec();
         let ends = machine.aig.all(seen.iter().map(|entry| entry.1));
         for (before, by_now) in seen {
             let next = machine.aig.and(by_now, !ends);
@@ -41,19 +52,35 @@ impl Rounds {
             more_than.push(machine.aig.or(reached, finite));
             fewer = reached;
         }
-        Rounds { machine, more_than, ends, finite, state_bits }
+        Rounds {
+            machine,
+            more_than,
+            ends,
+            finite,
+            state_bits,
+        }
     }
 
     /// The start of `run` that is a counterexample: it is in one state at the ends of two rounds, or needs no loop.
     pub fn counterexample_in(&self, mut run: Run) -> Option<Run> {
         let (mut seen, mut after_round) = (HashMap::new(), true);
-        let end = self.machine.simulate(&run, |_, _| {}).enumerate().find_map(|(frame, values)| {
-            let state =
-                self.machine.latches[..self.state_bits].iter().map(|latch| latch.now.value(&values)).collect_vec();
-            let earlier = if after_round { seen.insert(state, frame) } else { None };
-            after_round = self.ends.value(&values);
-            (earlier.is_some() || self.finite.value(&values)).then_some((frame, earlier))
-        });
+        let end = self
+            .machine
+            .simulate(&run, |_, _| {})
+            .enumerate()
+            .find_map(|(frame, values)| {
+                let state = self.machine.latches[..self.state_bits]
+                    .iter()
+                    .map(|latch| latch.now.value(&values))
+                    .collect_vec();
+                let earlier = if after_round {
+                    seen.insert(state, frame)
+                } else {
+                    None
+                };
+                after_round = self.ends.value(&values);
+                (earlier.is_some() || self.finite.value(&values)).then_some((frame, earlier))
+            });
         let (last, loop_start) = end?;
         run.frames.truncate(last + 1);
         Some(Run { loop_start, ..run })

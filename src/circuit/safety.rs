@@ -32,34 +32,70 @@ impl Safety {
 
     /// Liveness to safety: the machine may save a state, and it is bad to be back there after a fair loop.
     pub fn looping(system: &System) -> Safety {
-        let Monitored { mut machine, finite, justice, compassion, .. } = Monitored::of(system);
-        machine.keep_cone(justice.iter().copied().chain(compassion.iter().flat_map(|&(p, q)| [p, q])).chain([finite]));
+        let Monitored {
+            mut machine,
+            finite,
+            justice,
+            compassion,
+            ..
+        } = Monitored::of(system);
+        machine.keep_cone(
+            justice
+                .iter()
+                .copied()
+                .chain(compassion.iter().flat_map(|&(p, q)| [p, q]))
+                .chain([finite]),
+        );
         let state = machine.latches.iter().map(|latch| latch.now).collect_vec();
         let (save, in_loop) = (machine.input(), machine.aig.leaf());
-        let (on, starts) = (machine.aig.or(in_loop, save), machine.aig.and(!in_loop, save));
+        let (on, starts) = (
+            machine.aig.or(in_loop, save),
+            machine.aig.and(!in_loop, save),
+        );
         machine.latch(in_loop, false, on);
         // Each of these latches is false until the loop starts.
         let mut accumulate = |gate: Lit, signal: Lit| {
             let held = machine.aig.leaf();
-            let (next, fact) = (machine.aig.or_both(held, gate, signal), machine.aig.implies(held, in_loop));
+            let (next, fact) = (
+                machine.aig.or_both(held, gate, signal),
+                machine.aig.implies(held, in_loop),
+            );
             machine.latch(held, false, next);
             machine.facts.push(fact);
             held
         };
-        let saved = state.iter().map(|&now| accumulate(starts, now)).collect_vec();
-        let mut closed = justice.iter().map(|&signal| accumulate(on, signal)).collect_vec();
-        let pairs = compassion.iter().map(|&(p, q)| (accumulate(on, p), accumulate(on, q))).collect_vec();
+        let saved = state
+            .iter()
+            .map(|&now| accumulate(starts, now))
+            .collect_vec();
+        let mut closed = justice
+            .iter()
+            .map(|&signal| accumulate(on, signal))
+            .collect_vec();
+        let pairs = compassion
+            .iter()
+            .map(|&(p, q)| (accumulate(on, p), accumulate(on, q)))
+            .collect_vec();
         let aig = &mut machine.aig;
         closed.extend(pairs.into_iter().map(|(p, q)| aig.implies(p, q)));
         closed.extend([in_loop, bits::equal(aig, &state, &saved)]);
         let closed = aig.all(closed);
         let bad = aig.or(closed, finite);
-        Safety { copies: saved.into_iter().zip(state).collect(), save: Some(save), ..Safety::new(machine, bad) }
+        Safety {
+            copies: saved.into_iter().zip(state).collect(),
+            save: Some(save),
+            ..Safety::new(machine, bad)
+        }
     }
 
     /// The frame whose state a run to the bad frame has saved.
     pub fn loop_start(&self, run: &Run) -> Option<usize> {
-        self.save.and_then(|save| run.frames.iter().dropping_back(1).position(|chosen| chosen.contains(&save)))
+        self.save.and_then(|save| {
+            run.frames
+                .iter()
+                .dropping_back(1)
+                .position(|chosen| chosen.contains(&save))
+        })
     }
 
     /// With only what `bad` and the constraints depend on.
@@ -69,6 +105,11 @@ impl Safety {
     }
 
     pub fn whole(machine: Machine, bad: Lit) -> Safety {
-        Safety { machine, bad, save: None, copies: Vec::new() }
+        Safety {
+            machine,
+            bad,
+            save: None,
+            copies: Vec::new(),
+        }
     }
 }

@@ -42,11 +42,19 @@ impl Signal {
     }
 
     pub fn bits(&self) -> &[Lit] {
-        if let Signal::Bits(bits) = self { bits } else { &[] }
+        if let Signal::Bits(bits) = self {
+            bits
+        } else {
+            &[]
+        }
     }
 
     pub fn number(&self) -> Number {
-        if let Signal::Number(number) = self { number.clone() } else { Number::constant(0) }
+        if let Signal::Number(number) = self {
+            number.clone()
+        } else {
+            Number::constant(0)
+        }
     }
 
     /// The signal whose condition holds. Exactly one does.
@@ -57,12 +65,17 @@ impl Signal {
             }
             [(_, Signal::Bits(first)), ..] => (arms.iter())
                 .fold(bits::constant(0, first.len()), |so_far, (taken, signal)| {
-                    bits::zip(aig, &so_far, signal.bits(), |aig, so_far, bit| aig.or_both(so_far, *taken, bit))
+                    bits::zip(aig, &so_far, signal.bits(), |aig, so_far, bit| {
+                        aig.or_both(so_far, *taken, bit)
+                    })
                 })
                 .into(),
             _ => Signal::Number(Number::select(
                 aig,
-                &arms.iter().map(|(taken, signal)| (*taken, signal.number())).collect_vec(),
+                &arms
+                    .iter()
+                    .map(|(taken, signal)| (*taken, signal.number()))
+                    .collect_vec(),
             )),
         }
     }
@@ -74,7 +87,9 @@ impl Signal {
         let fold = |aig: &mut Aig, gate: fn(&mut Aig, Lit, Lit) -> Lit| {
             args[1..]
                 .iter()
-                .fold(first.bits().to_vec(), |so_far, next| bits::zip(aig, &so_far, next.bits(), gate))
+                .fold(first.bits().to_vec(), |so_far, next| {
+                    bits::zip(aig, &so_far, next.bits(), gate)
+                })
                 .into()
         };
         match (op, first) {
@@ -86,24 +101,41 @@ impl Signal {
             (Op::Compare(op), _) => compare(aig, op, first, second, signed).into(),
             (Op::Negate, Signal::Number(number)) => Signal::Number(number.negated(aig)),
             (Op::Negate, Signal::Bits(word)) => bits::negate_if(aig, word, Lit::TRUE).into(),
-            (Op::Arith(op), Signal::Number(number)) => Signal::Number(number.apply(aig, op, &second.number())),
-            (Op::Arith(op), Signal::Bits(word)) => word_arith(aig, op, word, second.bits(), signed).into(),
+            (Op::Arith(op), Signal::Number(number)) => {
+                Signal::Number(number.apply(aig, op, &second.number()))
+            }
+            (Op::Arith(op), Signal::Bits(word)) => {
+                word_arith(aig, op, word, second.bits(), signed).into()
+            }
             (Op::Case, _) => case(aig, args),
             (Op::ShiftLeft | Op::ShiftRight, _) => {
-                let amount =
-                    if let Signal::Number(amount) = second { amount.bits(aig, 8) } else { second.bits().to_vec() };
+                let amount = if let Signal::Number(amount) = second {
+                    amount.bits(aig, 8)
+                } else {
+                    second.bits().to_vec()
+                };
                 bits::shift(aig, first.bits(), &amount, op == Op::ShiftLeft, signed).into()
             }
             (Op::Concat, _) => [second.bits(), first.bits()].concat().into(),
             (Op::Slice(_) | Op::Cast, _) => match to {
                 Sort::Word { width, .. } => {
-                    let low = if let Op::Slice(low) = op { low as usize } else { 0 };
+                    let low = if let Op::Slice(low) = op {
+                        low as usize
+                    } else {
+                        0
+                    };
                     bits::resize(&first.bits()[low..], width as usize, signed).into()
                 }
-                Sort::Int(low, high) if from != Sort::Bool => {
-                    Signal::Number(Number::binary(first.bits(), signed, low.into(), high.into()))
-                }
-                _ => Signal::Number(Number::ordered(aig, [(0, Lit::TRUE), (1, first.truth())].into_iter())),
+                Sort::Int(low, high) if from != Sort::Bool => Signal::Number(Number::binary(
+                    first.bits(),
+                    signed,
+                    low.into(),
+                    high.into(),
+                )),
+                _ => Signal::Number(Number::ordered(
+                    aig,
+                    [(0, Lit::TRUE), (1, first.truth())].into_iter(),
+                )),
             },
             // A definition or a hazard.
             _ => first.clone(),
@@ -112,16 +144,27 @@ impl Signal {
 }
 
 fn case(aig: &mut Aig, args: &[&Signal]) -> Signal {
-    let (arms, otherwise) = (args.iter().tuples::<(_, _)>().collect_vec(), args[args.len() - 1]);
+    let (arms, otherwise) = (
+        args.iter().tuples::<(_, _)>().collect_vec(),
+        args[args.len() - 1],
+    );
     if let Signal::Bits(otherwise) = otherwise {
         return arms
             .iter()
             .rev()
-            .fold(otherwise.to_vec(), |rest, (condition, value)| bits::mux(aig, condition.truth(), value.bits(), &rest))
+            .fold(otherwise.to_vec(), |rest, (condition, value)| {
+                bits::mux(aig, condition.truth(), value.bits(), &rest)
+            })
             .into();
     }
     let taken = aig.first_of(arms.iter().map(|arm| arm.0.truth()));
-    Signal::select(aig, &taken.into_iter().zip(arms.iter().map(|arm| *arm.1).chain([otherwise])).collect_vec())
+    Signal::select(
+        aig,
+        &taken
+            .into_iter()
+            .zip(arms.iter().map(|arm| *arm.1).chain([otherwise]))
+            .collect_vec(),
+    )
 }
 
 fn compare(aig: &mut Aig, op: Compare, left: &Signal, right: &Signal, signed: bool) -> Lit {

@@ -39,12 +39,16 @@ pub struct System {
 
 impl Register {
     fn read(&self, values: &[bool]) -> Value {
-        self.layout.value_of(self.bits.iter().map(|bit| bit.value(values)))
+        self.layout
+            .value_of(self.bits.iter().map(|bit| bit.value(values)))
     }
 
     /// The literals that hold just if the register has `value`.
     pub fn spelling(&self, value: Value) -> impl Iterator<Item = Lit> {
-        self.bits.iter().zip(self.layout.bits_of(value)).map(|(bit, is_set)| bit.negated_if(!is_set))
+        self.bits
+            .iter()
+            .zip(self.layout.bits_of(value))
+            .map(|(bit, is_set)| bit.negated_if(!is_set))
     }
 
     pub fn at_least(&self, aig: &mut Aig, value: Value) -> Lit {
@@ -65,18 +69,37 @@ impl System {
                 *count += before.map_or(0, |before| {
                     Value::from(counter.up.value(before)) - Value::from(counter.down.value(before))
                 });
-                let bits = counter.view.bits.iter().zip(counter.view.layout().bits_of(*count));
+                let bits = counter
+                    .view
+                    .bits
+                    .iter()
+                    .zip(counter.view.layout().bits_of(*count));
                 bits.for_each(|(leaf, value)| values[leaf.node()] = value);
             }
         };
-        let mut witness = Witness { loop_start: run.loop_start, ..Witness::default() };
+        let mut witness = Witness {
+            loop_start: run.loop_start,
+            ..Witness::default()
+        };
         for values in self.machine.simulate(run, client_bits) {
             if witness.values.is_empty() {
                 witness.start = self.control.read(&values) as usize;
             }
-            witness.values.push(self.vars.iter().map(|var| var.as_ref().map_or(0, |var| var.read(&values))).collect());
-            witness.abstract_counts.push(self.counts.iter().map(|count| count.read(&values)).collect());
-            witness.fired.push(self.fires.iter().position(|fires| fires.value(&values)));
+            witness.values.push(
+                self.vars
+                    .iter()
+                    .map(|var| var.as_ref().map_or(0, |var| var.read(&values)))
+                    .collect(),
+            );
+            witness.abstract_counts.push(
+                self.counts
+                    .iter()
+                    .map(|count| count.read(&values))
+                    .collect(),
+            );
+            witness
+                .fired
+                .push(self.fires.iter().position(|fires| fires.value(&values)));
         }
         witness.fired.pop();
         witness

@@ -18,8 +18,18 @@ pub struct Unrolling<'a> {
 impl<'a> Unrolling<'a> {
     /// It has no frame yet.
     pub fn new(machine: &'a Machine, from_start: bool, solver: Box<dyn Backend>) -> Unrolling<'a> {
-        let latches = machine.latches.iter().map(|latch| (latch.now.node(), *latch)).collect();
-        Unrolling { cnf: Cnf::new(Aig::default(), solver), machine, latches, from_start, frames: Vec::new() }
+        let latches = machine
+            .latches
+            .iter()
+            .map(|latch| (latch.now.node(), *latch))
+            .collect();
+        Unrolling {
+            cnf: Cnf::new(Aig::default(), solver),
+            machine,
+            latches,
+            from_start,
+            frames: Vec::new(),
+        }
     }
 
     pub fn frames(&self) -> usize {
@@ -30,7 +40,9 @@ impl<'a> Unrolling<'a> {
     pub fn add_frame(&mut self, bound: &[(Lit, Lit)]) {
         let mut copies = vec![None; self.machine.aig.len()];
         copies[0] = Some(Lit::FALSE);
-        bound.iter().for_each(|&(leaf, value)| copies[leaf.node()] = Some(value));
+        bound
+            .iter()
+            .for_each(|&(leaf, value)| copies[leaf.node()] = Some(value));
         self.frames.push(copies);
     }
 
@@ -89,19 +101,29 @@ impl<'a> Unrolling<'a> {
         let need = |frame: usize, lit: Lit| self.copied(frame, lit).ok_or((frame, lit.node()));
         if let Some([one, other]) = self.machine.aig.gate(node) {
             let one = need(frame, one)?;
-            let other = if one == Lit::FALSE { one } else { need(frame, other)? };
+            let other = if one == Lit::FALSE {
+                one
+            } else {
+                need(frame, other)?
+            };
             return Ok(self.cnf.aig.and(one, other));
         }
         match self.latches.get(&node) {
             Some(latch) if frame > 0 => need(frame - 1, latch.next),
-            Some(&Latch { start: Some(start), .. }) if self.from_start => Ok(start.into()),
+            Some(&Latch {
+                start: Some(start), ..
+            }) if self.from_start => Ok(start.into()),
             _ => Ok(self.cnf.aig.leaf()),
         }
     }
 
     /// Each latch's value in `frame`.
     pub fn state(&mut self, frame: usize) -> Vec<Lit> {
-        self.machine.latches.iter().map(|latch| self.at(frame, latch.now)).collect()
+        self.machine
+            .latches
+            .iter()
+            .map(|latch| self.at(frame, latch.now))
+            .collect()
     }
 
     /// Demands that two frames differ in some latch.
@@ -113,21 +135,35 @@ impl<'a> Unrolling<'a> {
 
     /// After "yes": the value of a leaf in `frame`, unless nothing depends on it.
     pub fn value(&self, frame: usize, leaf: Lit) -> Option<bool> {
-        self.copied(frame, leaf).filter(|&copy| self.cnf.has_variable(copy)).map(|copy| self.cnf.value(copy))
+        self.copied(frame, leaf)
+            .filter(|&copy| self.cnf.has_variable(copy))
+            .map(|copy| self.cnf.value(copy))
     }
 
     /// After "yes": those of `leaves` that have a value in `frame`, negated if it is false.
     pub fn assigned(&self, frame: usize, leaves: impl Iterator<Item = Lit>) -> Vec<Lit> {
-        leaves.filter_map(|leaf| Some(leaf.negated_if(!self.value(frame, leaf)?))).collect()
+        leaves
+            .filter_map(|leaf| Some(leaf.negated_if(!self.value(frame, leaf)?)))
+            .collect()
     }
 
     /// After "yes": the run through all frames.
     pub fn run(&self) -> Run {
         let frames = (0..self.frames.len()).map(|frame| {
-            let latches = self.machine.latches.iter().filter(|_| frame == 0).map(|latch| latch.now);
+            let latches = self
+                .machine
+                .latches
+                .iter()
+                .filter(|_| frame == 0)
+                .map(|latch| latch.now);
             let leaves = self.machine.inputs.iter().copied().chain(latches);
-            leaves.filter(|&leaf| self.value(frame, leaf) == Some(true)).collect()
+            leaves
+                .filter(|&leaf| self.value(frame, leaf) == Some(true))
+                .collect()
         });
-        Run { frames: frames.collect(), loop_start: None }
+        Run {
+            frames: frames.collect(),
+            loop_start: None,
+        }
     }
 }

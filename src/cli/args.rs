@@ -5,11 +5,18 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use itertools::Itertools;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
-
-use crate::{Combination, Counters, Engine, Options, Overrides, Semantics, Solver, limits};
+use super::values::{bytes, constant, duration, shard, sizes};
+use crate::check::{Options, Part};
+use crate::circuit::Counters;
+use crate::emit::Combination;
+use crate::engine::Engine;
+use crate::lower::Overrides;
+use crate::model::Semantics;
+use crate::report::Detail;
+use crate::solver::Solver;
 
 const EXIT_CODES: &str = "Exit codes:
   0  every property holds, or is clean to the --depth that was asked for
@@ -49,7 +56,7 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ConstArgs {
     /// Override a `const`; may be repeated
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = constant)]
@@ -57,7 +64,7 @@ pub struct ConstArgs {
 }
 
 /// What to read from a model, and how.
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ModelArgs {
     /// Only this property; may be repeated
     #[arg(short, long = "property", value_name = "NAME")]
@@ -100,7 +107,7 @@ pub struct RunArgs {
     /// Use N cores [default: all]
     #[arg(short, long, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
-    /// Give up at this much memory, as in 500M or 4G [default: half of the machine's]
+    /// Give up at this much memory, as in 500M or 4G [default: half of what the process can have]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<u64>,
 }
@@ -117,7 +124,7 @@ pub struct CheckArgs {
     pub checkpoint: Option<PathBuf>,
     /// Take only share I of the properties, dealt out among N runs
     #[arg(long, value_name = "I/N", value_parser = shard)]
-    pub shard: Option<(usize, usize)>,
+    pub shard: Option<Part>,
     /// Check again whenever a file changes
     #[arg(long)]
     pub watch: bool,
@@ -149,7 +156,7 @@ pub struct ReportArgs {
     /// Show which method gave each verdict, and how each proof goes
     #[arg(short, long)]
     pub verbose: bool,
-    /// Show every variable at every step of a trace, and not only what changed
+    /// Show every step of a trace with every variable: fold no repeats, and list more than changes
     #[arg(long)]
     pub full_traces: bool,
 }
@@ -183,11 +190,17 @@ pub struct SimulateArgs {
     /// A model, or - for standard input
     pub file: PathBuf,
     /// The length of the run
-    #[arg(short = 'k', long, visible_alias = "depth", value_name = "K", default_value_t = 20)]
+    #[arg(
+        short = 'k',
+        long,
+        visible_alias = "depth",
+        value_name = "K",
+        default_value_t = 20
+    )]
     pub steps: u32,
-    /// The number of processes of a protocol
-    #[arg(long, value_name = "N", default_value = "3", value_parser = sizes)]
-    pub processes: RangeInclusive<usize>,
+    /// The number of processes of a protocol [default: 3]
+    #[arg(long, value_name = "N", value_parser = sizes)]
+    pub processes: Option<RangeInclusive<usize>>,
     /// The same seed gives the same run [default: a random one, which is shown]
     #[arg(long)]
     pub seed: Option<u64>,
@@ -203,9 +216,12 @@ pub struct SimulateArgs {
 
 #[derive(Args)]
 pub struct MergeArgs {
-    /// The JSON report of each shard
+    /// The JSON report of each shard, and with --checkpoint its checkpoint
     #[arg(value_name = "REPORT", required = true)]
     pub reports: Vec<PathBuf>,
+    /// Add the shards' checkpoints to this one, for all shards of the next run to start from
+    #[arg(long, value_name = "FILE")]
+    pub checkpoint: Option<PathBuf>,
     #[command(flatten)]
     pub report: ReportArgs,
 }
@@ -276,7 +292,10 @@ pub enum ReportFormat {
 
 impl ConstArgs {
     pub fn overrides(&self, specs: Vec<String>) -> Overrides {
-        Overrides { consts: self.consts.clone(), specs }
+        Overrides {
+            consts: self.consts.clone(),
+            specs,
+        }
     }
 }
 
@@ -309,52 +328,11 @@ impl RunArgs {
     }
 }
 
-fn sizes(text: &str) -> Result<RangeInclusive<usize>, String> {
-    let (least, most) = text.split_once("..").unwrap_or((text, text));
-    let sizes = least
-        .trim()
-        .parse()
-        .ok()
-        .zip(most.trim().parse().ok())
-        .filter(|&(least, most)| 1 <= least && least <= most && most <= limits::PROCESSES);
-    sizes.map(|(least, most)| least..=most).ok_or(format!("write it as 3 or as 2..5, from 1 to {}", limits::PROCESSES))
-}
-
-fn constant(text: &str) -> Result<(String, i64), String> {
-    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, as in -D LIMIT=50")?;
-    let value = value.trim().parse().ok().filter(|&value: &i64| i128::from(value).abs() <= limits::INTEGER);
-    Ok((
-        name.trim().to_owned(),
-        value.ok_or(format!("the value must be a whole number, of at most {}", limits::INTEGER))?,
-    ))
-}
-
-fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
-    numbers
-        .filter(|(index, count)| (1..=*count).contains(index))
-        .ok_or("write it as I/N, with I from 1 to N, as in 2/4".to_owned())
-}
-
-/// A number that is not negative, times the factor of its unit.
-fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let factor = units.iter().find(|entry| entry.0.eq_ignore_ascii_case(unit))?.1;
-    number.trim().parse().ok().filter(|number| *number >= 0.0).map(|number: f64| number * factor)
-}
-
-fn duration(text: &str) -> Result<Duration, String> {
-    let seconds = quantity(text, &[("", 1.0), ("s", 1.0), ("ms", 0.001), ("m", 60.0), ("min", 60.0), ("h", 3600.0)]);
-    seconds
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or("write a time as in 90, 90s, 500ms, 5m or 2h".to_owned())
-}
-
-fn bytes(text: &str) -> Result<u64, String> {
-    const MEBI: f64 = 1024.0 * 1024.0;
-    let size = quantity(
-        text.trim_end_matches(['B', 'b']).trim_end_matches('i'),
-        &[("", MEBI), ("K", 1024.0), ("M", MEBI), ("G", 1024.0 * MEBI)],
-    );
-    size.map(|bytes| bytes as u64).ok_or("write a size as in 500M or 4G".to_owned())
+/// What `--full-traces` stands for.
+pub fn detail(full_traces: bool) -> Detail {
+    if full_traces {
+        Detail::Full
+    } else {
+        Detail::Brief
+    }
 }

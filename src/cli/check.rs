@@ -1,94 +1,116 @@
 //! `throng check` and `throng sat`.
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::args::CheckArgs;
+use super::files::{self, Wanted};
 use super::progress::Progress;
-use super::publish::publish;
-use super::{input, output};
-use crate::check::{Observer, check_since};
-use crate::load::{language_of, with_deep_stack};
+use super::publish::{publish, refuse_destinations};
+use super::{input, output, signals};
+use crate::api::{self, language_of};
+use crate::check::{Observer, Options};
 use crate::report::{Exit, html};
-use crate::{Cancel, Language, Options};
+use crate::schedule::{Cancel, with_deep_stack};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 
-/// With `language`, only files of that language are taken.
-pub fn run(args: &CheckArgs, language: Option<Language>) -> Exit {
+pub fn run(args: &CheckArgs, wanted: Wanted) -> Exit {
     if args.checkpoint.as_deref().and_then(language_of).is_some() {
         return output::refuse(
             "the checkpoint has the name of a model",
             "give it a file of its own, as in --checkpoint throng.checkpoint",
         );
     }
-    if args.watch { watch(args, language) } else { once(args, language, interruption) }
+    if let Some(exit) = refuse_destinations(&args.report) {
+        return exit;
+    }
+    if args.watch {
+        watch(args, wanted)
+    } else {
+        once(args, wanted, signals::interruption())
+    }
 }
 
-/// The switch that Ctrl-C and SIGTERM throw. A second signal ends the process at once.
-fn interruption() -> Cancel {
-    static SWITCH: OnceLock<Cancel> = OnceLock::new();
-    let install = || {
-        let (switch, first_signal) = (Cancel::default(), OnceLock::new());
-        let thrown = switch.clone();
-        // Without a handler a signal ends the process, which is no pass either.
-        let _ = ctrlc::set_handler(move || {
-            // `timeout` sends its signal twice, to the process and to its group.
-            if first_signal.get_or_init(Instant::now).elapsed() > Duration::from_millis(500) {
-                std::process::exit(Exit::Undecided.code().into());
-            }
-            thrown.cancel();
-        });
-        switch
+fn once(args: &CheckArgs, wanted: Wanted, cancel: Cancel) -> Exit {
+    let options = Options {
+        prove: args.prove,
+        checkpoint: args.checkpoint.clone(),
+        shard: args.shard,
+        cancel,
+        ..args.run.options()
     };
-    SWITCH.get_or_init(install).clone()
-}
-
-fn once(args: &CheckArgs, language: Option<Language>, cancel: impl Fn() -> Cancel) -> Exit {
-    let start = Instant::now();
-    // A wait for standard input must stay open to Ctrl-C.
-    let early = (!args.run.files.iter().any(|file| file == Path::new("-"))).then(&cancel);
-    let (models, errors) = input::read(&args.run.files, &args.run.model.overrides(), language);
-    let (cancel, checkpoint) = (early.unwrap_or_else(cancel), args.checkpoint.clone());
-    let options = Options { prove: args.prove, checkpoint, shard: args.shard, cancel, ..args.run.options() };
-    let mut progress = Progress::new(&args.report);
-    let mut report = check_since(start, &models, &options, (!args.quiet).then_some(&mut progress as &mut dyn Observer));
-    report.errors.splice(..0, errors);
-    report.overrides = args.run.model.overrides();
+    let budget = options.budget(Instant::now());
+    let overrides = args.run.model.overrides();
+    let input = input::read(&args.run.files, &overrides, wanted, &budget);
+    let mut progress = Progress::new(&args.report, options.engine);
+    let observer = (!args.quiet).then_some(&mut progress as &mut dyn Observer);
+    let mut report = api::check_within(budget, &input.models, &options, observer);
+    report.errors.splice(..0, input.errors);
+    report.warnings.splice(..0, input.warnings);
+    report.overrides = overrides;
     if args.report.html.is_some() {
-        report.diagrams =
-            with_deep_stack("", || models.iter().filter_map(|model| html::diagram(&model.inner)).collect())
-                .unwrap_or_default();
+        let diagrams = || {
+            input
+                .models
+                .iter()
+                .filter_map(|model| html::diagram(&model.family))
+                .collect()
+        };
+        report.diagrams = with_deep_stack(diagrams).unwrap_or_default();
     }
     publish(report, &args.report, &progress.finish())
 }
 
-fn snapshot(paths: &[PathBuf], language: Option<Language>) -> Vec<(PathBuf, Option<(SystemTime, u64)>)> {
-    let stamp = |file: &Path| file.metadata().ok().and_then(|data| Some((data.modified().ok()?, data.len())));
-    input::files(paths, language).0.into_iter().map(|file| (file.clone(), stamp(&file))).collect()
+/// What shows that a file has changed.
+#[derive(PartialEq, Eq)]
+struct Stamp {
+    file: PathBuf,
+    modified: Option<SystemTime>,
+    length: Option<u64>,
+}
+
+fn snapshot(paths: &[PathBuf], wanted: Wanted) -> Vec<Stamp> {
+    let stamp = |file: PathBuf| {
+        let data = file.metadata().ok();
+        Stamp {
+            file,
+            modified: data.as_ref().and_then(|data| data.modified().ok()),
+            length: data.map(|data| data.len()),
+        }
+    };
+    files::find(paths, wanted)
+        .files
+        .into_iter()
+        .map(stamp)
+        .collect()
 }
 
 /// Checks again whenever a file changes, until Ctrl-C. It exits as the last check did.
-fn watch(args: &CheckArgs, language: Option<Language>) -> Exit {
-    if args.run.files.iter().any(|file| file == Path::new("-")) {
-        return output::refuse("standard input cannot be watched", "name a file or a folder");
+fn watch(args: &CheckArgs, wanted: Wanted) -> Exit {
+    let paths = &args.run.files;
+    if paths.iter().any(|path| files::is_standard_input(path)) {
+        return output::refuse(
+            "standard input cannot be watched",
+            "name a file or a folder",
+        );
     }
-    let stop = interruption();
+    let stop = signals::interruption();
     loop {
-        let (before, outdated) = (snapshot(&args.run.files, language), Cancel::default());
+        let before = snapshot(paths, wanted);
+        let outdated = Cancel::default();
         if std::io::stdout().is_terminal() {
             output::print("\x1b[2J\x1b[H");
         }
         let exit = std::thread::scope(|scope| {
             scope.spawn(|| {
-                while !stop.is_cancelled() && snapshot(&args.run.files, language) == before {
+                while !stop.is_cancelled() && snapshot(paths, wanted) == before {
                     std::thread::sleep(WATCH_INTERVAL);
                 }
                 outdated.cancel();
             });
-            let exit = once(args, language, || outdated.clone());
+            let exit = once(args, wanted, outdated.clone());
             output::note("Watching for changes. Ctrl-C ends.");
             exit
         });

@@ -2,15 +2,22 @@
 
 use super::args::CombineArgs;
 use super::{input, output};
+use crate::api::combine;
+use crate::lower::Overrides;
 use crate::report::Exit;
-use crate::report::text::Style;
-use crate::{Overrides, combine};
 
 pub fn run(args: &CombineArgs) -> Exit {
-    let read = |path| input::with_one_model(path, &Overrides::default(), |model| Ok(model.clone()));
+    let read = |path| input::read_one(path, &Overrides::default());
     let combined = match (read(&args.first), read(&args.second)) {
-        (Ok(first), Ok(second)) => combine(args.operation, &first, &second).map_err(|error| vec![*error]),
-        (first, second) => Err(first.err().into_iter().chain(second.err()).flatten().collect()),
+        (Ok(first), Ok(second)) => {
+            combine(args.operation, &first, &second).map_err(|error| vec![*error])
+        }
+        (first, second) => Err(first
+            .err()
+            .into_iter()
+            .chain(second.err())
+            .flatten()
+            .collect()),
     };
-    combined.map_or_else(|errors| output::complain(&errors, Style::default()), output::print)
+    combined.map_or_else(|errors| output::complain(&errors), output::print)
 }

@@ -6,103 +6,202 @@ use itertools::Itertools;
 
 use super::args::{EmitArgs, Target};
 use super::{input, output};
-use crate::check::{selected, unknown_properties};
+use crate::api::Model;
+use crate::check::{Matter, unused_sizes};
 use crate::circuit::{self, Counts, LatchNames};
 use crate::emit::{aiger, dimacs, dot, fotl, smv};
-use crate::model::{Model, Query, follow};
-use crate::report::Exit;
-use crate::report::text::Style;
-use crate::turn::{Stop, Turn};
-use crate::{Diagnostic, Language};
+use crate::model::{self, Crowd, Family};
+use crate::reduce::member::Built;
+use crate::reduce::{UnfoldedQuery, follow};
+use crate::report::{Diagnostic, Exit};
+use crate::turn::Turn;
 
-type Written = Result<Vec<u8>, Box<Diagnostic>>;
+type Written<T> = Result<T, Box<Diagnostic>>;
 
-pub fn run(args: &EmitArgs) -> Exit {
-    let written = input::with_one_model(&args.file, &args.model.overrides(), |model| {
-        unknown_properties(std::slice::from_ref(model), &args.model.properties)
-            .into_iter()
-            .next()
-            .map_or(Ok(()), Err)?;
-        if args.target == Target::Fotl {
-            write(&model.inner, args)
-        } else {
-            write(&model.finite(args.model.size(), &args.model.properties)?.inner, args)
-        }
-    });
-    written.map_or_else(|errors| output::complain(&errors, Style::default()), output::print)
-}
+const MOST_LISTED: usize = 20;
 
-fn refusal(file: &str, message: &str, help: &str) -> Box<Diagnostic> {
-    Box::new(Diagnostic::about_file(file, message, Some(help.to_owned())))
-}
-
-fn write(model: &Model, args: &EmitArgs) -> Written {
-    let settings = smv::Settings { semantics: args.model.semantics, depth: args.depth as usize, for_bmc: false };
-    let properties = || selected(model, &args.model.properties);
-    match args.target {
-        Target::Fotl if model.language != Language::Protocol => Err(refusal(
-            model.sources.file(),
-            "only a protocol can be written as a formula file",
-            "choose another target",
-        )),
-        Target::Fotl => fotl::emit(model, &properties()?).map(String::into_bytes).map_err(|error| model.error(error)),
-        Target::Dot => Ok(dot::emit(model).into_bytes()),
-        Target::Smv => {
-            smv::emit(model, &properties()?, settings).map(String::into_bytes).map_err(|error| model.error(error))
-        }
-        Target::Aiger | Target::Dimacs => {
-            let ordinary = follow::reduce_properties(model, &properties()?, settings.semantics)
-                .map_err(|error| model.error(error))?;
-            write_circuit(ordinary, &properties()?, args)
-        }
-    }
-}
-
-fn write_circuit(mut model: Model, properties: &[usize], args: &EmitArgs) -> Written {
-    let (file, depth) = (model.sources.file().to_owned(), args.depth);
-    let (mut names, mut queries) = (Vec::new(), Vec::new());
-    for &index in properties {
-        let property = model.properties[index].clone();
-        if let Some(query) =
-            Query::of(&mut model, &property, args.model.semantics).map_err(|error| model.error(error))?
+pub fn run(args: EmitArgs) -> Exit {
+    let written = input::read_one(&args.file, &args.model.overrides()).and_then(|model| {
+        if args.model.processes.is_some()
+            && let Some(notice) = unused_sizes(std::slice::from_ref(&model.family))
         {
-            names.push(property.name);
-            queries.push(query);
+            output::complain(&[notice.into()]);
+        }
+        input::work_on(model, move |model, turn| {
+            Emitter {
+                model,
+                args: &args,
+                turn,
+            }
+            .write()
+        })
+    });
+    written.map_or_else(|errors| output::complain(&errors), output::print)
+}
+
+struct Emitter<'a> {
+    model: &'a Model,
+    args: &'a EmitArgs,
+    turn: &'a Turn,
+}
+
+/// An ordinary model that follows no client, and its supported properties.
+struct Ordinary {
+    model: model::Model,
+    names: Vec<String>,
+    queries: Vec<UnfoldedQuery>,
+}
+
+impl Emitter<'_> {
+    fn write(&self) -> Written<Vec<u8>> {
+        match self.args.target {
+            Target::Fotl => self.fotl().map(String::into_bytes),
+            Target::Dot => Ok(dot::emit(&self.instance()?.model).into_bytes()),
+            Target::Smv => self.smv().map(String::into_bytes),
+            Target::Aiger => self.aiger(&self.ordinary()?),
+            Target::Dimacs => self.dimacs(&self.ordinary()?).map(String::into_bytes),
         }
     }
-    let choose = format!("choose one with -p: {}", names.iter().take(20).join(", "));
-    let fault = |stop: Stop| Box::new(Diagnostic::fault(&file, &format!("{stop:?}")));
-    let turn = Turn::default();
-    match (args.target, &queries[..]) {
-        (_, []) => {
-            Err(refusal(&file, "no property is of a kind that Throng checks", "add one, or give a formula with --spec"))
-        }
-        (Target::Dimacs, [query]) => {
-            let system = circuit::encode(&model, query, Counts::Exact, args.counters, &turn).map_err(fault)?;
-            dimacs::emit(&system, args.counters, depth as usize, &format!("{} of {file}", names[0]))
-                .map(String::into_bytes)
-                .map_err(fault)
-        }
-        (Target::Dimacs, _) => Err(refusal(&file, "a DIMACS file holds one property", &choose)),
-        _ => {
-            let joint = Query::joint(&queries).ok_or_else(|| {
-                refusal(&file, "the properties have different bounds in the paper's semantics", &choose)
-            })?;
-            let shared =
-                circuit::encode_shared(&model, &joint, &queries, Counts::UpTo(depth.into()), args.counters, &turn)
-                    .map_err(fault)?;
-            let is_cut = !joint.service.types.is_empty() && joint.slots.is_none();
-            let scope =
-                if is_cut { format!("; counts are exact for runs of up to {depth} steps") } else { String::new() };
-            let (latches, names) =
-                (LatchNames::of_system(&model, &joint, &shared.system), names.iter().map(String::as_str).collect_vec());
-            Ok(aiger::emit(
-                shared,
-                &latches,
-                &names,
-                &format!("Written by Throng from {file}{scope}"),
-                args.ascii || std::io::stdout().is_terminal(),
-            ))
+
+    fn refusal(&self, message: &str, help: impl Into<String>) -> Box<Diagnostic> {
+        Box::new(Diagnostic::error(self.model.file(), message, help))
+    }
+
+    fn own<T>(&self, result: Result<T, impl Into<Matter>>) -> Written<T> {
+        result.map_err(|error| self.model.complaint(error))
+    }
+
+    fn instance(&self) -> Written<Built> {
+        // A drawing needs no property.
+        let is_bare = self.args.target == Target::Dot && self.model.properties().next().is_none();
+        let properties = if is_bare {
+            Vec::new()
+        } else {
+            self.model.select(&self.args.model.properties)?
+        };
+        self.model.instance(self.args.model.size(), &properties)
+    }
+
+    fn fotl(&self) -> Written<String> {
+        match &self.model.family {
+            Family::Sizes(template) if template.crowd == Crowd::Processes => self.own(fotl::emit(
+                template,
+                &self.model.select(&self.args.model.properties)?,
+            )),
+            _ => Err(self.refusal(
+                "only a protocol can be written as a formula file",
+                "choose another target",
+            )),
         }
     }
+
+    fn smv(&self) -> Written<String> {
+        let Built { model, properties } = self.instance()?;
+        let settings = smv::Settings {
+            semantics: self.args.model.semantics,
+            depth: self.args.depth as usize,
+            for_bmc: false,
+        };
+        let emitted = self.own(smv::emit(&model, &properties, settings))?;
+        output::complain(emitted.overflow.as_slice());
+        Ok(emitted.text)
+    }
+
+    fn ordinary(&self) -> Written<Ordinary> {
+        let semantics = self.args.model.semantics;
+        let Built { model, properties } = self.instance()?;
+        let model = self.own(follow::reduce_properties(&model, &properties, semantics))?;
+        let mut ordinary = Ordinary {
+            model,
+            names: Vec::new(),
+            queries: Vec::new(),
+        };
+        for property in properties {
+            if let Some(query) =
+                self.own(UnfoldedQuery::of(&mut ordinary.model, property, semantics))?
+            {
+                ordinary
+                    .names
+                    .push(ordinary.model.properties[property].name.clone());
+                ordinary.queries.push(query);
+            }
+        }
+        if ordinary.queries.is_empty() {
+            return Err(self.refusal(
+                "no property is of a kind that Throng checks",
+                "add one, or give a formula with --spec",
+            ));
+        }
+        Ok(ordinary)
+    }
+
+    fn dimacs(
+        &self,
+        Ordinary {
+            model,
+            names,
+            queries,
+        }: &Ordinary,
+    ) -> Written<String> {
+        let [query] = &queries[..] else {
+            return Err(self.refusal("a DIMACS file holds one property", choose_one(names)));
+        };
+        let counters = self.args.counters;
+        let system = self.own(circuit::encode(
+            model,
+            query,
+            Counts::Exact,
+            counters,
+            self.turn,
+        ))?;
+        let title = format!("{} of {}", names[0], self.model.file());
+        self.own(dimacs::emit(
+            &system,
+            counters,
+            self.args.depth as usize,
+            &title,
+            self.turn,
+        ))
+    }
+
+    fn aiger(
+        &self,
+        Ordinary {
+            model,
+            names,
+            queries,
+        }: &Ordinary,
+    ) -> Written<Vec<u8>> {
+        let Some(joint) = UnfoldedQuery::joint(queries) else {
+            return Err(self.refusal(
+                "the properties have different bounds in the paper's semantics",
+                choose_one(names),
+            ));
+        };
+        let depth = self.args.depth;
+        let counts = Counts::UpTo(depth.into());
+        let shared = self.own(circuit::encode_shared(
+            model,
+            &joint,
+            queries,
+            counts,
+            self.args.counters,
+            self.turn,
+        ))?;
+        let mut comment = format!("Written by Throng from {}", self.model.file());
+        if !joint.service.types.is_empty() && joint.slots.is_none() {
+            comment += &format!("; counts are exact for runs of up to {depth} steps");
+        }
+        let latches = LatchNames::of_system(model, &joint, &shared.system);
+        let names = names.iter().map(String::as_str).collect_vec();
+        let is_ascii = self.args.ascii || std::io::stdout().is_terminal();
+        Ok(aiger::emit(shared, &latches, &names, &comment, is_ascii))
+    }
+}
+
+fn choose_one(names: &[String]) -> String {
+    format!(
+        "choose one with -p: {}",
+        names.iter().take(MOST_LISTED).join(", ")
+    )
 }

@@ -2,9 +2,8 @@
 
 use std::io::{ErrorKind, IsTerminal, Write};
 
-use crate::Diagnostic;
-use crate::report::Exit;
 use crate::report::text::{self, Style};
+use crate::report::{Detail, Diagnostic, Exit};
 
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
@@ -14,9 +13,10 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 pub fn print(bytes: impl AsRef<[u8]>) -> Exit {
     let mut out = std::io::stdout().lock();
     match out.write_all(bytes.as_ref()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            complain(&[Diagnostic::about_file("", format!("cannot write the output: {error}"), None)], Style::default())
-        }
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => refuse(
+            &format!("cannot write the output: {error}"),
+            "send it elsewhere",
+        ),
         _ => Exit::Passed,
     }
 }
@@ -27,19 +27,29 @@ pub fn print_json(json: &serde_json::Value) -> Exit {
 
 /// Writes a line to standard error.
 pub fn note(line: &str) {
+    // There is nowhere left to report a failure to.
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 
 /// Reports bad usage.
 pub fn refuse(message: &str, help: &str) -> Exit {
-    complain(&[Diagnostic::about_file("", message, Some(help.to_owned()))], Style::default())
+    complain(&[Diagnostic::error("", message, help)])
 }
 
-/// Writes to standard error, and returns the exit that these would cause as errors.
-pub fn complain(diagnostics: &[Diagnostic], style: Style) -> Exit {
+/// Writes to standard error, and returns the exit that these cause.
+pub fn complain(diagnostics: &[Diagnostic]) -> Exit {
+    complain_in(Detail::Brief, diagnostics)
+}
+
+pub fn complain_in(detail: Detail, diagnostics: &[Diagnostic]) -> Exit {
     let mut out = std::io::stderr().lock();
-    let style = Style { colour: has_colour(&out), ..style };
-    // There is nowhere left to report a failure to.
-    let _ = diagnostics.iter().try_for_each(|diagnostic| out.write_all(text::diagnostic(diagnostic, style).as_bytes()));
+    let style = Style {
+        colour: has_colour(&out),
+        proofs: false,
+        detail,
+    };
+    for diagnostic in diagnostics {
+        let _ = out.write_all(text::diagnostic(diagnostic, style).as_bytes());
+    }
     Exit::of_errors(diagnostics)
 }

@@ -1,6 +1,6 @@
 //! Shows how a long check goes: live on a terminal, and as a plain line now and then in a log.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use hashbrown::HashSet;
@@ -8,10 +8,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 
 use super::args::{ReportArgs, ReportFormat};
-use super::output;
-use crate::check::{Activity, Observer};
+use super::{output, publish};
+use crate::check::{Activity, Conclusion, Observer};
+use crate::engine::Engine;
+use crate::reduce::member::Member;
+use crate::report::PropertyResult;
 use crate::report::text::{self, Style};
-use crate::{PropertyResult, Report};
+use crate::source::{one_line, whole_line};
 
 /// A run that ends sooner prints its report and nothing else.
 const QUIET_START: Duration = Duration::from_millis(500);
@@ -20,10 +23,12 @@ const LONGEST_LOG_SILENCE: Duration = Duration::from_secs(60);
 
 pub struct Progress {
     start: Instant,
+    engine: Engine,
     /// On a terminal.
     live: Option<ProgressBar>,
     /// If results go to a terminal as they come.
     style: Option<Style>,
+    /// The results that have not been shown yet.
     held: Vec<PropertyResult>,
     next_log_line: Duration,
     /// The places of the results that have been printed in full.
@@ -31,17 +36,19 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(args: &ReportArgs) -> Progress {
-        let is_terminal =
-            std::io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
-        let plain = ProgressStyle::with_template("{msg}").ok().filter(|_| is_terminal);
-        let style =
-            (is_terminal && args.format == ReportFormat::Text && std::io::stdout().is_terminal()).then(|| args.style());
-        let live = plain.map(|plain| ProgressBar::no_length().with_style(plain));
+    pub fn new(args: &ReportArgs, engine: Engine) -> Progress {
+        let is_terminal = std::io::stderr().is_terminal()
+            && std::env::var_os("TERM").is_some_and(|term| term != "dumb");
+        let plain = ProgressStyle::with_template("{msg}")
+            .ok()
+            .filter(|_| is_terminal);
+        let shows_results =
+            is_terminal && args.format == ReportFormat::Text && std::io::stdout().is_terminal();
         Progress {
             start: Instant::now(),
-            live,
-            style,
+            engine,
+            live: plain.map(|plain| ProgressBar::no_length().with_style(plain)),
+            style: shows_results.then(|| publish::style(args)),
             held: Vec::new(),
             next_log_line: FIRST_LOG_LINE,
             shown: HashSet::new(),
@@ -50,51 +57,91 @@ impl Progress {
 
     /// Clears the live lines, and returns the places of the results that have been printed.
     pub fn finish(self) -> HashSet<usize> {
-        self.live.inspect(ProgressBar::finish_and_clear);
+        if let Some(live) = &self.live {
+            live.finish_and_clear();
+        }
         self.shown
     }
 
     fn log(&self, line: &str) {
-        let line = format!("[{:.0} s] {}", self.start.elapsed().as_secs_f64(), text::one_line(line));
-        let write = || _ = writeln!(std::io::stderr(), "{line}");
-        self.live.as_ref().map_or_else(write, |live| live.suspend(write));
+        let line = format!(
+            "[{:.0} s] {}",
+            self.start.elapsed().as_secs_f64(),
+            one_line(line)
+        );
+        match &self.live {
+            Some(live) => live.suspend(|| output::note(&line)),
+            None => output::note(&line),
+        }
+    }
+
+    fn show_held_results(&mut self) {
+        let results = std::mem::take(&mut self.held);
+        if let (Some(live), Some(style)) = (&self.live, self.style) {
+            self.shown.extend(results.iter().map(|result| result.place));
+            live.suspend(|| output::print(text::results(&results, style, |_| true)));
+            return;
+        }
+        for result in results {
+            self.log(&format!(
+                "{} {}: {}, {}",
+                result.file,
+                result.property,
+                result.label(),
+                text::summary(&result)
+            ));
+        }
     }
 }
 
 fn describe(activity: &Activity<'_>) -> String {
-    let clean = activity.clean_to.map_or("starting".to_owned(), |depth| format!("clean to depth {depth}"));
-    let found = activity.found.map_or(String::new(), |steps| format!(", fails in {steps} steps"));
-    let (methods, seconds) = (activity.methods.join(" "), activity.time.as_secs_f64());
-    text::one_line(&format!("{} {}: {clean}{found} ({methods}; {seconds:.1} s)", activity.file, activity.property))
+    let member = match activity.member {
+        Member::Only => String::new(),
+        Member::Size(size) => format!(" for n = {size}"),
+        Member::Abstraction(_) => " for every n".to_owned(),
+    };
+    let clean = activity.clean_to.map_or("starting".to_owned(), |depth| {
+        format!("clean to depth {depth}")
+    });
+    let found = activity
+        .found
+        .map_or(String::new(), |steps| format!(", fails in {steps} steps"));
+    let methods = activity.methods.join(" ");
+    let seconds = activity.time.as_secs_f64();
+    whole_line(&format!(
+        "{} {}{member}: {clean}{found} ({methods}; {seconds:.1} s)",
+        activity.file, activity.property
+    ))
 }
 
 impl Observer for Progress {
-    fn update(&mut self, results: &[PropertyResult], activities: &[Activity<'_>], waiting: usize) {
-        self.held.extend_from_slice(results);
+    fn update(&mut self, concluded: Vec<Conclusion>, activities: &[Activity<'_>], waiting: usize) {
+        self.held.extend(
+            concluded
+                .into_iter()
+                .map(|conclusion| PropertyResult::of(conclusion, self.engine)),
+        );
         let elapsed = self.start.elapsed();
-        if elapsed < if self.live.is_some() { QUIET_START } else { FIRST_LOG_LINE } || activities.is_empty() {
+        let silence = if self.live.is_some() {
+            QUIET_START
+        } else {
+            FIRST_LOG_LINE
+        };
+        if elapsed < silence || activities.is_empty() {
             return;
         }
-        let results = std::mem::take(&mut self.held);
-        match (&self.live, self.style) {
-            (Some(live), Some(style)) => {
-                self.shown.extend(results.iter().map(|result| result.place));
-                live.suspend(|| {
-                    output::print(text::results(&Report { results, ..Report::default() }, style, |_| true))
-                });
-            }
-            _ => results.iter().for_each(|it| {
-                self.log(&format!("{} {}: {}, {}", it.file, it.property, it.verdict.name(), text::summary(it)))
-            }),
+        self.show_held_results();
+        let mut lines = activities.iter().map(describe).collect_vec();
+        if waiting > 0 {
+            lines.push(format!("{waiting} more waiting"));
         }
-        let mut lines = activities.iter().map(describe).chain((waiting > 0).then(|| format!("{waiting} more waiting")));
-        match &self.live {
-            Some(live) => live.set_message(lines.join("\n")),
-            None if elapsed >= self.next_log_line => {
-                lines.for_each(|line| self.log(&line));
-                self.next_log_line = elapsed + elapsed.min(LONGEST_LOG_SILENCE);
+        if let Some(live) = &self.live {
+            live.set_message(lines.join("\n"));
+        } else if elapsed >= self.next_log_line {
+            for line in &lines {
+                self.log(line);
             }
-            None => {}
+            self.next_log_line = elapsed + elapsed.min(LONGEST_LOG_SILENCE);
         }
     }
 }

@@ -1,98 +1,102 @@
 //! Writes a report in every form that was asked for.
 
-use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 
 use hashbrown::HashSet;
 
-use super::args::{ReportArgs, ReportFormat};
+use super::args::{ReportArgs, ReportFormat, detail};
+use super::destinations::{self, TraceNames, unwritable};
 use super::output;
-use crate::load::language_of;
 use crate::report::text::{self, Style};
-use crate::report::{Exit, github, html, itf, json, junit};
-use crate::{Diagnostic, Report};
+use crate::report::{Exit, Report, github, html, itf, json, junit};
 
-impl ReportArgs {
-    pub fn style(&self) -> Style {
-        Style { colour: output::has_colour(&std::io::stdout()), proofs: self.verbose, full_traces: self.full_traces }
+pub fn style(args: &ReportArgs) -> Style {
+    Style {
+        colour: output::has_colour(&std::io::stdout()),
+        proofs: args.verbose,
+        detail: detail(args.full_traces),
     }
+}
+
+/// Before any work is done: if a report could not be written, says so and returns the exit.
+pub fn refuse_destinations(args: &ReportArgs) -> Option<Exit> {
+    let files = args
+        .junit
+        .iter()
+        .chain(&args.html)
+        .map(|path| (path, destinations::try_file(path)));
+    let folders = args
+        .traces
+        .iter()
+        .map(|path| (path, destinations::try_folder(path)));
+    let errors = files
+        .chain(folders)
+        .filter_map(|(path, tried)| Some(unwritable(path, &tried.err()?)));
+    let report = Report {
+        errors: errors.collect(),
+        ..Report::default()
+    };
+    (!report.errors.is_empty()).then(|| print(&report, args, &HashSet::new()))
 }
 
 /// The traces of the results at the places `shown` are on the screen already.
 pub fn publish(mut report: Report, args: &ReportArgs, shown: &HashSet<usize>) -> Exit {
     // The files come first, so that a failure to write one is in the report.
+    for (path, text) in files(&report, args) {
+        if let Err(error) = destinations::write(&path, &text) {
+            report.errors.push(unwritable(&path, &error));
+        }
+    }
+    print(&report, args, shown)
+}
+
+/// The path and the text of each file that was asked for.
+fn files(report: &Report, args: &ReportArgs) -> Vec<(PathBuf, String)> {
     let mut files = Vec::new();
-    files.extend(args.junit.iter().map(|path| (path.clone(), junit::report(&report, args.deny_warnings))));
-    files.extend(args.html.iter().map(|path| (path.clone(), html::page(&report))));
-    files.extend(
-        args.traces
-            .iter()
-            .flat_map(|folder| trace_files(&report).into_iter().map(|(name, text)| (folder.join(name), text))),
-    );
-    let folder = args
-        .traces
-        .iter()
-        .filter_map(|folder| fs::create_dir_all(folder).err().map(|error| unwritable(folder, &error.to_string())));
-    report.errors.extend(
-        folder.chain(files.iter().filter_map(|(path, text)| write(path, text).err().map(|why| unwritable(path, &why)))),
-    );
-    // An annotation shows an error already, and its source line could be taken for a command.
+    if let Some(path) = &args.junit {
+        files.push((
+            path.clone(),
+            junit::report(report, args.deny_warnings, detail(args.full_traces)),
+        ));
+    }
+    if let Some(path) = &args.html {
+        files.push((path.clone(), html::page(report)));
+    }
+    let Some(folder) = &args.traces else {
+        return files;
+    };
+    let mut names = TraceNames::default();
+    for result in &report.results {
+        if let Some(trace) = &result.trace {
+            let itf = itf::write(result, trace, &report.overrides);
+            files.push((folder.join(names.next(result)), format!("{itf}\n")));
+        }
+    }
+    files
+}
+
+fn print(report: &Report, args: &ReportArgs, shown: &HashSet<usize>) -> Exit {
+    let style = style(args);
+    // An annotation shows an error already.
     if args.format != ReportFormat::Github {
-        output::complain(&report.warnings, args.style());
-        output::complain(&report.errors, args.style());
+        output::complain_in(style.detail, &report.warnings);
+        output::complain_in(style.detail, &report.errors);
     }
     let printed = match args.format {
-        ReportFormat::Text => {
-            output::print(text::report(&report, args.style(), |result| !shown.contains(&result.place)))
+        ReportFormat::Text => output::print(text::report(report, style, |result| {
+            !shown.contains(&result.place)
+        })),
+        ReportFormat::Json => output::print_json(&json::report(report)),
+        ReportFormat::Junit => {
+            output::print(junit::report(report, args.deny_warnings, style.detail))
         }
-        ReportFormat::Json => output::print_json(&json::report(&report)),
-        ReportFormat::Junit => output::print(junit::report(&report, args.deny_warnings)),
-        ReportFormat::Github => output::print(github::report(&report)),
+        ReportFormat::Github => output::print(github::report(report, style.detail)),
     };
-    let denied = if args.deny_warnings && !report.warnings.is_empty() { Exit::Violated } else { Exit::Passed };
-    report.exit().max(denied).max(printed)
-}
-
-fn unwritable(path: &Path, why: &str) -> Diagnostic {
-    Diagnostic::about_file(
-        &path.display().to_string(),
-        format!("cannot write it: {why}"),
-        Some("name another file".to_owned()),
-    )
-}
-
-fn write(path: &Path, text: &str) -> Result<(), String> {
-    // As when the option's own file name is forgotten before a list of models.
-    if language_of(path).is_some() {
-        return Err("that is the name of a model".to_owned());
-    }
-    path.parent()
-        .map_or(Ok(()), fs::create_dir_all)
-        .and_then(|()| fs::write(path, text))
-        .map_err(|error| error.to_string())
-}
-
-/// `model.property.itf.json` and its text, for each trace. The names are safe on any system, and differ.
-fn trace_files(report: &Report) -> Vec<(String, String)> {
-    let safe = |name: &str| {
-        name.chars()
-            .take(50)
-            .map(|letter| if letter.is_alphanumeric() || letter == '-' { letter } else { '_' })
-            .collect::<String>()
+    let is_denied = args.deny_warnings && !report.warnings.is_empty();
+    let denial = if is_denied {
+        Exit::Violated
+    } else {
+        Exit::Passed
     };
-    let mut taken = HashSet::new();
-    let files = report.results.iter().filter_map(|result| {
-        let text = itf::write(result, result.trace.as_ref()?, &report.overrides).to_string() + "\n";
-        let stem = format!(
-            "{}.{}",
-            safe(&Path::new(&result.file).file_stem().unwrap_or_default().to_string_lossy()),
-            safe(&result.property)
-        );
-        let name = [stem.clone()]
-            .into_iter()
-            .chain((2..).map(|number| format!("{stem}.{number}")))
-            .find(|name| taken.insert(name.to_lowercase()))?;
-        Some((name + ".itf.json", text))
-    });
-    files.collect()
+    report.exit().max(denial).max(printed)
 }

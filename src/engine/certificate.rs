@@ -11,7 +11,10 @@ use crate::turn::{Stop, Turn, Work};
 
 pub enum Certificate {
     /// No run is bad within `k - 1` steps, and no `k` good frames lead to a bad one if the `distinct` pairs differ.
-    Induction { k: usize, distinct: Vec<(usize, usize)> },
+    Induction {
+        k: usize,
+        distinct: Vec<(usize, usize)>,
+    },
     /// No run enters any of these cubes, and no step from outside them is the first to reach a bad frame.
     Invariant(Vec<Vec<Lit>>),
     /// The reachable states, all within `depth` steps, as decision diagrams. Their method has checked them itself.
@@ -21,12 +24,20 @@ pub enum Certificate {
 impl Certificate {
     pub fn check(&self, safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<()> {
         let machine = &safety.machine;
-        let fresh = |from_start| Unrolling::new(machine, from_start, problem.solver(Workload::Unrolling, turn));
+        let fresh = |from_start| {
+            Unrolling::new(
+                machine,
+                from_start,
+                problem.solver(Workload::Unrolling, turn),
+            )
+        };
         let facts = machine.facts.iter().map(|&fact| vec![!fact]).collect_vec();
         match self {
-            Certificate::Invariant(cubes) => {
-                check_invariant(&[&facts[..], cubes, &[vec![safety.bad]]].concat(), fresh(true), fresh(false))
-            }
+            Certificate::Invariant(cubes) => check_invariant(
+                &[&facts[..], cubes, &[vec![safety.bad]]].concat(),
+                fresh(true),
+                fresh(false),
+            ),
             Certificate::Diagrams { .. } => Ok(()),
             Certificate::Induction { k, distinct } => {
                 check_invariant(&facts, fresh(true), fresh(false))?;
@@ -39,7 +50,9 @@ impl Certificate {
                 }
                 step.extend(&[]);
                 step.require(*k, &machine.facts);
-                distinct.iter().for_each(|&(one, other)| step.require_distinct(one, other));
+                distinct
+                    .iter()
+                    .for_each(|&(one, other)| step.require_distinct(one, other));
                 refute(&mut step, *k, &[vec![safety.bad]], "the induction step")
             }
         }
@@ -49,8 +62,14 @@ impl Certificate {
     pub fn describe(&self, name: impl Fn(Lit) -> String) -> Vec<String> {
         match self {
             Certificate::Diagrams { depth, has_loops } => {
-                let what = if *has_loops { "no fair loop among them" } else { "none of them" };
-                vec![format!("every reachable state lies within {depth} steps, and {what} breaks it")]
+                let what = if *has_loops {
+                    "no fair loop among them"
+                } else {
+                    "none of them"
+                };
+                vec![format!(
+                    "every reachable state lies within {depth} steps, and {what} breaks it"
+                )]
             }
             Certificate::Induction { k: 0, .. } => vec!["no state at all breaks it".to_owned()],
             Certificate::Induction { k, .. } => {
@@ -68,7 +87,12 @@ impl Certificate {
                     .sorted_by_key(|cube| (cube.len(), *cube))
                     .map(|cube| cube.iter().map(|&lit| name(!lit)).join(" | "));
                 clauses
-                    .map(|clause| format!("invariant: {}", if clause.is_empty() { "FALSE" } else { &clause }))
+                    .map(|clause| {
+                        format!(
+                            "invariant: {}",
+                            if clause.is_empty() { "FALSE" } else { &clause }
+                        )
+                    })
                     .collect()
             }
         }
@@ -76,7 +100,11 @@ impl Certificate {
 }
 
 /// Checks that no run starts in one of `cubes`, and that no step from outside them all enters one.
-fn check_invariant(cubes: &[Vec<Lit>], mut first: Unrolling<'_>, mut any: Unrolling<'_>) -> Work<()> {
+fn check_invariant(
+    cubes: &[Vec<Lit>],
+    mut first: Unrolling<'_>,
+    mut any: Unrolling<'_>,
+) -> Work<()> {
     if cubes.is_empty() {
         return Ok(());
     }

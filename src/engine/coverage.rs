@@ -20,7 +20,10 @@ impl Method for Coverage {
         let mut system = problem.encode(Counts::Abstract(&problem.query.thresholds), turn)?;
         system.machine.keep_cone(system.probes.iter().copied());
         let (machine, probes) = (&system.machine, &system.probes);
-        let (mut pdr, mut reached) = (Pdr::new(machine, Lit::TRUE, problem, turn), vec![false; probes.len()]);
+        let (mut pdr, mut reached) = (
+            Pdr::new(machine, Lit::TRUE, problem, turn),
+            vec![false; probes.len()],
+        );
         for (index, &probe) in probes.iter().enumerate() {
             if reached[index] {
                 continue;
@@ -32,7 +35,10 @@ impl Method for Coverage {
                 }
                 Finding::Unsafe(run) => {
                     for values in machine.simulate(&run, |_, _| {}) {
-                        reached.iter_mut().zip(probes).for_each(|(reached, probe)| *reached |= probe.value(&values));
+                        reached
+                            .iter_mut()
+                            .zip(probes)
+                            .for_each(|(reached, probe)| *reached |= probe.value(&values));
                     }
                 }
             }

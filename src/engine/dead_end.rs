@@ -36,11 +36,18 @@ impl Method for DeadEndSearch {
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
         let unrolling = |from_start| {
-            let mut frames = Unrolling::new(&system.machine, from_start, problem.solver(Workload::Steps, turn));
+            let mut frames = Unrolling::new(
+                &system.machine,
+                from_start,
+                problem.solver(Workload::Steps, turn),
+            );
             frames.extend(&[]);
             frames
         };
-        let mut prober = Prober { system: &system, step: unrolling(false) };
+        let mut prober = Prober {
+            system: &system,
+            step: unrolling(false),
+        };
         prober.step.extend(&[]);
         let mut anywhere = unrolling(false);
         anywhere.require(0, &system.machine.facts);
@@ -71,7 +78,9 @@ impl Prober<'_> {
                 return Ok(Some(false));
             }
             let values = state.iter().map(|&bit| path.cnf.value(bit)).collect_vec();
-            let Some(exit) = self.find_exit(&values)? else { return Ok(Some(true)) };
+            let Some(exit) = self.find_exit(&values)? else {
+                return Ok(Some(true));
+            };
             let leaves = can_leave(machine, &mut path.cnf.aig, &state, &exit);
             path.cnf.require_if(&[trapped], !leaves);
         }
@@ -80,8 +89,12 @@ impl Prober<'_> {
 
     fn find_exit(&mut self, state: &[bool]) -> Work<Option<Exit>> {
         let step = &mut self.step;
-        let mut assumptions =
-            step.state(0).into_iter().zip(state).map(|(bit, &value)| bit.negated_if(!value)).collect_vec();
+        let mut assumptions = step
+            .state(0)
+            .into_iter()
+            .zip(state)
+            .map(|(bit, &value)| bit.negated_if(!value))
+            .collect_vec();
         // An exit that leaves variables as they are serves many states, so as many as can be are kept.
         let mut kept = (self.system.keeps.iter())
             .map(|&(input, keeps)| {
@@ -102,23 +115,51 @@ impl Prober<'_> {
             }
         }
         let chosen = step.run().frames.swap_remove(0);
-        let constants = self.system.machine.inputs.iter().map(|input| (input.node(), chosen.contains(input).into()));
-        Ok(Some(constants.chain(kept.into_iter().map(|(input, keeps, _)| (input, keeps))).collect()))
+        let constants = self
+            .system
+            .machine
+            .inputs
+            .iter()
+            .map(|input| (input.node(), chosen.contains(input).into()));
+        Ok(Some(
+            constants
+                .chain(kept.into_iter().map(|(input, keeps, _)| (input, keeps)))
+                .collect(),
+        ))
     }
 }
 
 /// Whether `exit` gives a step from `state`, built in `aig`.
 fn can_leave(machine: &Machine, aig: &mut Aig, state: &[Lit], exit: &Exit) -> Lit {
     let of_state = |state: &[Lit]| -> HashMap<usize, Lit> {
-        machine.latches.iter().map(|latch| latch.now.node()).zip(state.iter().copied()).collect()
+        machine
+            .latches
+            .iter()
+            .map(|latch| latch.now.node())
+            .zip(state.iter().copied())
+            .collect()
     };
     let now = of_state(state);
-    let inputs = |node: usize| exit.get(&node).map(|lit| now.get(&lit.node()).copied().unwrap_or(*lit));
-    let roots = machine.latches.iter().map(|latch| latch.next).chain(machine.step.iter().copied()).collect_vec();
-    let copies =
-        machine.aig.copy(&roots, aig, |node| now.get(&node).copied().or_else(|| inputs(node)).unwrap_or(Lit::FALSE));
+    let inputs = |node: usize| {
+        exit.get(&node)
+            .map(|lit| now.get(&lit.node()).copied().unwrap_or(*lit))
+    };
+    let roots = machine
+        .latches
+        .iter()
+        .map(|latch| latch.next)
+        .chain(machine.step.iter().copied())
+        .collect_vec();
+    let copies = machine.aig.copy(&roots, aig, |node| {
+        now.get(&node)
+            .copied()
+            .or_else(|| inputs(node))
+            .unwrap_or(Lit::FALSE)
+    });
     let (next, allowed) = copies.split_at(state.len());
     let next = of_state(next);
-    let valid = machine.aig.copy(&machine.always, aig, |node| next.get(&node).copied().unwrap_or(Lit::FALSE));
+    let valid = machine.aig.copy(&machine.always, aig, |node| {
+        next.get(&node).copied().unwrap_or(Lit::FALSE)
+    });
     aig.all(allowed.iter().copied().chain(valid))
 }

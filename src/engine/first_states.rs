@@ -17,13 +17,21 @@ impl Method for SingleStart {
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
-        let mut first = Unrolling::new(&system.machine, true, problem.solver(Workload::Steps, turn));
+        let mut first =
+            Unrolling::new(&system.machine, true, problem.solver(Workload::Steps, turn));
         first.extend(&[]);
         let state = first.state(0);
         if first.cnf.solve(&[])? {
-            let differs: Vec<_> = state.iter().map(|&bit| bit.negated_if(first.cnf.value(bit))).collect();
+            let differs: Vec<_> = state
+                .iter()
+                .map(|&bit| bit.negated_if(first.cnf.value(bit)))
+                .collect();
             first.cnf.clause(&differs);
         }
-        Ok(if first.cnf.solve(&[])? { Outcome::Finished } else { Outcome::Proof(Vec::new()) })
+        Ok(if first.cnf.solve(&[])? {
+            Outcome::Finished
+        } else {
+            Outcome::Proof(Vec::new())
+        })
     }
 }

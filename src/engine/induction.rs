@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 
 use super::certificate::Certificate;
 use super::prover::{Finding, Prover};
-use super::{Method, Outcome, Problem};
+use super::{Method, Outcome, Problem, Shape};
 use crate::circuit::{Lit, Safety, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
@@ -16,6 +16,14 @@ pub struct Induction;
 impl Method for Induction {
     fn name(&self) -> &'static str {
         "kind"
+    }
+
+    fn weight(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Transitions => 1,
+            Shape::Bits => 1,
+            Shape::Abstraction => 1,
+        }
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
@@ -43,7 +51,9 @@ fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<Finding>
             if repeats.is_empty() {
                 break;
             }
-            repeats.iter().for_each(|&(one, other)| step.require_distinct(one, other));
+            repeats
+                .iter()
+                .for_each(|&(one, other)| step.require_distinct(one, other));
             distinct.extend(repeats);
         }
         step.cnf.require(!bad);
@@ -59,9 +69,15 @@ fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<Finding>
 /// After "yes": the pairs of frames that have the same state.
 fn repeats(path: &Unrolling<'_>, states: &[Vec<Lit>]) -> Vec<(usize, usize)> {
     let mut last_seen: HashMap<Vec<bool>, usize> = HashMap::new();
-    let values = states.iter().map(|state| state.iter().map(|&bit| path.cnf.value(bit)).collect());
+    let values = states
+        .iter()
+        .map(|state| state.iter().map(|&bit| path.cnf.value(bit)).collect());
     values
         .enumerate()
-        .filter_map(|(frame, state)| last_seen.insert(state, frame).map(|earlier| (earlier, frame)))
+        .filter_map(|(frame, state)| {
+            last_seen
+                .insert(state, frame)
+                .map(|earlier| (earlier, frame))
+        })
         .collect()
 }

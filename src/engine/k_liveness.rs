@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ic3::Pdr;
 use super::prover::{Finding, Prover};
-use super::{Method, Outcome, Problem};
+use super::{Method, Outcome, Problem, Shape};
 use crate::circuit::{Lit, Rounds, Safety};
 use crate::turn::{Turn, Work};
 
@@ -13,6 +13,14 @@ pub struct KLiveness;
 impl Method for KLiveness {
     fn name(&self) -> &'static str {
         "klive"
+    }
+
+    fn weight(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Transitions => 2,
+            Shape::Bits => 2,
+            Shape::Abstraction => 10,
+        }
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {

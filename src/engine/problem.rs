@@ -4,12 +4,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::counting::Lemma;
-use crate::Diagnostic;
 use crate::circuit::{self, Counters, Counts, System};
-use crate::model::follow::{self, Origins};
-use crate::model::{Model, Query, Witness};
+use crate::model::Query;
+use crate::model::{Model, Witness};
+use crate::reduce::UnfoldedQuery;
+use crate::reduce::follow::{self, Origins};
 use crate::replay::{self, Rejection};
 use crate::solver::{Backend, Solver, Workload};
+use crate::source::InputError;
 use crate::trace::Trace;
 use crate::turn::{Stop, Turn, Work};
 
@@ -19,6 +21,17 @@ pub struct Settings {
     pub counters: Counters,
     /// The deepest counterexample wanted.
     pub depth: Option<usize>,
+    pub aim: Aim,
+}
+
+/// Which answers to a problem are of use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Aim {
+    /// A counterexample or a proof.
+    #[default]
+    Verdict,
+    /// Only a proof, since the model has runs that are not real.
+    Proof,
 }
 
 /// A counterexample that has passed its replay.
@@ -32,7 +45,7 @@ pub struct Found {
 pub struct Problem {
     /// With `query`, what the methods work on. It follows no client.
     pub model: Arc<Model>,
-    pub query: Query,
+    pub query: UnfoldedQuery,
     pub settings: Settings,
     /// What those two stand for, if the written query does follow clients.
     written: Option<(Arc<Model>, Query, Origins)>,
@@ -48,9 +61,17 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(model: Arc<Model>, query: Query, settings: Settings) -> Result<Problem, Box<Diagnostic>> {
-        let (model, query, written) = match follow::reduce_query(&model, &query).map_err(|error| model.error(error))? {
-            Some((larger, ordinary, origins)) => (Arc::new(larger), ordinary, Some((model, query, origins))),
+    pub fn new(
+        model: Arc<Model>,
+        query: UnfoldedQuery,
+        settings: Settings,
+    ) -> Result<Problem, InputError> {
+        let (model, query, written) = match follow::reduce_query(&model, &query)? {
+            Some((larger, ordinary, origins)) => (
+                Arc::new(larger),
+                ordinary,
+                Some((model, query.written, origins)),
+            ),
             None => (model, query, None),
         };
         Ok(Problem {
@@ -67,23 +88,47 @@ impl Problem {
         })
     }
 
+    /// The query as the user has it, which may follow clients.
+    pub fn written_query(&self) -> &Query {
+        self.as_written().1
+    }
+
     pub fn as_written(&self) -> (&Model, &Query) {
-        self.written.as_ref().map_or((&self.model, &self.query), |(model, query, _)| (model, query))
+        self.written
+            .as_ref()
+            .map_or((&self.model, &self.query.written), |(model, query, _)| {
+                (model, query)
+            })
     }
 
     /// The written transition that the one at `index` comes from.
     pub fn written_transition(&self, index: usize) -> usize {
-        self.written.as_ref().map_or(index, |written| written.2.transition(index))
+        self.written
+            .as_ref()
+            .map_or(index, |written| written.2.transition(index))
     }
 
     pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
-        circuit::encode(&self.model, &self.query, counts, self.settings.counters, turn)
+        circuit::encode(
+            &self.model,
+            &self.query,
+            counts,
+            self.settings.counters,
+            turn,
+        )
     }
 
     /// The system for a search, in which a counterexample may be finite even if it must go on.
     pub fn encode_for_search(&self, turn: &Turn) -> Work<System> {
-        let query = Query { must_go_on: false, ..self.query.clone() };
-        circuit::encode(&self.model, &query, Counts::Exact, self.settings.counters, turn)
+        let mut query = self.query.clone();
+        query.written.must_go_on = false;
+        circuit::encode(
+            &self.model,
+            &query,
+            Counts::Exact,
+            self.settings.counters,
+            turn,
+        )
     }
 
     /// Notes a proof that every finite run can go on.
@@ -98,7 +143,9 @@ impl Problem {
 
     /// Whether a followed client is served last in, first out.
     pub fn follows_a_stack(&self) -> bool {
-        self.written.as_ref().is_some_and(|(.., origins)| origins.has_stack)
+        self.written
+            .as_ref()
+            .is_some_and(|(.., origins)| origins.has_stack)
     }
 
     pub fn solver(&self, workload: Workload, turn: &Arc<Turn>) -> Box<dyn Backend> {
@@ -111,7 +158,8 @@ impl Problem {
 
     /// Notes that no counterexample has `depth` steps or fewer.
     pub fn clean_to(&self, depth: usize) {
-        self.least_depth.fetch_max(depth.saturating_add(1), Ordering::AcqRel);
+        self.least_depth
+            .fetch_max(depth.saturating_add(1), Ordering::AcqRel);
     }
 
     /// The shortest counterexample so far.
@@ -126,7 +174,9 @@ impl Problem {
 
     /// The indices of the query's probes that are proved never to hold.
     pub fn unreachable_probes(&self) -> MutexGuard<'_, Vec<usize>> {
-        self.unreachable_probes.lock().unwrap_or_else(PoisonError::into_inner)
+        self.unreachable_probes
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether no depth is left to search.
@@ -137,30 +187,57 @@ impl Problem {
     /// Whether a counterexample of `depth` steps is still of use.
     pub fn wants(&self, depth: usize) -> bool {
         self.settings.depth.is_none_or(|limit| depth <= limit)
-            && self.found().as_ref().is_none_or(|found| depth < found.trace.depth())
+            && self
+                .found()
+                .as_ref()
+                .is_none_or(|found| depth < found.trace.depth())
     }
 
     /// Replays `witness`, and keeps it if it is the shortest counterexample so far.
     pub fn offer(&self, witness: Witness, method: &'static str) -> Result<(), Rejection> {
-        let witness = if let Some((.., origins)) = &self.written { origins.witness(witness) } else { witness };
-        let (model, query) = self.as_written();
-        let trace = if query.must_go_on && witness.loop_start.is_none() && !self.needs_continuation() {
-            replay::replay(model, &Query { must_go_on: false, ..query.clone() }, &witness)?
+        let witness = if let Some((.., origins)) = &self.written {
+            origins.witness(witness)
         } else {
-            replay::replay(model, query, &witness)?
+            witness
         };
+        let (model, query) = self.as_written();
+        let trace =
+            if query.must_go_on && witness.loop_start.is_none() && !self.needs_continuation() {
+                replay::replay(
+                    model,
+                    &Query {
+                        must_go_on: false,
+                        ..query.clone()
+                    },
+                    &witness,
+                )?
+            } else {
+                replay::replay(model, query, &witness)?
+            };
         let mut shortest = self.found();
-        if self.settings.depth.is_none_or(|limit| trace.depth() <= limit)
-            && shortest.as_ref().is_none_or(|old| trace.depth() < old.trace.depth())
+        if self
+            .settings
+            .depth
+            .is_none_or(|limit| trace.depth() <= limit)
+            && shortest
+                .as_ref()
+                .is_none_or(|old| trace.depth() < old.trace.depth())
         {
-            *shortest = Some(Found { trace, witness, method });
+            *shortest = Some(Found {
+                trace,
+                witness,
+                method,
+            });
         }
         Ok(())
     }
 
     /// Like `offer`, for a method that is sure.
     pub fn report(&self, witness: Witness, method: &'static str) -> Work<()> {
-        self.offer(witness, method)
-            .map_err(|why| Stop::Fault(format!("a counterexample from `{method}` failed its replay: {why}")))
+        self.offer(witness, method).map_err(|why| {
+            Stop::Fault(format!(
+                "a counterexample from `{method}` failed its replay: {why}"
+            ))
+        })
     }
 }

@@ -8,7 +8,8 @@ use super::certificate::Certificate;
 use super::counting::Refuter;
 use super::{Outcome, Problem};
 use crate::circuit::{Counts, LatchNames, Run, Safety, System};
-use crate::model::{Event, Query, Value, Witness};
+use crate::model::{Event, Value, Witness};
+use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
 /// Refinement stops here.
@@ -32,8 +33,19 @@ pub struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     pub fn new(problem: &'a Problem, turn: &'a Arc<Turn>, name: &'static str) -> Prover<'a> {
-        let bounds = problem.query.thresholds.iter().map(|&threshold| threshold.max(1)).collect();
-        Prover { problem, turn, name, bounds, refuter: None }
+        let bounds = problem
+            .query
+            .thresholds
+            .iter()
+            .map(|&threshold| threshold.max(1))
+            .collect();
+        Prover {
+            problem,
+            turn,
+            name,
+            bounds,
+            refuter: None,
+        }
     }
 
     /// Proves the problem with a method for safety.
@@ -50,7 +62,10 @@ impl<'a> Prover<'a> {
             }
             let safety = Safety::looping(system);
             let finding = match prove(&safety)? {
-                Finding::Unsafe(run) => Finding::Unsafe(Run { loop_start: safety.loop_start(&run), ..run }),
+                Finding::Unsafe(run) => Finding::Unsafe(Run {
+                    loop_start: safety.loop_start(&run),
+                    ..run
+                }),
                 safe => safe,
             };
             Ok(Some((safety, finding)))
@@ -58,7 +73,10 @@ impl<'a> Prover<'a> {
     }
 
     /// Gives `attempt` ever finer abstractions, until it proves one, finds a real run, or gives up with `None`.
-    pub fn refine(mut self, mut attempt: impl FnMut(&System) -> Work<Option<(Safety, Finding)>>) -> Work<Outcome> {
+    pub fn refine(
+        mut self,
+        mut attempt: impl FnMut(&System) -> Work<Option<(Safety, Finding)>>,
+    ) -> Work<Outcome> {
         let problem = self.problem;
         while problem.found().is_none() {
             let mut system = problem.encode(Counts::Abstract(&self.bounds), self.turn)?;
@@ -71,7 +89,11 @@ impl<'a> Prover<'a> {
                     certificate.check(&safety, problem, self.turn)?;
                     let names = LatchNames::new(&problem.model, &problem.query, &system, &safety);
                     let counted = lemmas.into_iter().flat_map(|lemma| lemma.reasons).unique();
-                    return Ok(Outcome::Proof(counted.chain(certificate.describe(|lit| names.of(lit))).collect()));
+                    return Ok(Outcome::Proof(
+                        counted
+                            .chain(certificate.describe(|lit| names.of(lit)))
+                            .collect(),
+                    ));
                 }
             };
             // If no count is at fault, a counterexample exists, and the search finds one that replays.
@@ -87,7 +109,9 @@ impl<'a> Prover<'a> {
         let Problem { model, query, .. } = self.problem;
         let at_fault = types_at_fault(query, witness, &self.bounds);
         if at_fault.is_empty()
-            || at_fault.iter().any(|fault| fault.bound > HIGHEST_BOUND.max(2 * query.thresholds[fault.of]))
+            || at_fault
+                .iter()
+                .any(|fault| fault.bound > HIGHEST_BOUND.max(2 * query.thresholds[fault.of]))
         {
             return Ok(false);
         }
@@ -105,7 +129,9 @@ impl<'a> Prover<'a> {
                 self.problem.lemmas().extend(lemma);
             }
         }
-        at_fault.into_iter().for_each(|fault| self.bounds[fault.of] = fault.bound);
+        at_fault
+            .into_iter()
+            .for_each(|fault| self.bounds[fault.of] = fault.bound);
         Ok(true)
     }
 }
@@ -119,23 +145,42 @@ struct Fault {
     first_stray: Option<usize>,
 }
 
-fn types_at_fault(query: &Query, witness: &Witness, bounds: &[u64]) -> Vec<Fault> {
-    let faulty = bounds.iter().enumerate().filter(|_| query.slots.is_none()).filter_map(|(of, &bound)| {
-        let mut counts: Vec<Value> = vec![0];
-        for fired in &witness.fired {
-            let event =
-                fired.and_then(|index| query.service.transitions[index].events.iter().find(|event| event.1 == of));
-            counts.push(
-                counts[counts.len() - 1] + event.map_or(0, |event| if event.0 == Event::Request { 1 } else { -1 }),
-            );
-        }
-        let first_stray =
-            counts.iter().zip(&witness.abstract_counts).position(|(&count, seen)| count.min(bound.into()) != seen[of]);
-        let gain = witness.loop_start.map_or(0, |start| counts[counts.len() - 1] - counts[start]);
-        let dips = witness.loop_start.is_some_and(|start| counts[start..].iter().any(|&count| count < bound.into()));
-        let highest = counts.iter().max().map_or(0, |&count| count as u64);
-        let bound = (highest + 1).max(bound + bound.div_ceil(2));
-        (first_stray.is_some() || gain < 0 || (gain > 0 && dips)).then_some(Fault { of, bound, first_stray })
-    });
+fn types_at_fault(query: &UnfoldedQuery, witness: &Witness, bounds: &[u64]) -> Vec<Fault> {
+    let faulty = bounds
+        .iter()
+        .enumerate()
+        .filter(|_| query.slots.is_none())
+        .filter_map(|(of, &bound)| {
+            let mut counts: Vec<Value> = vec![0];
+            for fired in &witness.fired {
+                let event = fired.and_then(|index| {
+                    query.service.transitions[index]
+                        .events
+                        .iter()
+                        .find(|event| event.1 == of)
+                });
+                counts.push(
+                    counts[counts.len() - 1]
+                        + event.map_or(0, |event| if event.0 == Event::Request { 1 } else { -1 }),
+                );
+            }
+            let first_stray = counts
+                .iter()
+                .zip(&witness.abstract_counts)
+                .position(|(&count, seen)| count.min(bound.into()) != seen[of]);
+            let gain = witness
+                .loop_start
+                .map_or(0, |start| counts[counts.len() - 1] - counts[start]);
+            let dips = witness
+                .loop_start
+                .is_some_and(|start| counts[start..].iter().any(|&count| count < bound.into()));
+            let highest = counts.iter().max().map_or(0, |&count| count as u64);
+            let bound = (highest + 1).max(bound + bound.div_ceil(2));
+            (first_stray.is_some() || gain < 0 || (gain > 0 && dips)).then_some(Fault {
+                of,
+                bound,
+                first_stray,
+            })
+        });
     faulty.collect()
 }

@@ -11,9 +11,18 @@ use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
 /// A run of `steps` steps, or of fewer if it meets a dead end. `None` if there is no first state.
-pub fn random_walk(problem: &Problem, steps: usize, seed: u64, turn: &Arc<Turn>) -> Work<Option<Witness>> {
+pub fn random_walk(
+    problem: &Problem,
+    steps: usize,
+    seed: u64,
+    turn: &Arc<Turn>,
+) -> Work<Option<Witness>> {
     let system = problem.encode(Counts::Exact, turn)?;
-    let mut search = Search::new(&system, problem.settings.counters, problem.solver(Workload::Unrolling, turn));
+    let mut search = Search::new(
+        &system,
+        problem.settings.counters,
+        problem.solver(Workload::Unrolling, turn),
+    );
     let (mut rng, mut run) = (fastrand::Rng::with_seed(seed), None);
     for at in 0..=steps {
         search.extend();
@@ -21,10 +30,16 @@ pub fn random_walk(problem: &Problem, steps: usize, seed: u64, turn: &Arc<Turn>)
         if !frames.cnf.solve(&[])? {
             break;
         }
-        let (frame, mut options) =
-            at.checked_sub(1).map_or((0, system.control.bits.clone()), |before| (before, system.fires.clone()));
+        let (frame, mut options) = at
+            .checked_sub(1)
+            .map_or((0, system.control.bits.clone()), |before| {
+                (before, system.fires.clone())
+            });
         rng.shuffle(&mut options);
-        let options = options.into_iter().map(|option| frames.at(frame, option)).collect_vec();
+        let options = options
+            .into_iter()
+            .map(|option| frames.at(frame, option))
+            .collect_vec();
         commit_to_first(frames, options)?;
         let mut vars = problem
             .model
@@ -34,7 +49,11 @@ pub fn random_walk(problem: &Problem, steps: usize, seed: u64, turn: &Arc<Turn>)
             .filter_map(|(var, register)| Some((var, register.as_ref()?)))
             .collect_vec();
         vars.retain(|(var, _)| {
-            if at == 0 { var.is_stored() && var.start.is_none() } else { var.is_input() || var.rule == Rule::Free }
+            if at == 0 {
+                var.is_stored() && var.start.is_none()
+            } else {
+                var.is_input() || var.rule == Rule::Free
+            }
         });
         rng.shuffle(&mut vars);
         for (var, register) in vars {
@@ -50,7 +69,10 @@ pub fn random_walk(problem: &Problem, steps: usize, seed: u64, turn: &Arc<Turn>)
         state.iter().for_each(|&bit| frames.cnf.expose(bit));
         frames.cnf.solve(&[])?;
         run = Some(frames.run());
-        let values = state.into_iter().map(|bit| bit.negated_if(!frames.cnf.value(bit))).collect_vec();
+        let values = state
+            .into_iter()
+            .map(|bit| bit.negated_if(!frames.cnf.value(bit)))
+            .collect_vec();
         values.into_iter().for_each(|bit| frames.cnf.clause(&[bit]));
     }
     Ok(run.map(|run| system.witness(&run)))

@@ -38,8 +38,14 @@ impl Sort {
             Sort::Bool => "a truth value".to_owned(),
             Sort::Int(..) => "a number".to_owned(),
             Sort::Symbol { .. } => "a value of an enumeration".to_owned(),
-            Sort::Word { signed: true, width } => format!("a signed word[{width}]"),
-            Sort::Word { signed: false, width } => format!("an unsigned word[{width}]"),
+            Sort::Word {
+                signed: true,
+                width,
+            } => format!("a signed word[{width}]"),
+            Sort::Word {
+                signed: false,
+                width,
+            } => format!("an unsigned word[{width}]"),
         }
     }
 }
@@ -69,8 +75,12 @@ impl Domain {
             Domain::Range(low, high) => Sort::Int(low, high),
             Domain::Word { signed, width } => Sort::Word { signed, width },
             Domain::Enum(ref values) => match (values.first(), values.last()) {
-                (Some(&low), Some(&high)) if high < FIRST_SYMBOL => Sort::Int(low as i64, high as i64),
-                (least, _) => Sort::Symbol { mixed: least.is_some_and(|&least| least < FIRST_SYMBOL) },
+                (Some(&low), Some(&high)) if high < FIRST_SYMBOL => {
+                    Sort::Int(low as i64, high as i64)
+                }
+                (least, _) => Sort::Symbol {
+                    mixed: least.is_some_and(|&least| least < FIRST_SYMBOL),
+                },
             },
         }
     }

@@ -1,9 +1,10 @@
 //! Typed expressions, stored once each. Operands come before the expressions that use them.
 
+use std::hash::BuildHasher;
 use std::ops::{BitOr, Index};
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 
 use super::{Arith, Compare, Quantifier, Sort, StateId, Temporal, TypeId, Value, VarId};
 
@@ -27,7 +28,13 @@ impl BinderId {
     /// `scope`, which has a value for each level, with `value` for this variable. A sentence inside another keeps its
     /// levels but does not read the outer variables, so any gap is filled with `value` too.
     pub fn bind<T: Copy>(self, scope: &[T], value: T) -> Vec<T> {
-        scope.iter().copied().chain(std::iter::repeat(value)).take(self.level.into()).chain([value]).collect()
+        scope
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(value))
+            .take(self.level.into())
+            .chain([value])
+            .collect()
     }
 }
 
@@ -139,14 +146,20 @@ impl Node {
     }
 
     pub fn constant(&self) -> Option<Value> {
-        if let Op::Const(value) = self.op { Some(value) } else { None }
+        if let Op::Const(value) = self.op {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {
     nodes: Vec<Node>,
-    ids: HashMap<(Op, Arc<[ExprId]>, Sort), ExprId>,
+    /// All of `nodes`, by the hash of their operation, operands and sort.
+    ids: HashTable<ExprId>,
+    hasher: DefaultHashBuilder,
     /// For a number that mentions counts, the weight of each. They have one sign.
     weights: HashMap<ExprId, Vec<(TypeId, i64)>>,
 }
@@ -172,9 +185,12 @@ impl Exprs {
             Op::Stuck => Traits::STUCK | Traits::VARIES,
             Op::Count(_) | Op::Answered(_) | Op::Quantified(..) => Traits::CLIENTS | Traits::VARIES,
             Op::Hazard(_) => Traits::HAZARD,
-            Op::Var(_) | Op::At(_) | Op::LastStep | Op::IsPending(_) | Op::IsAnswered(_) | Op::SameClient(..) => {
-                Traits::VARIES
-            }
+            Op::Var(_)
+            | Op::At(_)
+            | Op::LastStep
+            | Op::IsPending(_)
+            | Op::IsAnswered(_)
+            | Op::SameClient(..) => Traits::VARIES,
             _ => Traits::default(),
         };
         self.intern(op, args, sort, traits)
@@ -191,25 +207,40 @@ impl Exprs {
             Op::Is(index, process),
             &[],
             Sort::Bool,
-            if is_input { Traits::INPUT | Traits::VARIES } else { Traits::VARIES },
+            if is_input {
+                Traits::INPUT | Traits::VARIES
+            } else {
+                Traits::VARIES
+            },
         )
     }
 
     fn intern(&mut self, op: Op, args: &[ExprId], sort: Sort, own: Traits) -> ExprId {
-        let args: Arc<[ExprId]> = args.into();
-        let key = (op, Arc::clone(&args), sort);
-        if let Some(&id) = self.ids.get(&key) {
+        let hash = self.hasher.hash_one((op, args, sort));
+        let is_same =
+            |&id: &ExprId| self[id].op == op && self[id].sort == sort && *self[id].args == *args;
+        if let Some(&id) = self.ids.find(hash, is_same) {
             return id;
         }
-        let mut traits = args.iter().fold(own, |traits, &arg| traits | self[arg].traits);
-        let mut free_clients = args.iter().fold(0, |free, &arg| free | self[arg].free_clients);
+        let mut traits = args
+            .iter()
+            .fold(own, |traits, &arg| traits | self[arg].traits);
+        let mut free_clients = args
+            .iter()
+            .fold(0, |free, &arg| free | self[arg].free_clients);
         match op {
             Op::LastStep => traits.0 &= !Traits::STEP.0,
             Op::Quantified(_, bound) => {
                 free_clients &= !(1 << bound.level);
-                traits = if self[args[0]].has(Traits::TEMPORAL) { traits | Traits::FOLLOWS } else { traits };
+                traits = if self[args[0]].has(Traits::TEMPORAL) {
+                    traits | Traits::FOLLOWS
+                } else {
+                    traits
+                };
             }
-            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => free_clients = 1 << client.level,
+            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => {
+                free_clients = 1 << client.level
+            }
             Op::SameClient(one, other) => free_clients = 1 << one.level | 1 << other.level,
             _ => {}
         }
@@ -219,19 +250,31 @@ impl Exprs {
             Op::Define(_) => self.set_weights(id, self.weights(args[0]).to_vec()),
             _ => {}
         }
-        self.nodes.push(Node { op, args, sort, traits, free_clients });
-        self.ids.insert(key, id);
+        self.nodes.push(Node {
+            op,
+            args: args.into(),
+            sort,
+            traits,
+            free_clients,
+        });
+        self.ids.insert_unique(hash, id, |other| {
+            let node = &self.nodes[other.index()];
+            self.hasher.hash_one((node.op, &*node.args, node.sort))
+        });
         id
     }
 
     /// The client variables that `id` reads and does not bind, outermost first.
     pub fn free_clients(&self, id: ExprId) -> Vec<BinderId> {
         use itertools::Itertools;
-        let read = self.cone_where([id], |id| !self[id].is_closed()).into_iter().flat_map(|id| match self[id].op {
-            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => vec![client],
-            Op::SameClient(one, other) => vec![one, other],
-            _ => Vec::new(),
-        });
+        let read = self
+            .cone_where([id], |id| !self[id].is_closed())
+            .into_iter()
+            .flat_map(|id| match self[id].op {
+                Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => vec![client],
+                Op::SameClient(one, other) => vec![one, other],
+                _ => Vec::new(),
+            });
         read.filter(|client| self[id].free_clients >> client.level & 1 == 1)
             .unique()
             .sorted_by_key(|client| client.level)
@@ -290,11 +333,17 @@ impl Exprs {
     fn junction(&mut self, op: Op, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
         use itertools::Itertools;
         let neutral = Value::from(op == Op::And);
-        let operands = operands.into_iter().filter(|&id| self[id].constant() != Some(neutral)).unique().collect_vec();
+        let operands = operands
+            .into_iter()
+            .filter(|&id| self[id].constant() != Some(neutral))
+            .unique()
+            .collect_vec();
         match operands[..] {
             [] => self.truth(op == Op::And),
             [only] => only,
-            _ if operands.iter().any(|&id| self[id].constant().is_some()) => self.truth(op == Op::Or),
+            _ if operands.iter().any(|&id| self[id].constant().is_some()) => {
+                self.truth(op == Op::Or)
+            }
             _ => self.test(op, &operands),
         }
     }
@@ -316,21 +365,34 @@ impl Exprs {
     /// The number of `conditions` that hold.
     pub fn how_many(&mut self, conditions: &[ExprId]) -> ExprId {
         use itertools::Itertools;
-        let ones = conditions.iter().map(|&id| (self.add(Op::Cast, &[id], Sort::Int(0, 1)), 1)).collect_vec();
-        let sum = ones
-            .into_iter()
-            .tree_reduce(|(a, m), (b, n)| (self.add(Op::Arith(Arith::Add), &[a, b], Sort::Int(0, m + n)), m + n));
+        let ones = conditions
+            .iter()
+            .map(|&id| (self.add(Op::Cast, &[id], Sort::Int(0, 1)), 1))
+            .collect_vec();
+        let sum = ones.into_iter().tree_reduce(|(a, m), (b, n)| {
+            (
+                self.add(Op::Arith(Arith::Add), &[a, b], Sort::Int(0, m + n)),
+                m + n,
+            )
+        });
         sum.map_or_else(|| self.int(0), |sum| sum.0)
     }
 
     /// `#of op bound`.
     pub fn count_is(&mut self, of: TypeId, op: Compare, bound: i64) -> ExprId {
-        let (count, bound) = (self.add(Op::Count(of), &[], Sort::Int(0, 0)), self.int(bound));
+        let (count, bound) = (
+            self.add(Op::Count(of), &[], Sort::Int(0, 0)),
+            self.int(bound),
+        );
         self.compare(op, count, bound)
     }
 
     /// The roots and what they are made of, operands first. What fails `wanted` is left out and not looked into.
-    pub fn cone_where(&self, roots: impl IntoIterator<Item = ExprId>, wanted: impl Fn(ExprId) -> bool) -> Vec<ExprId> {
+    pub fn cone_where(
+        &self,
+        roots: impl IntoIterator<Item = ExprId>,
+        wanted: impl Fn(ExprId) -> bool,
+    ) -> Vec<ExprId> {
         let mut seen = HashSet::new();
         let mut stack: Vec<ExprId> = roots.into_iter().collect();
         let mut cone = Vec::new();
@@ -345,7 +407,11 @@ impl Exprs {
     }
 
     /// The part of the cone that has any of `traits`.
-    pub fn cone_with(&self, roots: impl IntoIterator<Item = ExprId>, traits: Traits) -> Vec<ExprId> {
+    pub fn cone_with(
+        &self,
+        roots: impl IntoIterator<Item = ExprId>,
+        traits: Traits,
+    ) -> Vec<ExprId> {
         self.cone_where(roots, |id| self[id].has(traits))
     }
 }

@@ -18,7 +18,10 @@ pub struct Hazards {
 impl Hazards {
     /// The hazards of `model` and of the `formulas` checked on it.
     pub fn of(model: &mut Model, formulas: impl Iterator<Item = ExprId>) -> Hazards {
-        let mut hazards = Hazards { roots: roots(model, formulas), ..Hazards::default() };
+        let mut hazards = Hazards {
+            roots: roots(model, formulas),
+            ..Hazards::default()
+        };
         let exprs = &mut model.exprs;
         if hazards.roots.is_empty() {
             return hazards;
@@ -28,11 +31,20 @@ impl Hazards {
             hazards.undefined.insert(id, undefined);
         }
         let [start, always, step] = [Moment::Start, Moment::Always, Moment::Step].map(|moment| {
-            let faulty =
-                exprs.any(hazards.roots.iter().filter(|root| root.0 == moment).map(|root| hazards.undefined[&root.1]));
+            let faulty = exprs.any(
+                hazards
+                    .roots
+                    .iter()
+                    .filter(|root| root.0 == moment)
+                    .map(|root| hazards.undefined[&root.1]),
+            );
             exprs.not(faulty)
         });
-        let step = if exprs[step].constant() == Some(1) { step } else { exprs.test(Op::LastStep, &[step]) };
+        let step = if exprs[step].constant() == Some(1) {
+            step
+        } else {
+            exprs.test(Op::LastStep, &[step])
+        };
         let throughout = exprs.all([always, step]);
         let throughout = exprs.temporal(Temporal::Globally, &[throughout]);
         hazards.formula = Some(exprs.all([start, throughout]));
@@ -51,10 +63,15 @@ impl Hazards {
                 let mut arms = Vec::new();
                 for arm in node.args.chunks(2) {
                     match arm {
-                        [condition, value] if faulty(condition) == never => arms.extend([*condition, faulty(value)]),
-                        [condition, value] => {
-                            arms.extend([faulty(condition), exprs.truth(true), *condition, faulty(value)])
+                        [condition, value] if faulty(condition) == never => {
+                            arms.extend([*condition, faulty(value)])
                         }
+                        [condition, value] => arms.extend([
+                            faulty(condition),
+                            exprs.truth(true),
+                            *condition,
+                            faulty(value),
+                        ]),
                         _ => arms.push(faulty(&arm[0])),
                     }
                 }
@@ -63,8 +80,13 @@ impl Hazards {
             Op::And | Op::Or | Op::Implies if node.sort == Sort::Bool => {
                 let mut undecided = vec![some_operand];
                 for (place, arg) in node.args.iter().enumerate() {
-                    let true_is_neutral = node.op == Op::And || (node.op == Op::Implies && place == 0);
-                    let neutral = if true_is_neutral { *arg } else { exprs.not(*arg) };
+                    let true_is_neutral =
+                        node.op == Op::And || (node.op == Op::Implies && place == 0);
+                    let neutral = if true_is_neutral {
+                        *arg
+                    } else {
+                        exprs.not(*arg)
+                    };
                     undecided.push(exprs.any([neutral, faulty(arg)]));
                 }
                 exprs.all(undecided)
@@ -75,25 +97,51 @@ impl Hazards {
 
     /// Every condition that `culprit` may ask about.
     pub fn conditions(&self, exprs: &Exprs) -> Vec<ExprId> {
-        let cases = self.undefined.keys().map(|&id| &exprs[id]).filter(|node| node.op == Op::Case);
-        cases.flat_map(|case| case.args.iter().step_by(2)).chain(self.undefined.values()).copied().collect()
+        let cases = self
+            .undefined
+            .keys()
+            .map(|&id| &exprs[id])
+            .filter(|node| node.op == Op::Case);
+        cases
+            .flat_map(|case| case.args.iter().step_by(2))
+            .chain(self.undefined.values())
+            .copied()
+            .collect()
     }
 
     /// The index in `Model::hazards` of a fault that happens at `moment`, where `holds` gives the truth of conditions.
-    pub fn culprit(&self, exprs: &Exprs, moment: Moment, mut holds: impl FnMut(ExprId) -> bool) -> Option<usize> {
-        let mut candidates = self.roots.iter().filter(|root| root.0 == moment).map(|root| root.1).collect_vec();
+    pub fn culprit(
+        &self,
+        exprs: &Exprs,
+        moment: Moment,
+        mut holds: impl FnMut(ExprId) -> bool,
+    ) -> Option<usize> {
+        let mut candidates = self
+            .roots
+            .iter()
+            .filter(|root| root.0 == moment)
+            .map(|root| root.1)
+            .collect_vec();
         let mut innermost = None;
-        while let Some(id) =
-            candidates.iter().copied().find(|id| self.undefined.get(id).is_some_and(|&faulty| holds(faulty)))
+        while let Some(id) = candidates
+            .iter()
+            .copied()
+            .find(|id| self.undefined.get(id).is_some_and(|&faulty| holds(faulty)))
         {
             let node = &exprs[id];
             candidates = node.args.to_vec();
             match node.op {
                 Op::Hazard(site) => innermost = Some(site),
                 Op::Case => {
-                    let taken = node.args.chunks(2).position(|arm| arm.len() == 1 || holds(arm[0]))?;
+                    let taken = node
+                        .args
+                        .chunks(2)
+                        .position(|arm| arm.len() == 1 || holds(arm[0]))?;
                     let conditions = node.args.iter().step_by(2).take(taken + 1);
-                    candidates = conditions.chain(node.args.get(2 * taken + 1)).copied().collect();
+                    candidates = conditions
+                        .chain(node.args.get(2 * taken + 1))
+                        .copied()
+                        .collect();
                 }
                 _ => {}
             }
@@ -110,7 +158,11 @@ fn roots(model: &Model, formulas: impl Iterator<Item = ExprId>) -> Vec<(Moment, 
         Rule::Stepped(value) => Some((Moment::Step, value)),
         _ => None,
     });
-    let fairness = model.justice.iter().copied().chain(model.compassion.iter().flat_map(|&(p, q)| [p, q]));
+    let fairness = model
+        .justice
+        .iter()
+        .copied()
+        .chain(model.compassion.iter().flat_map(|&(p, q)| [p, q]));
     let formulas = formulas.chain(fairness).collect_vec();
     let splits = |id: ExprId| {
         exprs[id].has(Traits::TEMPORAL)
@@ -119,8 +171,21 @@ fn roots(model: &Model, formulas: impl Iterator<Item = ExprId>) -> Vec<(Moment, 
             || exprs[id].is_sentence()
     };
     let structure = exprs.cone_where(formulas.iter().copied(), splits);
-    let atoms = structure.iter().flat_map(|&id| exprs[id].args.iter()).chain(&formulas).filter(|&&id| !splits(id));
-    let atoms = atoms.map(|&id| (if exprs[id].has(Traits::STEP) { Moment::Step } else { Moment::Always }, id));
+    let atoms = structure
+        .iter()
+        .flat_map(|&id| exprs[id].args.iter())
+        .chain(&formulas)
+        .filter(|&&id| !splits(id));
+    let atoms = atoms.map(|&id| {
+        (
+            if exprs[id].has(Traits::STEP) {
+                Moment::Step
+            } else {
+                Moment::Always
+            },
+            id,
+        )
+    });
     rules
         .chain(model.constraints.iter().copied())
         .chain(atoms)

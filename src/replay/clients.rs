@@ -18,26 +18,48 @@ struct Search<'a> {
 
 pub fn sentence(evaluator: &Evaluator<'_>, id: ExprId, now: &Configuration) -> bool {
     // A sentence inside another keeps its levels; the outer variables are not read.
-    let level = if let Op::Quantified(_, variable) = evaluator.model.exprs[id].op { variable.level } else { 0 };
-    Search { evaluator, now, seats: vec![(usize::MAX, 0); level.into()] }.connective(id, true) == Truth::True
+    let level = if let Op::Quantified(_, variable) = evaluator.model.exprs[id].op {
+        variable.level
+    } else {
+        0
+    };
+    Search {
+        evaluator,
+        now,
+        seats: vec![(usize::MAX, 0); level.into()],
+    }
+    .connective(id, true)
+        == Truth::True
 }
 
 /// The truth of a formula without temporal operators, whose free variables stand for the clients of `part`.
-pub fn about(evaluator: &Evaluator<'_>, part: &Part, roster: &Roster, step: usize, now: &Configuration) -> bool {
+pub fn about(
+    evaluator: &Evaluator<'_>,
+    part: &Part,
+    roster: &Roster,
+    step: usize,
+    now: &Configuration,
+) -> bool {
     let seat = |&index: &usize| {
         let client = &roster.clients[index];
         let seat = match client.is_answered {
-            _ if client.is_pending(step) => {
-                roster.clients[..index].iter().filter(|other| other.of == client.of && other.is_pending(step)).count()
-                    as Seat
-            }
+            _ if client.is_pending(step) => roster.clients[..index]
+                .iter()
+                .filter(|other| other.of == client.of && other.is_pending(step))
+                .count() as Seat,
             Some(answer) if answer == step => now.counts[client.of],
             // Outside the row.
             _ => Seat::MAX - index as Seat,
         };
         (client.of, seat)
     };
-    Search { evaluator, now, seats: part.clients.iter().map(seat).collect() }.truth(part.id, true) == Truth::True
+    Search {
+        evaluator,
+        now,
+        seats: part.clients.iter().map(seat).collect(),
+    }
+    .truth(part.id, true)
+        == Truth::True
 }
 
 impl Search<'_> {
@@ -55,17 +77,31 @@ impl Search<'_> {
         let seat = |variable: BinderId| self.seats.get(usize::from(variable.level)).copied();
         let known = |truth: Option<bool>| truth.map_or(Truth::Unknown, Truth::from);
         match node.op {
-            Op::IsPending(client) => known(seat(client).map(|(of, seat)| seat < self.now.counts[of])),
-            Op::IsAnswered(client) => {
-                known(seat(client).map(|(of, seat)| seat == self.now.counts[of] && self.now.answered[of]))
+            Op::IsPending(client) => {
+                known(seat(client).map(|(of, seat)| seat < self.now.counts[of]))
             }
-            Op::SameClient(one, other) => known(seat(one).zip(seat(other)).map(|(one, other)| one == other)),
-            Op::Quantified(quantifier, variable) => self.quantified(quantifier, variable, node.args[0], exhaustive),
-            op => Truth::of_connective(op, node.args.iter().map(|&arg| self.truth(arg, exhaustive))),
+            Op::IsAnswered(client) => known(
+                seat(client).map(|(of, seat)| seat == self.now.counts[of] && self.now.answered[of]),
+            ),
+            Op::SameClient(one, other) => {
+                known(seat(one).zip(seat(other)).map(|(one, other)| one == other))
+            }
+            Op::Quantified(quantifier, variable) => {
+                self.quantified(quantifier, variable, node.args[0], exhaustive)
+            }
+            op => {
+                Truth::of_connective(op, node.args.iter().map(|&arg| self.truth(arg, exhaustive)))
+            }
         }
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, variable: BinderId, body: ExprId, exhaustive: bool) -> Truth {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        variable: BinderId,
+        body: ExprId,
+        exhaustive: bool,
+    ) -> Truth {
         let of = self.evaluator.model.binders[variable.index as usize].client_type;
         let decisive = Truth::from(quantifier == Quantifier::Exists);
         let candidates = self.candidates(of);
@@ -91,11 +127,16 @@ impl Search<'_> {
         let pending = self.now.counts[of];
         let live = pending + Value::from(self.now.answered[of]);
         let all = self.evaluator.slots.map_or(live, |slots| slots[of].into());
-        let mut taken: Vec<Seat> =
-            self.seats.iter().filter(|client| client.0 == of && client.1 < all).map(|client| client.1).collect();
+        let mut taken: Vec<Seat> = self
+            .seats
+            .iter()
+            .filter(|client| client.0 == of && client.1 < all)
+            .map(|client| client.1)
+            .collect();
         taken.sort_unstable();
         taken.dedup();
-        let untaken = [0..pending, pending..live, live..all].map(|mut part| part.find(|seat| !taken.contains(seat)));
+        let untaken = [0..pending, pending..live, live..all]
+            .map(|mut part| part.find(|seat| !taken.contains(seat)));
         untaken.into_iter().flatten().chain(taken).collect()
     }
 }

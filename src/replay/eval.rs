@@ -28,13 +28,22 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(model: &'a Model, slots: Option<&'a [u64]>) -> Evaluator<'a> {
-        Evaluator { model, slots, values: vec![0; model.exprs.len()], stuck: false }
+        Evaluator {
+            model,
+            slots,
+            values: vec![0; model.exprs.len()],
+            stuck: false,
+        }
     }
 
     /// What must be evaluated, and in which order, to know `roots`.
     pub fn order(&self, roots: impl IntoIterator<Item = ExprId>) -> Option<Vec<ExprId>> {
         let exprs = &self.model.exprs;
-        let derived = |id: ExprId| self.model.rule_behind(id).filter(|_| matches!(exprs[id].op, Op::Var(_)));
+        let derived = |id: ExprId| {
+            self.model
+                .rule_behind(id)
+                .filter(|_| matches!(exprs[id].op, Op::Var(_)))
+        };
         let mut order = self.model.in_order(roots, derived).ok()?;
         order.retain(|&id| exprs[id].is_closed() && !exprs[id].has(Traits::TEMPORAL));
         Some(order)
@@ -54,7 +63,10 @@ impl<'a> Evaluator<'a> {
             let node = &self.model.exprs[id];
             self.values[id.index()] = match node.op {
                 Op::Const(value) => value,
-                Op::Var(var) => self.model.rule_behind(id).map_or(now.vars[var], |rule| self.value(rule)),
+                Op::Var(var) => self
+                    .model
+                    .rule_behind(id)
+                    .map_or(now.vars[var], |rule| self.value(rule)),
                 Op::Next(var) => next[var],
                 Op::At(state) => (now.state == state).into(),
                 Op::Stuck => self.stuck.into(),
@@ -70,7 +82,11 @@ impl<'a> Evaluator<'a> {
     fn operation(&self, node: &Node) -> Value {
         let args = node.args.iter().map(|&arg| self.value(arg));
         let (first, last) = (node.args[0], node.args[node.args.len() - 1]);
-        let (a, b, from) = (self.value(first), self.value(last), self.model.exprs[first].sort);
+        let (a, b, from) = (
+            self.value(first),
+            self.value(last),
+            self.model.exprs[first].sort,
+        );
         let unsigned = matches!(from, Sort::Word { signed: false, .. });
         let (x, y) = (meaning(a, from), meaning(b, self.model.exprs[last].sort));
         let amount = u32::try_from(b).unwrap_or(u32::MAX);
@@ -80,7 +96,15 @@ impl<'a> Evaluator<'a> {
             Op::Or => args.fold(0, |any, arg| any | arg),
             Op::Implies => !a | b,
             Op::Iff => !(a ^ b),
-            Op::Compare(op) => accepts(op, if unsigned { (a as u128).cmp(&(b as u128)) } else { x.cmp(&y) }).into(),
+            Op::Compare(op) => accepts(
+                op,
+                if unsigned {
+                    (a as u128).cmp(&(b as u128))
+                } else {
+                    x.cmp(&y)
+                },
+            )
+            .into(),
             Op::Negate => a.wrapping_neg(),
             Op::Arith(Arith::Add) => a.wrapping_add(b),
             Op::Arith(Arith::Sub) => a.wrapping_sub(b),
@@ -91,8 +115,13 @@ impl<'a> Evaluator<'a> {
             Op::Arith(Arith::Div) => x.wrapping_div(y),
             Op::Arith(Arith::Mod) => x.wrapping_rem(y),
             Op::Case => {
-                let taken = node.args.chunks(2).find(|arm| arm.len() == 1 || self.holds(arm[0]));
-                taken.and_then(|arm| arm.last()).map_or(b, |&value| self.value(value))
+                let taken = node
+                    .args
+                    .chunks(2)
+                    .find(|arm| arm.len() == 1 || self.holds(arm[0]));
+                taken
+                    .and_then(|arm| arm.last())
+                    .map_or(b, |&value| self.value(value))
             }
             Op::ShiftLeft => a.checked_shl(amount).unwrap_or(0),
             Op::ShiftRight if unsigned => (a as u128).checked_shr(amount).unwrap_or(0) as Value,
@@ -118,7 +147,10 @@ fn width(sort: Sort) -> u32 {
 /// The number that a signed word's bits spell. Any other value is itself.
 fn meaning(value: Value, sort: Sort) -> Value {
     match sort {
-        Sort::Word { signed: true, width } => value << (128 - width) >> (128 - width),
+        Sort::Word {
+            signed: true,
+            width,
+        } => value << (128 - width) >> (128 - width),
         _ => value,
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
-use itertools::Itertools;
-
 use super::Rejection;
 use crate::model::{Event, Order, Service, TypeId, Witness};
+use crate::trace::{Fate, Story};
 
 pub struct Client {
     pub of: TypeId,
@@ -40,23 +39,40 @@ impl Roster {
     /// The witness is heeded in whom to follow, and where `serve any` leaves a choice.
     pub fn new(service: &Service, witness: &Witness) -> Result<Roster, Rejection> {
         let mut roster = Roster::default();
-        let (mut queues, mut arrivals) = (vec![VecDeque::new(); service.types.len()], vec![0; service.types.len()]);
+        let (mut queues, mut arrivals) = (
+            vec![VecDeque::new(); service.types.len()],
+            vec![0; service.types.len()],
+        );
         for (fired, step) in witness.fired.iter().zip(1..) {
             let mut clients = Vec::new();
-            for &(event, of) in fired.iter().flat_map(|&index| &service.transitions[index].events) {
-                let named =
-                    |arrives: usize| witness.named.iter().find(|named| (named.of, named.arrives) == (of, arrives));
+            for &(event, of) in fired
+                .iter()
+                .flat_map(|&index| &service.transitions[index].events)
+            {
+                let named = |arrives: usize| {
+                    witness
+                        .named
+                        .iter()
+                        .find(|named| (named.of, named.arrives) == (of, arrives))
+                };
                 let (queue, newest) = (&mut queues[of], roster.clients.len());
                 if event == Event::Request {
                     arrivals[of] += 1;
                     let name = format!("{} {}", service.types[of], arrivals[of]);
-                    roster.clients.push(Client { of, name, arrives: step, is_answered: None });
+                    roster.clients.push(Client {
+                        of,
+                        name,
+                        arrives: step,
+                        is_answered: None,
+                    });
                     roster.followed.extend(named(step).map(|_| newest));
                     queue.push_back(newest);
                     clients.push(newest);
                     continue;
                 }
-                let wish = |&client: &usize| named(roster.clients[client].arrives).map(|named| named.is_answered);
+                let wish = |&client: &usize| {
+                    named(roster.clients[client].arrives).map(|named| named.is_answered)
+                };
                 let place = match service.order(of) {
                     Order::Fifo => Some(0),
                     Order::Lifo => queue.len().checked_sub(1),
@@ -79,38 +95,49 @@ impl Roster {
     /// Checks that nothing happens to a followed client in any turn of the loop. No count falls over a turn.
     pub fn check_loop(&self, service: &Service, start: usize) -> Result<(), Rejection> {
         for client in self.followed.iter().map(|&index| &self.clients[index]) {
-            let is_served =
-                |other: &Client| other.of == client.of && other.is_answered.is_some_and(|step| step > start);
+            let is_served = |other: &Client| {
+                other.of == client.of && other.is_answered.is_some_and(|step| step > start)
+            };
             // Under `lifo` and `any`, those who arrive in one turn are enough for its answers.
             let moves_up = client.is_answered.is_none()
                 && service.order(client.of) == Order::Fifo
                 && self.clients.iter().any(is_served);
-            if client.arrives > start || client.is_answered.is_some_and(|step| step >= start) || moves_up {
-                return Err(format!("{} does not stand in each turn of the loop as in the first", client.name));
+            if client.arrives > start
+                || client.is_answered.is_some_and(|step| step >= start)
+                || moves_up
+            {
+                return Err(format!(
+                    "{} does not stand in each turn of the loop as in the first",
+                    client.name
+                ));
             }
         }
         Ok(())
     }
 
     /// When a client came, who overtook it, and how it ended.
-    pub fn story(&self, index: usize, has_loop: bool) -> String {
-        const MOST_OVERTAKERS: usize = 3;
+    pub fn story(&self, index: usize, has_loop: bool) -> Story {
         let client = &self.clients[index];
-        let overtakers = self.clients[index + 1..].iter().filter(|other| other.of == client.of);
-        let overtakers = overtakers
-            .filter_map(|other| Some((other.is_answered.filter(|&step| client.is_pending(step))?, &other.name)))
-            .sorted()
-            .collect_vec();
-        let mut listed =
-            overtakers.iter().take(MOST_OVERTAKERS).map(|(step, name)| format!("{name} at step {step}")).collect_vec();
-        listed.extend(overtakers.len().checked_sub(MOST_OVERTAKERS + 1).map(|more| format!("{} more", more + 1)));
-        let overtaken =
-            if listed.is_empty() { String::new() } else { format!(", is overtaken by {},", listed.join(" and ")) };
-        let end = match client.is_answered {
-            Some(step) => format!("is answered at step {step}"),
-            None if has_loop => "waits for ever".to_owned(),
-            None => "is still waiting at the end".to_owned(),
+        let mut overtakers = Vec::new();
+        for other in self.clients[index + 1..]
+            .iter()
+            .filter(|other| other.of == client.of)
+        {
+            if let Some(step) = other.is_answered.filter(|&step| client.is_pending(step)) {
+                overtakers.push((step, other.name.clone()));
+            }
+        }
+        overtakers.sort();
+        let fate = match client.is_answered {
+            Some(step) => Fate::AnsweredAt(step),
+            None if has_loop => Fate::WaitsForEver,
+            None => Fate::StillWaiting,
         };
-        format!("the client {} arrives at step {}{overtaken} and {end}", client.name, client.arrives)
+        Story {
+            client: client.name.clone(),
+            arrives: client.arrives,
+            overtakers,
+            fate,
+        }
     }
 }

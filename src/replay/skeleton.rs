@@ -14,7 +14,10 @@ pub struct Part {
 
 impl From<ExprId> for Part {
     fn from(id: ExprId) -> Part {
-        Part { id, clients: Vec::new() }
+        Part {
+            id,
+            clients: Vec::new(),
+        }
     }
 }
 
@@ -28,7 +31,8 @@ pub struct Skeleton {
 fn is_inner(exprs: &Exprs, id: ExprId) -> bool {
     let node = &exprs[id];
     node.has(Traits::TEMPORAL)
-        || (node.sort == Sort::Bool && matches!(node.op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff))
+        || (node.sort == Sort::Bool
+            && matches!(node.op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff))
 }
 
 impl Skeleton {
@@ -42,18 +46,35 @@ impl Skeleton {
                 let node = &exprs[part.id];
                 let operands: Vec<Part> = if let Op::Quantified(_, variable) = node.op {
                     let of = model.binders[variable.index as usize].client_type;
-                    let candidates = roster.followed.iter().copied().filter(|&client| roster.clients[client].of == of);
+                    let candidates = roster
+                        .followed
+                        .iter()
+                        .copied()
+                        .filter(|&client| roster.clients[client].of == of);
                     // A sentence inside another keeps its levels; the outer variables are not read.
                     let outer = |client| {
-                        part.clients.iter().copied().chain(std::iter::repeat(client)).take(variable.level.into())
+                        part.clients
+                            .iter()
+                            .copied()
+                            .chain(std::iter::repeat(client))
+                            .take(variable.level.into())
                     };
                     candidates
-                        .map(|client| Part { id: node.args[0], clients: outer(client).chain([client]).collect() })
+                        .map(|client| Part {
+                            id: node.args[0],
+                            clients: outer(client).chain([client]).collect(),
+                        })
                         .collect()
                 } else {
                     node.args
                         .iter()
-                        .map(|&id| if exprs[id].is_closed() { id.into() } else { Part { id, ..part.clone() } })
+                        .map(|&id| {
+                            if exprs[id].is_closed() {
+                                id.into()
+                            } else {
+                                Part { id, ..part.clone() }
+                            }
+                        })
                         .collect()
                 };
                 open.extend(operands.iter().cloned());

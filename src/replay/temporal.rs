@@ -27,7 +27,11 @@ impl Not for Truth {
     type Output = Truth;
 
     fn not(self) -> Truth {
-        if self == Truth::Unknown { self } else { (self == Truth::False).into() }
+        if self == Truth::Unknown {
+            self
+        } else {
+            (self == Truth::False).into()
+        }
     }
 }
 
@@ -37,7 +41,11 @@ impl Truth {
         let mut next = || operands.next();
         let (mut result, decisive) = match op {
             Op::Not => return !next().unwrap_or(Truth::Unknown),
-            Op::Iff => return next().zip(next()).map_or(Truth::Unknown, |(a, b)| a.min(b).max((!a).min(!b))),
+            Op::Iff => {
+                return next()
+                    .zip(next())
+                    .map_or(Truth::Unknown, |(a, b)| a.min(b).max((!a).min(!b)));
+            }
             Op::Implies => (!next().unwrap_or(Truth::Unknown), Truth::True),
             Op::Or => (Truth::False, Truth::True),
             // `And`, or a definition.
@@ -46,7 +54,11 @@ impl Truth {
         while result != decisive
             && let Some(operand) = next()
         {
-            result = if decisive == Truth::True { result.max(operand) } else { result.min(operand) };
+            result = if decisive == Truth::True {
+                result.max(operand)
+            } else {
+                result.min(operand)
+            };
         }
         result
     }
@@ -75,28 +87,48 @@ impl Timeline {
         let (exprs, period) = (&model.exprs, loop_start.map_or(0, |start| depth - start));
         let mut pasts: HashMap<&Part, usize> = HashMap::new();
         for (part, operands) in &skeleton.inner {
-            let below = operands.iter().filter_map(|operand| pasts.get(operand)).max().copied().unwrap_or(0);
-            pasts.insert(part, below + usize::from(matches!(exprs[part.id].op, Op::Temporal(op) if op.is_past())));
+            let below = operands
+                .iter()
+                .filter_map(|operand| pasts.get(operand))
+                .max()
+                .copied()
+                .unwrap_or(0);
+            pasts.insert(
+                part,
+                below + usize::from(matches!(exprs[part.id].op, Op::Temporal(op) if op.is_past())),
+            );
         }
         let length = depth + 1 + period * pasts.values().max().unwrap_or(&0);
-        let mut timeline = Timeline { truths: HashMap::new(), length, depth, period };
+        let mut timeline = Timeline {
+            truths: HashMap::new(),
+            length,
+            depth,
+            period,
+        };
         for (atom, truths) in skeleton.atoms.iter().zip(atoms) {
-            let truths = (0..length).map(|position| truths[timeline.step_of(position)].into()).collect();
+            let truths = (0..length)
+                .map(|position| truths[timeline.step_of(position)].into())
+                .collect();
             timeline.truths.insert(atom.clone(), truths);
         }
         for (part, operands) in &skeleton.inner {
-            let args: Vec<&[Truth]> = operands.iter().map(|operand| &timeline.truths[operand][..]).collect();
+            let args: Vec<&[Truth]> = operands
+                .iter()
+                .map(|operand| &timeline.truths[operand][..])
+                .collect();
             let truths = match exprs[part.id].op {
                 Op::Temporal(op) => timeline.temporal(op, args[0], args[args.len() - 1]),
                 Op::Quantified(quantifier, variable) => {
                     let of = model.binders[variable.index as usize].client_type;
                     (0..length)
-                        .map(|position| timeline.quantified(quantifier, of, operands, roster, position))
+                        .map(|position| {
+                            timeline.quantified(quantifier, of, operands, roster, position)
+                        })
                         .collect()
                 }
-                op => {
-                    (0..length).map(|position| Truth::of_connective(op, args.iter().map(|arg| arg[position]))).collect()
-                }
+                op => (0..length)
+                    .map(|position| Truth::of_connective(op, args.iter().map(|arg| arg[position])))
+                    .collect(),
             };
             timeline.truths.insert(part.clone(), truths);
         }
@@ -112,13 +144,29 @@ impl Timeline {
         roster: &Roster,
         position: usize,
     ) -> Truth {
-        let live = roster.clients.iter().positions(|client| client.of == of && client.is_live(self.step_of(position)));
-        let body = |client| bodies.iter().find(|body| body.clients.last() == Some(&client));
+        let live = roster
+            .clients
+            .iter()
+            .positions(|client| client.of == of && client.is_live(self.step_of(position)));
+        let body = |client| {
+            bodies
+                .iter()
+                .find(|body| body.clients.last() == Some(&client))
+        };
         // A growing loop has more clients in later turns.
-        let later = (self.period > 0 && position + self.period > self.depth).then_some(Truth::Unknown);
-        let truths =
-            live.map(|client| body(client).map_or(Truth::Unknown, |body| self.at(body, position))).chain(later);
-        Truth::of_connective(if quantifier == Quantifier::Exists { Op::Or } else { Op::And }, truths)
+        let later =
+            (self.period > 0 && position + self.period > self.depth).then_some(Truth::Unknown);
+        let truths = live
+            .map(|client| body(client).map_or(Truth::Unknown, |body| self.at(body, position)))
+            .chain(later);
+        Truth::of_connective(
+            if quantifier == Quantifier::Exists {
+                Op::Or
+            } else {
+                Op::And
+            },
+            truths,
+        )
     }
 
     /// The step of the run that a position shows.
@@ -132,8 +180,13 @@ impl Timeline {
 
     /// Any position of a lasso, however late, has a truth.
     pub fn at(&self, part: &Part, position: usize) -> Truth {
-        let turns_past_end =
-            if self.period == 0 { 0 } else { (position + 1).saturating_sub(self.length).div_ceil(self.period) };
+        let turns_past_end = if self.period == 0 {
+            0
+        } else {
+            (position + 1)
+                .saturating_sub(self.length)
+                .div_ceil(self.period)
+        };
         self.truths
             .get(part)
             .and_then(|truths| truths.get(position - turns_past_end * self.period))
@@ -155,11 +208,18 @@ impl Timeline {
         let mut sweep = |positions: &mut dyn Iterator<Item = usize>, mut adjacent: Truth| {
             for at in positions {
                 truths[at] = value(at, adjacent);
-                adjacent = if matches!(op, Next | Yesterday | WeakYesterday) { a[at] } else { truths[at] };
+                adjacent = if matches!(op, Next | Yesterday | WeakYesterday) {
+                    a[at]
+                } else {
+                    truths[at]
+                };
             }
             adjacent
         };
-        let edge = Truth::from(matches!(op, Globally | WeakUntil | Release | Historically | Triggered | WeakYesterday));
+        let edge = Truth::from(matches!(
+            op,
+            Globally | WeakUntil | Release | Historically | Triggered | WeakYesterday
+        ));
         if op.is_past() {
             sweep(&mut (0..self.length), edge);
         } else {

@@ -6,10 +6,18 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 
-use super::Shard;
-use super::text::VERDICTS;
-use crate::{Diagnostic, Overrides, PropertyResult, Report, Severity, State, Trace, Value, Verdict};
+use super::diagnostic::{Diagnostic, Severity};
+use super::outcome::Report;
+use super::result::{Excuse, PropertyResult, Verdict};
+use crate::check::{Clients, Kind, REPLAY, Shard};
+use crate::lower::Overrides;
+use crate::trace::{State, Trace, Value};
 
+const KINDS: [(&str, Kind); 3] = [
+    ("spec", Kind::Spec),
+    ("reach", Kind::Reach),
+    ("formula", Kind::Formula),
+];
 const FORMAT: u64 = 1;
 
 pub fn report(report: &Report) -> Json {
@@ -21,7 +29,11 @@ pub fn report(report: &Report) -> Json {
     });
     add_overrides(&mut json, &report.overrides);
     add(&mut json, "interrupted", report.interrupted.then_some(true));
-    add(&mut json, "shard", report.shard.as_ref().map(|shard| json!(shard)));
+    add(
+        &mut json,
+        "shard",
+        report.shard.as_ref().map(|shard| json!(shard)),
+    );
     json
 }
 
@@ -32,7 +44,11 @@ fn add(json: &mut Json, key: &str, value: Option<impl Into<Json>>) {
 }
 
 pub fn add_overrides(json: &mut Json, Overrides { consts, specs }: &Overrides) {
-    add(json, "consts", (!consts.is_empty()).then(|| consts.iter().cloned().collect::<Json>()));
+    add(
+        json,
+        "consts",
+        (!consts.is_empty()).then(|| consts.iter().cloned().collect::<Json>()),
+    );
     add(json, "specs", (!specs.is_empty()).then(|| specs.clone()));
 }
 
@@ -43,7 +59,10 @@ pub fn read_overrides(json: &Json) -> Overrides {
         .flatten()
         .filter_map(|(name, value)| Some((name.clone(), value.as_i64()?)));
     let consts = consts.filter(|(_, value)| i128::from(*value).abs() <= crate::limits::INTEGER);
-    Overrides { consts: consts.collect(), specs: field(json, "specs").unwrap_or_default() }
+    Overrides {
+        consts: consts.collect(),
+        specs: field(json, "specs").unwrap_or_default(),
+    }
 }
 
 pub fn seconds(time: Duration) -> f64 {
@@ -55,8 +74,8 @@ fn result(result: &PropertyResult, is_shard: bool) -> Json {
         "file": result.file,
         "property": result.property,
         "line": result.line,
-        "kind": if result.is_reach { "reach" } else if result.is_formula { "formula" } else { "spec" },
-        "clients": result.has_clients,
+        "kind": KINDS.into_iter().find(|&(_, kind)| kind == result.kind).map(|(name, _)| name),
+        "clients": result.clients != Clients::None,
         "verdict": result.verdict.name(),
         "depth": result.depth,
         "passed": result.passed(),
@@ -64,42 +83,91 @@ fn result(result: &PropertyResult, is_shard: bool) -> Json {
         "seconds": seconds(result.time),
         "trace": result.trace.as_ref().map(trace),
     });
-    add(&mut json, "shortest", (result.trace.is_some() && !result.shortest).then_some(false));
+    add(
+        &mut json,
+        "shortest",
+        (result.trace.is_some() && !result.shortest).then_some(false),
+    );
     add(&mut json, "processes", result.processes);
     add(&mut json, "scope", result.scope.as_deref());
     add(&mut json, "reason", result.reason.as_deref());
-    add(&mut json, "semantics", result.bounds.as_ref().map(|_| "paper"));
-    add(&mut json, "bounds", result.bounds.as_ref().map(|bounds| bounds.iter().cloned().collect::<Json>()));
+    add(
+        &mut json,
+        "gone",
+        (result.excuse == Some(Excuse::Gone)).then_some(true),
+    );
+    if let Clients::Bounded(bounds) = &result.clients {
+        json["semantics"] = "paper".into();
+        json["bounds"] = bounds.iter().cloned().collect();
+    }
     add(&mut json, "place", is_shard.then_some(result.place));
     json
 }
 
 fn diagnostic(diagnostic: &Diagnostic) -> Json {
-    let Diagnostic { file, line, column, message, help, .. } = diagnostic;
+    let Diagnostic {
+        file,
+        line,
+        column,
+        message,
+        help,
+        ..
+    } = diagnostic;
     let mut json = json!({"file": file, "line": line, "column": column, "message": message, "help": help, "trace": diagnostic.trace.as_deref().map(trace)});
-    add(&mut json, "fault", (diagnostic.severity == Severity::Fault).then_some(true));
+    add(
+        &mut json,
+        "fault",
+        (diagnostic.severity == Severity::Fault).then_some(true),
+    );
+    add(
+        &mut json,
+        "limit",
+        (diagnostic.severity == Severity::Limit).then_some(true),
+    );
     json
 }
 
 pub fn trace(trace: &Trace) -> Json {
-    let named = |names: &[String], values: &[Value]| -> Json { names.iter().zip(values.iter().map(value)).collect() };
+    let named = |names: &[String], values: &[Value]| -> Json {
+        names.iter().zip(values.iter().map(value)).collect()
+    };
     let states = trace.states.iter().map(|state| {
         let has_events = state.state.is_some() || !trace.types.is_empty();
         let mut json = json!({});
         add(&mut json, "event", has_events.then(|| json!(state.event)));
         add(&mut json, "state", state.state.as_deref());
         add(&mut json, "vars", Some(named(&trace.vars, &state.vars)));
-        add(&mut json, "inputs", state.state.is_none().then(|| named(&trace.inputs, &state.inputs)));
+        add(
+            &mut json,
+            "inputs",
+            state
+                .state
+                .is_none()
+                .then(|| named(&trace.inputs, &state.inputs)),
+        );
         add(
             &mut json,
             "pending",
-            has_events.then(|| trace.types.iter().zip(state.pending.iter().copied()).collect::<Json>()),
+            has_events.then(|| {
+                trace
+                    .types
+                    .iter()
+                    .zip(state.pending.iter().copied())
+                    .collect::<Json>()
+            }),
         );
-        add(&mut json, "clients", Some(state.clients.clone()).filter(|clients| !clients.is_empty()));
+        add(
+            &mut json,
+            "clients",
+            Some(state.clients.clone()).filter(|clients| !clients.is_empty()),
+        );
         add(&mut json, "line", state.line);
         json
     });
-    let subformulas = trace.subformulas.iter().map(|(formula, values)| json!({"formula": formula, "values": values}));
+    let subformulas = trace
+        .subformulas
+        .iter()
+        .map(|(formula, values)| json!({"formula": formula, "values": values}));
     let mut json = json!({"loop": trace.loop_start, "states": states.collect::<Json>(), "explanation": trace.explanation, "subformulas": subformulas.collect::<Json>()});
     add(&mut json, "processes", trace.processes);
     json
@@ -122,20 +190,35 @@ fn list<T>(json: &Json, read: impl Fn(&Json) -> Option<T>) -> Option<Vec<T>> {
 }
 
 fn optional_trace(json: &Json) -> Option<Option<Trace>> {
-    if json.is_null() { Some(None) } else { read_trace(json).map(Some) }
+    if json.is_null() {
+        Some(None)
+    } else {
+        read_trace(json).map(Some)
+    }
 }
 
 /// The error says why it is no report that this release can read.
 pub fn read_report(json: &Json) -> Result<Report, String> {
     if let Some(format) = json["format"].as_u64().filter(|&format| format > FORMAT) {
-        return Err(format!("this report has format {format}, from a later Throng"));
+        return Err(format!(
+            "this report has format {format}, from a later Throng"
+        ));
     }
     let diagnostics = |key, severity| list(&json[key], |it| read_diagnostic(it, severity));
     let read = || {
-        let (results, interrupted) = (list(&json["results"], read_result)?, json["interrupted"] == true);
-        let shard = field::<Option<Shard>>(json, "shard")
-            .filter(|shard| shard.as_ref().is_none_or(|it| (1..=it.count).contains(&it.index)))?;
-        let (warnings, errors) = (diagnostics("warnings", Severity::Warning)?, diagnostics("errors", Severity::Error)?);
+        let (results, interrupted) = (
+            list(&json["results"], read_result)?,
+            json["interrupted"] == true,
+        );
+        let shard = field::<Option<Shard>>(json, "shard").filter(|shard| {
+            shard
+                .as_ref()
+                .is_none_or(|it| (1..=it.part.count).contains(&it.part.index))
+        })?;
+        let (warnings, errors) = (
+            diagnostics("warnings", Severity::Warning)?,
+            diagnostics("errors", Severity::Error)?,
+        );
         (json["format"] == FORMAT).then_some(Report {
             results,
             warnings,
@@ -150,10 +233,24 @@ pub fn read_report(json: &Json) -> Result<Report, String> {
 }
 
 fn read_result(json: &Json) -> Option<PropertyResult> {
-    let verdict = VERDICTS.into_iter().find(|verdict| json["verdict"] == verdict.name())?;
-    let bounds = json["bounds"]
-        .as_object()
-        .map(|bounds| bounds.iter().map(|(name, bound)| (name.clone(), bound.as_u64().unwrap_or(0))).collect());
+    let verdict = Verdict::ALL
+        .into_iter()
+        .find(|verdict| json["verdict"] == verdict.name())?;
+    let clients = match json["bounds"].as_object() {
+        Some(bounds) => Clients::Bounded(
+            bounds
+                .iter()
+                .map(|(name, bound)| (name.clone(), bound.as_u64().unwrap_or(0)))
+                .collect(),
+        ),
+        None if json["clients"] == true => Clients::Unbounded,
+        None => Clients::None,
+    };
+    let excuse = if json["engine"] == REPLAY {
+        Excuse::Gone
+    } else {
+        Excuse::CleanAsAsked
+    };
     Some(PropertyResult {
         file: field(json, "file")?,
         property: field(json, "property")?,
@@ -167,20 +264,29 @@ fn read_result(json: &Json) -> Option<PropertyResult> {
         reason: field(json, "reason")?,
         processes: field(json, "processes")?,
         scope: field(json, "scope")?,
-        is_formula: json["kind"] == "formula",
         proof: Vec::new(),
-        is_reach: json["kind"] == "reach",
-        has_clients: json["clients"] == true,
-        bounds,
-        clean_as_asked: verdict == Verdict::Unknown && json["passed"] == true,
+        kind: KINDS
+            .into_iter()
+            .find(|(name, _)| json["kind"] == *name)
+            .map_or(Kind::Spec, |(_, kind)| kind),
+        clients,
+        excuse: (verdict == Verdict::Unknown && json["passed"] == true).then_some(excuse),
         place: field(json, "place").unwrap_or(0),
     })
 }
 
 fn read_diagnostic(json: &Json, severity: Severity) -> Option<Diagnostic> {
-    let mut diagnostic =
-        Diagnostic::about_file(json["file"].as_str()?, json["message"].as_str()?, field(json, "help")?);
-    diagnostic.severity = if json["fault"] == true { Severity::Fault } else { severity };
+    let severity = match severity {
+        _ if json["fault"] == true => Severity::Fault,
+        _ if json["limit"] == true => Severity::Limit,
+        other => other,
+    };
+    let mut diagnostic = Diagnostic::new(
+        severity,
+        json["file"].as_str()?,
+        field(json, "message")?,
+        field(json, "help")?,
+    );
     (diagnostic.line, diagnostic.column) = (field(json, "line")?, field(json, "column")?);
     diagnostic.trace = optional_trace(&json["trace"])?.map(Box::new);
     Some(diagnostic)
@@ -190,10 +296,20 @@ fn read_diagnostic(json: &Json, severity: Severity) -> Option<Diagnostic> {
 pub fn read_trace(json: &Json) -> Option<Trace> {
     let (states, empty) = (json["states"].as_array()?, Map::new());
     let last = states.last()?;
-    let [types, vars, inputs] = ["pending", "vars", "inputs"]
-        .map(|key| last[key].as_object().unwrap_or(&empty).keys().cloned().collect::<Vec<_>>());
-    let values =
-        |json: &Json, names: &[String]| names.iter().map(|name| read_value(&json[name])).collect::<Option<Vec<_>>>();
+    let [types, vars, inputs] = ["pending", "vars", "inputs"].map(|key| {
+        last[key]
+            .as_object()
+            .unwrap_or(&empty)
+            .keys()
+            .cloned()
+            .collect::<Vec<_>>()
+    });
+    let values = |json: &Json, names: &[String]| {
+        names
+            .iter()
+            .map(|name| read_value(&json[name]))
+            .collect::<Option<Vec<_>>>()
+    };
     let states = states.iter().enumerate().map(|(at, json)| {
         json["vars"].as_object()?;
         Some(State {
@@ -201,17 +317,27 @@ pub fn read_trace(json: &Json) -> Option<Trace> {
             line: field(json, "line")?,
             state: field(json, "state")?,
             vars: values(&json["vars"], &vars)?,
-            inputs: if at == 0 { Vec::new() } else { values(&json["inputs"], &inputs)? },
-            pending: types.iter().map(|name| json["pending"][name].as_u64()).collect::<Option<_>>()?,
+            inputs: if at == 0 {
+                Vec::new()
+            } else {
+                values(&json["inputs"], &inputs)?
+            },
+            pending: types
+                .iter()
+                .map(|name| json["pending"][name].as_u64())
+                .collect::<Option<_>>()?,
             clients: field(json, "clients").unwrap_or_default(),
         })
     });
     let states: Vec<State> = states.collect::<Option<_>>()?;
-    let loop_start =
-        field::<Option<usize>>(json, "loop").filter(|start| start.is_none_or(|start| start < states.len() - 1))?;
-    let subformulas =
-        list(&json["subformulas"], |it| Some((field(it, "formula")?, field(it, "values")?))).unwrap_or_default();
-    let processes = field(json, "processes").filter(|count| (1..=crate::limits::PROCESSES).contains(count));
+    let loop_start = field::<Option<usize>>(json, "loop")
+        .filter(|start| start.is_none_or(|start| start < states.len() - 1))?;
+    let subformulas = list(&json["subformulas"], |it| {
+        Some((field(it, "formula")?, field(it, "values")?))
+    })
+    .unwrap_or_default();
+    let processes =
+        field(json, "processes").filter(|count| (1..=crate::limits::PROCESSES).contains(count));
     Some(Trace {
         processes,
         types,
@@ -220,6 +346,7 @@ pub fn read_trace(json: &Json) -> Option<Trace> {
         states,
         loop_start,
         explanation: field(json, "explanation").unwrap_or_default(),
+        remarks: Vec::new(),
         subformulas,
     })
 }

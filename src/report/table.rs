@@ -3,38 +3,98 @@
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
-/// The first row is the heading. A cell may have several lines, and a column with only a heading is left out.
-pub fn render(rows: &[Vec<String>], right_aligned: impl Fn(usize) -> bool) -> Vec<String> {
-    let columns = rows.first().map_or(0, Vec::len);
-    let used = (0..columns).filter(|&column| rows.iter().skip(1).any(|row| !row[column].is_empty()));
-    let width =
-        |column: usize| rows.iter().flat_map(|row| row[column].lines()).map(UnicodeWidthStr::width).max().unwrap_or(0);
-    let used = used.map(|column| (column, width(column))).collect_vec();
-    let mut lines = Vec::new();
-    for row in rows {
-        let mut cells = used.iter().map(|&(column, _)| row[column].lines()).collect_vec();
-        for _ in 0..row.iter().map(|cell| cell.lines().count()).max().unwrap_or(0) {
-            let mut padded = used.iter().zip(&mut cells).map(|(&(column, width), cell)| {
-                let text = cell.next().unwrap_or("");
-                let padding = " ".repeat(width - text.width());
-                if right_aligned(column) { padding + text } else { text.to_owned() + &padding }
-            });
-            lines.push(padded.join("  ").trim_end().to_owned());
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Align {
+    Left,
+    Right,
+}
+
+pub struct Column {
+    heading: String,
+    align: Align,
+    /// One for each row. A cell may have several lines.
+    cells: Vec<String>,
+}
+
+/// The lines of the heading, and of each row.
+pub struct Table {
+    pub heading: Vec<String>,
+    pub rows: Vec<Vec<String>>,
+}
+
+impl Column {
+    pub fn new(
+        heading: impl Into<String>,
+        align: Align,
+        cells: impl Iterator<Item = String>,
+    ) -> Column {
+        Column {
+            heading: heading.into(),
+            align,
+            cells: cells.collect(),
         }
     }
-    lines
+
+    fn width(&self) -> usize {
+        let lines = self
+            .cells
+            .iter()
+            .chain([&self.heading])
+            .flat_map(|cell| cell.lines());
+        lines.map(UnicodeWidthStr::width).max().unwrap_or(0)
+    }
+}
+
+/// A column with only a heading is left out.
+pub fn render(columns: &[Column]) -> Table {
+    let used = columns
+        .iter()
+        .filter(|column| column.cells.iter().any(|cell| !cell.is_empty()));
+    let used = used.map(|column| (column, column.width())).collect_vec();
+    let height = columns.first().map_or(0, |column| column.cells.len());
+    Table {
+        heading: row_lines(&used, |column| &column.heading),
+        rows: (0..height)
+            .map(|row| row_lines(&used, |column| &column.cells[row]))
+            .collect(),
+    }
+}
+
+/// `columns` has the width of each.
+fn row_lines(columns: &[(&Column, usize)], cell: impl Fn(&Column) -> &String) -> Vec<String> {
+    let cells = columns
+        .iter()
+        .map(|(column, _)| cell(column).lines().collect_vec())
+        .collect_vec();
+    let height = cells.iter().map(Vec::len).max().unwrap_or(0);
+    let line = |line: usize| {
+        let mut padded = columns.iter().zip(&cells).map(|(&(column, width), cell)| {
+            let text = cell.get(line).copied().unwrap_or("");
+            let padding = " ".repeat(width - text.width());
+            if column.align == Align::Right {
+                padding + text
+            } else {
+                text.to_owned() + &padding
+            }
+        });
+        padded.join("  ").trim_end().to_owned()
+    };
+    (0..height).map(line).collect()
 }
 
 /// The items with commas between them, in lines of about `width` columns.
 pub fn wrap(items: impl Iterator<Item = String>, width: usize) -> String {
-    let (mut text, mut line) = (String::new(), 0);
+    let mut text = String::new();
+    let mut line_width = 0;
     for item in items {
-        if line > 0 {
-            let breaks = line + item.width() + 2 > width;
-            text.push_str(if breaks { ",\n" } else { ", " });
-            line = if breaks { 0 } else { line + 2 };
+        if line_width > 0 && line_width + 2 + item.width() > width {
+            text.push_str(",\n");
+            line_width = 0;
+        } else if line_width > 0 {
+            text.push_str(", ");
+            line_width += 2;
         }
-        line += item.width();
+        line_width += item.width();
         text.push_str(&item);
     }
     text

@@ -1,185 +1,264 @@
 //! The report for people.
 
-use std::time::Duration;
-
+use clap::builder::styling::AnsiColor;
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
-pub use super::table::render as table;
-use super::trace;
-use crate::{Diagnostic, PropertyResult, Report, Trace, Verdict};
+use super::diagnostic::Diagnostic;
+use super::outcome::Report;
+use super::result::{Excuse, PropertyResult, Verdict};
+use super::trace_table::{self, Detail};
+use super::words::{counted, duration};
+use crate::check::{Clients, Kind, REPLAY};
+use crate::source::whole_line;
+use crate::trace::Trace;
+
+/// A longer name does not widen the column for the others.
+const WIDEST_NAME: usize = 40;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Style {
     pub colour: bool,
     /// Show how each proof goes.
     pub proofs: bool,
-    /// Show every variable at every step.
-    pub full_traces: bool,
+    pub detail: Detail,
 }
-
-/// The engine of a result that comes from a saved trace alone.
-pub const REPLAY: &str = "replay";
-
-pub const VERDICTS: [Verdict; 7] = [
-    Verdict::Holds,
-    Verdict::Satisfiable,
-    Verdict::Unsatisfiable,
-    Verdict::Violated,
-    Verdict::Vacuous,
-    Verdict::Unknown,
-    Verdict::Unsupported,
-];
 
 /// A result that is not `in_full` gets only its one line.
 pub fn report(report: &Report, style: Style, in_full: impl Fn(&PropertyResult) -> bool) -> String {
-    results(report, style, in_full) + &totals(report).map_or(String::new(), |totals| totals + "\n")
+    let totals = totals(report).map_or(String::new(), |totals| totals + "\n");
+    results(&report.results, style, in_full) + &totals
 }
 
 /// The report without its totals.
-pub fn results(report: &Report, style: Style, in_full: impl Fn(&PropertyResult) -> bool) -> String {
+pub fn results(
+    results: &[PropertyResult],
+    style: Style,
+    in_full: impl Fn(&PropertyResult) -> bool,
+) -> String {
     let mut lines = Vec::new();
-    for (file, results) in &report.results.iter().chunk_by(|result| &result.file) {
-        let results = results.collect_vec();
-        // A CI runner takes a line that starts with `::` for a command.
-        lines.push(if file.trim_start().starts_with("::") { format!("./{}", one_line(file)) } else { one_line(file) });
-        if results.iter().any(|result| result.bounds.is_some()) {
-            lines.push("  These verdicts are about the paper's bounded system, which forgets clients, and not about the real one.".to_owned());
+    for results in results.chunk_by(|one, other| one.file == other.file) {
+        lines.push(whole_line(&results[0].file));
+        if results
+            .iter()
+            .any(|result| matches!(result.clients, Clients::Bounded(_)))
+        {
+            let caution = "These verdicts are about the paper's bounded system, which forgets clients, and not about the real one.";
+            lines.push(format!("  {caution}"));
         }
-        let verdict_width = results.iter().map(|result| result.verdict.name().len()).max().unwrap_or(0);
-        let name_width =
-            results.iter().map(|result| result.property.width()).filter(|&width| width <= 40).max().unwrap_or(0);
+        let label_width = results
+            .iter()
+            .map(|result| result.label().len())
+            .max()
+            .unwrap_or(0);
+        let name_widths = results.iter().map(|result| result.property.width());
+        let name_width = name_widths
+            .filter(|&width| width <= WIDEST_NAME)
+            .max()
+            .unwrap_or(0);
         for result in results {
-            let verdict = painted(&format!("{:verdict_width$}", result.verdict.name()), result.verdict, style);
+            let label = painted(&format!("{:label_width$}", result.label()), result, style);
             let padding = " ".repeat(name_width.saturating_sub(result.property.width()));
-            lines.push(format!("  {verdict}  {}{padding}  {}", result.property, summary(result)));
-            lines
-                .extend(result.trace.iter().filter(|_| in_full(result)).flat_map(|trace| indented_trace(trace, style)));
+            let rest = whole_line(&format!(
+                "{}{padding}  {}",
+                result.property,
+                summary(result)
+            ));
+            lines.push(format!("  {label}  {rest}"));
+            if let Some(trace) = result.trace.as_ref().filter(|_| in_full(result)) {
+                lines.push(String::new());
+                lines.extend(indented_trace(trace, style));
+                lines.push(String::new());
+            }
             if style.proofs {
                 lines.extend(
-                    result.engine.iter().map(|engine| format!("      found by {engine} in {}", duration(result.time))),
+                    method(result)
+                        .iter()
+                        .chain(&result.proof)
+                        .map(|line| format!("      {}", whole_line(line))),
                 );
-                lines.extend(result.proof.iter().map(|line| format!("      {line}")));
             }
         }
-        lines.extend(lines.last().is_some_and(|last| !last.is_empty()).then(String::new));
+        if lines.last().is_some_and(|last| !last.is_empty()) {
+            lines.push(String::new());
+        }
     }
-    lines.into_iter().map(|line| line + "\n").collect()
+    joined(lines)
+}
+
+/// What gave the verdict, and when.
+fn method(result: &PropertyResult) -> Option<String> {
+    let engine = result.engine.as_ref()?;
+    match result.verdict {
+        Verdict::Unknown if engine == REPLAY => None,
+        Verdict::Unknown => Some(format!("no method decided it in {}", duration(result.time))),
+        _ => Some(format!("found by {engine} in {}", duration(result.time))),
+    }
 }
 
 pub fn diagnostic(diagnostic: &Diagnostic, style: Style) -> String {
-    let trace = diagnostic.trace.iter().flat_map(|trace| {
-        let heading = format!("  It happens after {}:", counted(trace.depth(), "step", "steps"));
-        [String::new(), heading].into_iter().chain(indented_trace(trace, style).into_iter().dropping_back(1))
-    });
-    [diagnostic.render(style.colour)].into_iter().chain(trace).map(|line| line + "\n").collect::<String>() + "\n"
+    let mut lines = vec![diagnostic.render(style.colour)];
+    if let Some(trace) = &diagnostic.trace {
+        lines.push(format!(
+            "\n  It happens after {}:\n",
+            counted(trace.depth(), "step", "steps")
+        ));
+        lines.extend(indented_trace(trace, style));
+    }
+    joined(lines) + "\n"
 }
 
 /// The table of a trace, with its explanation.
-pub fn table_of(trace: &Trace, full: bool) -> String {
-    trace::lines(trace, full).into_iter().map(|line| line + "\n").collect()
+pub fn trace(trace: &Trace, detail: Detail) -> String {
+    joined(trace_table::lines(trace, detail))
 }
 
-/// The table of the result's trace, if it has one.
-pub fn trace(result: &PropertyResult) -> String {
-    result.trace.as_ref().map_or(String::new(), |trace| table_of(trace, false))
+/// For a reader who may see only the start: the summary, why the trace fails, and then its table.
+pub fn account(result: &PropertyResult, detail: Detail) -> String {
+    let mut parts = vec![whole_line(&summary(result))];
+    if let Some(trace) = &result.trace {
+        parts.push(trace_table::remarks(trace).join("\n"));
+        parts.push(trace_table::table(trace, detail).join("\n"));
+    }
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n\n") + "\n"
 }
 
-/// `text` with nothing that could end a line or steer a terminal.
-pub fn one_line(text: &str) -> String {
-    text.chars().map(|letter| if letter.is_control() { ' ' } else { letter }).collect()
+fn joined(lines: Vec<String>) -> String {
+    lines.into_iter().map(|line| line + "\n").collect()
 }
 
-fn indented_trace(trace: &Trace, style: Style) -> Vec<String> {
-    let lines = trace::lines(trace, style.full_traces)
-        .into_iter()
-        .map(|line| if line.is_empty() { line } else { format!("      {line}") });
-    [String::new()].into_iter().chain(lines).chain([String::new()]).collect()
+fn indented_trace(trace: &Trace, style: Style) -> impl Iterator<Item = String> {
+    let lines = trace_table::lines(trace, style.detail).into_iter();
+    lines.map(|line| {
+        if line.is_empty() {
+            line
+        } else {
+            format!("      {line}")
+        }
+    })
 }
 
-fn painted(text: &str, verdict: Verdict, style: Style) -> String {
-    use clap::builder::styling::AnsiColor;
-    let colour = match verdict {
+fn painted(text: &str, result: &PropertyResult, style: Style) -> String {
+    let colour = match result.verdict {
         Verdict::Holds | Verdict::Satisfiable => AnsiColor::Green,
-        Verdict::Violated | Verdict::Vacuous | Verdict::Unsatisfiable => AnsiColor::Red,
-        Verdict::Unknown | Verdict::Unsupported => AnsiColor::Yellow,
+        _ if result.excuse == Some(Excuse::Gone) => AnsiColor::Green,
+        verdict if verdict.is_failure() => AnsiColor::Red,
+        _ => AnsiColor::Yellow,
     };
     let paint = colour.on_default().bold();
-    if style.colour { format!("{paint}{text}{paint:#}") } else { text.to_owned() }
+    if style.colour {
+        format!("{paint}{text}{paint:#}")
+    } else {
+        text.to_owned()
+    }
 }
 
+/// The result in one line.
 pub fn summary(result: &PropertyResult) -> String {
-    let scope = match &result.bounds {
-        Some(bounds) => format!(
-            " in the bounded system with {}",
-            bounds.iter().map(|(name, bound)| format!("#{name} <= {bound}")).join(", ")
-        ),
-        None if result.has_clients && result.trace.is_none() => " for any number of clients".to_owned(),
-        None => result.scope.as_ref().map_or(String::new(), |scope| format!(" {scope}")),
-    };
+    if let Some(trace) = &result.trace {
+        return trace_summary(result, trace);
+    }
+    let scope = scope(result);
     let reason = result.reason.as_deref().unwrap_or("");
-    let (sought, found) = if result.is_reach {
-        ("not reached", "run")
-    } else if result.is_formula {
-        ("no model", "model")
-    } else {
-        ("no counterexample", "counterexample")
+    let absent = match result.kind {
+        Kind::Spec => "no counterexample",
+        Kind::Reach => "not reached",
+        Kind::Formula => "no model",
     };
-    match (result.verdict, &result.trace, result.depth) {
-        (_, Some(trace), _) => {
-            let steps = counted(trace.depth(), "step", "steps");
-            let shape = match (trace.loop_start, trace.growth().is_empty()) {
-                (None, _) => "",
-                (Some(_), true) => ", ending in a loop",
-                (Some(_), false) => ", ending in a loop that grows",
-            };
-            match result.shortest {
-                _ if result.engine.as_deref() == Some(REPLAY) => {
-                    format!("the saved trace is still a {found}{scope}, with {steps}{shape}")
-                }
-                true => format!("the shortest {found}{scope} has {steps}{shape}"),
-                false => format!(
-                    "a {found}{scope} has {steps}{shape}; the search ended before it could rule out a shorter one"
-                ),
-            }
+    let but = result
+        .reason
+        .as_ref()
+        .map_or(String::new(), |reason| format!(", but {reason}"));
+    match (result.verdict, result.depth) {
+        (Verdict::Holds, _) => format!("proved{scope}{but}"),
+        (Verdict::Unsatisfiable, _) => format!("there is no model{scope}"),
+        (Verdict::Violated, _) => format!("proved unreachable{scope}{but}"),
+        (Verdict::Vacuous, _) => format!("nothing was tested: {reason}"),
+        (Verdict::Unknown, Some(depth)) => {
+            format!("{absent} up to depth {depth}, and no proof: {reason}")
         }
-        (Verdict::Holds, ..) => format!("proved{scope}"),
-        (Verdict::Unsatisfiable, ..) => format!("there is no model{scope}"),
-        (Verdict::Violated, ..) => format!("proved unreachable{scope}"),
-        (Verdict::Vacuous, ..) => format!("nothing was tested: {reason}"),
-        (Verdict::Unknown, _, Some(depth)) => format!("{sought} up to depth {depth}, and no proof: {reason}"),
+        _ if result.excuse == Some(Excuse::Gone) => {
+            format!("this bug is gone: {reason}; `throng check` looks for others")
+        }
         _ => reason.to_owned(),
     }
 }
 
-pub fn totals(report: &Report) -> Option<String> {
-    let verdicts = VERDICTS
-        .into_iter()
-        .map(|verdict| (report.results.iter().filter(|result| result.verdict == verdict).count(), verdict));
-    let verdicts = verdicts.filter(|entry| entry.0 > 0).map(|(count, verdict)| match verdict {
-        Verdict::Holds => counted(count, "holds", "hold"),
-        _ => format!("{count} {}", verdict.name()),
-    });
-    let others = [(report.warnings.len(), "warning", "warnings"), (report.errors.len(), "error", "errors")];
-    let others = others.into_iter().filter(|entry| entry.0 > 0).map(|(count, one, many)| counted(count, one, many));
-    (!report.results.is_empty())
-        .then(|| verdicts.chain(others).chain(report.interrupted.then(|| "interrupted".to_owned())).join(", "))
-}
-
-pub fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
-}
-
-pub fn duration(time: Duration) -> String {
-    if time < Duration::from_secs(1) {
-        format!("{:.1} ms", time.as_secs_f64() * 1e3)
+fn trace_summary(result: &PropertyResult, trace: &Trace) -> String {
+    let run = match result.kind {
+        Kind::Spec => "counterexample",
+        Kind::Reach => "run",
+        Kind::Formula => "model",
+    };
+    let scope = scope(result);
+    let steps = counted(trace.depth(), "step", "steps");
+    let shape = match trace.loop_start {
+        None => "",
+        Some(_) if trace.growth().is_empty() => ", ending in a loop",
+        Some(_) => ", ending in a loop that grows",
+    };
+    if result.engine.as_deref() == Some(REPLAY) {
+        format!("the saved trace is still a {run}{scope}, with {steps}{shape}")
+    } else if result.shortest {
+        format!("the shortest {run}{scope} has {steps}{shape}")
     } else {
-        format!("{:.2} s", time.as_secs_f64())
+        format!(
+            "a {run}{scope} has {steps}{shape}; the search ended before it could rule out a shorter one"
+        )
     }
 }
 
-/// With a capital and a full stop.
-pub fn sentence(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+/// What the verdict covers, with a space before it.
+fn scope(result: &PropertyResult) -> String {
+    match &result.clients {
+        Clients::Bounded(bounds) => {
+            let bounds = bounds
+                .iter()
+                .map(|(name, bound)| format!("#{name} <= {bound}"))
+                .join(", ");
+            format!(" in the bounded system with {bounds}")
+        }
+        Clients::Unbounded if result.trace.is_none() => " for any number of clients".to_owned(),
+        _ => result
+            .scope
+            .as_ref()
+            .map_or(String::new(), |scope| format!(" {scope}")),
+    }
+}
+
+/// `None` if errors are all that there is to say.
+pub fn totals(report: &Report) -> Option<String> {
+    if report.results.is_empty() {
+        let part = report
+            .shard
+            .as_ref()
+            .filter(|_| report.errors.is_empty())?
+            .part;
+        return Some(format!(
+            "shard {}/{} has nothing to check: there are fewer properties than shards",
+            part.index, part.count
+        ));
+    }
+    let counts = report.results.iter().counts_by(PropertyResult::label);
+    let mut parts = Vec::new();
+    for label in Verdict::ALL.map(Verdict::name).into_iter().chain(["gone"]) {
+        match counts.get(label) {
+            Some(&count) if label == Verdict::Holds.name() => {
+                parts.push(counted(count, "holds", "hold"))
+            }
+            Some(count) => parts.push(format!("{count} {label}")),
+            None => {}
+        }
+    }
+    if !report.warnings.is_empty() {
+        parts.push(counted(report.warnings.len(), "warning", "warnings"));
+    }
+    if !report.errors.is_empty() {
+        parts.push(counted(report.errors.len(), "error", "errors"));
+    }
+    if report.interrupted {
+        parts.push("interrupted".to_owned());
+    }
+    Some(parts.join(", "))
 }

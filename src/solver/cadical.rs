@@ -50,7 +50,11 @@ impl Cadical {
             // It would try a few fixed assignments anew at each of thousands of calls.
             ccadical_set_option(solver, c"lucky".as_ptr(), 0);
             ccadical_set_terminate(solver, Arc::as_ptr(&turn).cast(), should_stop);
-            Cadical { solver, answer: 0, turn }
+            Cadical {
+                solver,
+                answer: 0,
+                turn,
+            }
         }
     }
 }
@@ -59,13 +63,19 @@ impl Backend for Cadical {
     fn add_clause(&mut self, clause: &[i32]) {
         self.answer = 0;
         // SAFETY: the clause is ended by 0.
-        clause.iter().chain(&[0]).for_each(|&literal| unsafe { ccadical_add(self.solver, literal) });
+        clause
+            .iter()
+            .chain(&[0])
+            .for_each(|&literal| unsafe { ccadical_add(self.solver, literal) });
     }
 
     fn constrain(&mut self, clause: &[i32]) -> bool {
         self.answer = 0;
         // SAFETY: the clause is ended by 0.
-        clause.iter().chain(&[0]).for_each(|&literal| unsafe { ccadical_constrain(self.solver, literal) });
+        clause
+            .iter()
+            .chain(&[0])
+            .for_each(|&literal| unsafe { ccadical_constrain(self.solver, literal) });
         true
     }
 
@@ -73,7 +83,9 @@ impl Backend for Cadical {
         self.turn.poll()?;
         // SAFETY: no clause is left open.
         unsafe {
-            assumptions.iter().for_each(|&literal| ccadical_assume(self.solver, literal));
+            assumptions
+                .iter()
+                .for_each(|&literal| ccadical_assume(self.solver, literal));
             self.answer = ccadical_solve(self.solver);
         }
         match self.answer {

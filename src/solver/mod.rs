@@ -1,4 +1,6 @@
 //! One interface to the SAT solvers. Literals are as in DIMACS: a variable from 1, negative if negated.
+//!
+//! It may use `turn`.
 
 #[cfg(feature = "cadical")]
 mod cadical;

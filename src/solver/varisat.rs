@@ -22,7 +22,10 @@ struct PollingSink(Arc<Turn>);
 
 impl io::Write for PollingSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.poll().map(|()| bytes.len()).map_err(|_| io::Error::other("cancelled"))
+        self.0
+            .poll()
+            .map(|()| bytes.len())
+            .map_err(|_| io::Error::other("cancelled"))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -31,14 +34,23 @@ impl io::Write for PollingSink {
 }
 
 fn literals(dimacs: &[i32]) -> Vec<Lit> {
-    dimacs.iter().map(|&literal| Lit::from_dimacs(literal as isize)).collect()
+    dimacs
+        .iter()
+        .map(|&literal| Lit::from_dimacs(literal as isize))
+        .collect()
 }
 
 impl Varisat {
     pub fn new(workload: Workload, turn: Arc<Turn>) -> Varisat {
         let mut solver = varisat::Solver::new();
         solver.write_proof(PollingSink(Arc::clone(&turn)), ProofFormat::Varisat);
-        Varisat { solver, turn, model: Vec::new(), wants_cores: workload == Workload::Steps, core: None }
+        Varisat {
+            solver,
+            turn,
+            model: Vec::new(),
+            wants_cores: workload == Workload::Steps,
+            core: None,
+        }
     }
 
     fn ask(&mut self, assumptions: &[Lit]) -> Work<bool> {
@@ -57,8 +69,15 @@ impl Backend for Varisat {
     fn solve(&mut self, assumptions: &[i32]) -> Work<bool> {
         let satisfiable = self.ask(&literals(assumptions))?;
         self.model.clear();
-        for literal in self.solver.model().into_iter().flatten().filter(|literal| literal.is_positive()) {
-            self.model.resize(self.model.len().max(literal.index() + 1), false);
+        for literal in self
+            .solver
+            .model()
+            .into_iter()
+            .flatten()
+            .filter(|literal| literal.is_positive())
+        {
+            self.model
+                .resize(self.model.len().max(literal.index() + 1), false);
             self.model[literal.index()] = true;
         }
         // varisat 0.2.2 sometimes leaves an assumption out of its core, so a core counts only once it is confirmed.
@@ -75,10 +94,14 @@ impl Backend for Varisat {
     }
 
     fn value(&self, variable: i32) -> bool {
-        self.model.get(variable as usize - 1).is_some_and(|&value| value)
+        self.model
+            .get(variable as usize - 1)
+            .is_some_and(|&value| value)
     }
 
     fn was_needed(&self, assumption: i32) -> bool {
-        self.core.as_ref().is_none_or(|core| core.contains(&Lit::from_dimacs(assumption as isize)))
+        self.core
+            .as_ref()
+            .is_none_or(|core| core.contains(&Lit::from_dimacs(assumption as isize)))
     }
 }

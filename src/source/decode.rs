@@ -4,7 +4,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Follows a byte-order mark if there is one. Otherwise the text is UTF-16, UTF-8 or Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
+    let (encoding, mark) =
+        Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
     let bytes = &bytes[mark..];
     if encoding != UTF_8 {
         return encoding.decode_without_bom_handling(bytes).0.into_owned();
@@ -21,8 +22,15 @@ pub fn decode(bytes: &[u8]) -> String {
 /// Models are mostly ASCII, so in UTF-16 every other byte is mostly zero.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];
-    let many_zeros =
-        |from: usize| head.iter().skip(from).step_by(2).filter(|&&byte| byte == 0).count() * 8 > head.len();
+    let many_zeros = |from: usize| {
+        head.iter()
+            .skip(from)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+            * 8
+            > head.len()
+    };
     match (many_zeros(0), many_zeros(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,

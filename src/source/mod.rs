@@ -1,10 +1,12 @@
-//! The text of a model, places in it, and messages about those places.
+//! The text of a model, places in it, and errors at those places. It may use `turn`.
 
 mod decode;
-mod diagnostic;
+mod error;
+mod plain;
 
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, InputError, Severity, nearest};
+pub use error::{InputError, nearest};
+pub use plain::{is_steering, one_line, whole_line, without_commands};
 
 /// A range of bytes in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,12 +17,18 @@ pub struct Span {
 
 impl Span {
     pub fn new(start: usize, end: usize) -> Span {
-        Span { start: start as u32, end: end as u32 }
+        Span {
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     /// From the start of `self` to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end.max(self.start) }
+        Span {
+            start: self.start,
+            end: last.end.max(self.start),
+        }
     }
 }
 
@@ -48,9 +56,14 @@ impl Sources {
         let start = self.text.len();
         self.parts.push((name.to_owned(), self.line_starts.len()));
         self.line_starts.push(start as u32);
-        self.text.push_str(&text.replace("\r\n", "\n").replace('\r', "\n"));
+        self.text
+            .push_str(&text.replace("\r\n", "\n").replace('\r', "\n"));
         let end = self.text.len();
-        self.line_starts.extend(self.text[start..].match_indices('\n').map(|(at, _)| (start + at + 1) as u32));
+        self.line_starts.extend(
+            self.text[start..]
+                .match_indices('\n')
+                .map(|(at, _)| (start + at + 1) as u32),
+        );
         self.text.push('\n');
         Span::new(start, end)
     }
@@ -61,14 +74,28 @@ impl Sources {
     }
 
     pub fn text(&self, span: Span) -> &str {
-        self.text.get(span.start as usize..span.end as usize).unwrap_or("")
+        self.text
+            .get(span.start as usize..span.end as usize)
+            .unwrap_or("")
     }
 
     pub fn place(&self, span: Span) -> Place<'_> {
-        let line = self.line_starts.partition_point(|&start| start <= span.start).saturating_sub(1);
-        let start = self.line_starts.get(line).map_or(0, |&start| start as usize);
-        let part = self.parts.partition_point(|&(_, first)| first <= line).saturating_sub(1);
-        let (file, first_line) = self.parts.get(part).map_or(("", 0), |(name, first)| (name, *first));
+        let line = self
+            .line_starts
+            .partition_point(|&start| start <= span.start)
+            .saturating_sub(1);
+        let start = self
+            .line_starts
+            .get(line)
+            .map_or(0, |&start| start as usize);
+        let part = self
+            .parts
+            .partition_point(|&(_, first)| first <= line)
+            .saturating_sub(1);
+        let (file, first_line) = self
+            .parts
+            .get(part)
+            .map_or(("", 0), |(name, first)| (name, *first));
         let line_text = self.text[start..].split('\n').next().unwrap_or("");
         Place {
             file,

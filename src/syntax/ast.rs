@@ -1,5 +1,6 @@
 //! Expressions as they are written. Two trees are equal if they differ only in their spans.
 
+use crate::operators::{Arith, Compare, Quantifier, Temporal};
 use crate::source::Span;
 
 /// A name where it is written.
@@ -12,7 +13,10 @@ pub struct Name {
 impl Name {
     /// A name that stands in no file.
     pub fn made_up(text: impl Into<String>) -> Name {
-        Name { text: text.into(), span: Span::default() }
+        Name {
+            text: text.into(),
+            span: Span::default(),
+        }
     }
 }
 
@@ -87,12 +91,6 @@ pub struct Binding {
     pub client_type: Option<Name>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantifier {
-    Exists,
-    Forall,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Infix {
     Implies,
@@ -110,56 +108,6 @@ pub enum Infix {
     Concat,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Compare {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-impl Compare {
-    /// The comparison that means the same with its sides swapped.
-    pub fn mirrored(self) -> Compare {
-        match self {
-            Compare::Lt => Compare::Gt,
-            Compare::Le => Compare::Ge,
-            Compare::Gt => Compare::Lt,
-            Compare::Ge => Compare::Le,
-            symmetric => symmetric,
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arith {
-    Add,
-    Sub,
-    Mul,
-    /// Rounds towards zero.
-    Div,
-    /// Has the sign of the dividend.
-    Mod,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Temporal {
-    Next,
-    Finally,
-    Globally,
-    Until,
-    Release,
-    WeakUntil,
-    Yesterday,
-    WeakYesterday,
-    Once,
-    Historically,
-    Since,
-    Triggered,
-}
-
 /// A temporal operator, with CTL's `A` or `E` and its bounds if it has them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Modality {
@@ -171,7 +119,11 @@ pub struct Modality {
 
 impl From<Temporal> for Modality {
     fn from(op: Temporal) -> Modality {
-        Modality { op, path: None, bounds: None }
+        Modality {
+            op,
+            path: None,
+            bounds: None,
+        }
     }
 }
 
@@ -203,9 +155,27 @@ impl Level {
     /// The next tighter level.
     pub fn tighter(self) -> Level {
         use Level::*;
-        let order =
-            [Iff, Conditional, Or, And, Until, Prefix, Compare, In, Union, Range, Shift, Sum, Product, Concat, Sign];
-        order.into_iter().find(|&level| level > self).unwrap_or(Atom)
+        let order = [
+            Iff,
+            Conditional,
+            Or,
+            And,
+            Until,
+            Prefix,
+            Compare,
+            In,
+            Union,
+            Range,
+            Shift,
+            Sum,
+            Product,
+            Concat,
+            Sign,
+        ];
+        order
+            .into_iter()
+            .find(|&level| level > self)
+            .unwrap_or(Atom)
     }
 }
 
@@ -234,53 +204,38 @@ pub const INFIXES: [(&str, Infix, Level); 21] = [
     ("::", Infix::Concat, Level::Concat),
 ];
 
-/// Each temporal operator with its letter.
-pub const TEMPORALS: [(&str, Temporal); 12] = [
-    ("X", Temporal::Next),
-    ("F", Temporal::Finally),
-    ("G", Temporal::Globally),
-    ("U", Temporal::Until),
-    ("V", Temporal::Release),
-    ("W", Temporal::WeakUntil),
-    ("Y", Temporal::Yesterday),
-    ("Z", Temporal::WeakYesterday),
-    ("O", Temporal::Once),
-    ("H", Temporal::Historically),
-    ("S", Temporal::Since),
-    ("T", Temporal::Triggered),
-];
-
 impl Infix {
     pub fn spelling_and_level(self) -> (&'static str, Level) {
-        INFIXES.iter().find(|entry| entry.1 == self).map_or(("?", Level::Atom), |entry| (entry.0, entry.2))
-    }
-}
-
-impl Temporal {
-    pub fn letter(self) -> &'static str {
-        TEMPORALS.iter().find(|entry| entry.1 == self).map_or("?", |entry| entry.0)
-    }
-
-    pub fn is_infix(self) -> bool {
-        use Temporal::*;
-        matches!(self, Until | Release | WeakUntil | Since | Triggered)
-    }
-
-    pub fn is_past(self) -> bool {
-        use Temporal::*;
-        matches!(self, Yesterday | WeakYesterday | Once | Historically | Since | Triggered)
+        INFIXES
+            .iter()
+            .find(|entry| entry.1 == self)
+            .map_or(("?", Level::Atom), |entry| (entry.0, entry.2))
     }
 }
 
 impl Expr {
     pub fn new(kind: Kind, span: Span) -> Expr {
-        let own = if let Kind::Quantified(binding, _) = &kind { binding.variables.len() } else { 1 };
-        let height = own + kind.children().into_iter().map(|child| child.height).max().unwrap_or(0);
+        let own = if let Kind::Quantified(binding, _) = &kind {
+            binding.variables.len()
+        } else {
+            1
+        };
+        let height = own
+            + kind
+                .children()
+                .into_iter()
+                .map(|child| child.height)
+                .max()
+                .unwrap_or(0);
         Expr { kind, span, height }
     }
 
     pub fn as_name(&self) -> Option<&str> {
-        if let Kind::Name(name) = &self.kind { Some(name) } else { None }
+        if let Kind::Name(name) = &self.kind {
+            Some(name)
+        } else {
+            None
+        }
     }
 }
 
@@ -293,11 +248,18 @@ impl From<Kind> for Expr {
 impl Kind {
     pub fn children(&self) -> Vec<&Expr> {
         match self {
-            Kind::Bool(_) | Kind::Int(_) | Kind::Word(_) | Kind::Name(_) | Kind::Count(_) => Vec::new(),
-            Kind::Not(one) | Kind::Negate(one) | Kind::Quantified(_, one) | Kind::Field(one, _) => vec![one],
+            Kind::Bool(_) | Kind::Int(_) | Kind::Word(_) | Kind::Name(_) | Kind::Count(_) => {
+                Vec::new()
+            }
+            Kind::Not(one) | Kind::Negate(one) | Kind::Quantified(_, one) | Kind::Field(one, _) => {
+                vec![one]
+            }
             Kind::Infix(_, left, right) | Kind::Index(left, right) => vec![left, right],
             Kind::Conditional(three) | Kind::Slice(three) => three.iter().collect(),
-            Kind::Case(arms) => arms.iter().flat_map(|(condition, value)| [condition, value]).collect(),
+            Kind::Case(arms) => arms
+                .iter()
+                .flat_map(|(condition, value)| [condition, value])
+                .collect(),
             Kind::And(all)
             | Kind::Or(all)
             | Kind::Temporal(_, all)

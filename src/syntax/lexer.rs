@@ -2,6 +2,7 @@
 
 use super::Dialect;
 use crate::source::Span;
+use crate::turn::Turn;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -24,9 +25,9 @@ pub struct Token {
 
 // Models in use must keep loading, so a new keyword may not be added here: the parser knows it by its place.
 const SERVICE_WORDS: &[&str] = &[
-    "service", "const", "clients", "states", "initial", "var", "define", "assume", "spec", "reach", "on", "when", "do",
-    "req", "ans", "tau", "any", "same", "stuck", "boolean", "exists", "forall", "mod", "TRUE", "FALSE", "X", "F", "G",
-    "U", "V", "W",
+    "service", "const", "clients", "states", "initial", "var", "define", "assume", "spec", "reach",
+    "on", "when", "do", "req", "ans", "tau", "any", "same", "stuck", "boolean", "exists", "forall",
+    "mod", "TRUE", "FALSE", "X", "F", "G", "U", "V", "W",
 ];
 
 // Names of functions, such as `count` and `max`, are left free: older models use them for variables.
@@ -98,8 +99,8 @@ const SMV_WORDS: &[&str] = &[
 
 /// Longer spellings stand before their prefixes.
 const OPERATORS: &[&str] = &[
-    "<->", "->", ":=", "::", "..", "<=", ">=", "!=", "<<", ">>", "(", ")", "[", "]", "{", "}", ",", ";", ":", ".", "=",
-    "<", ">", "+", "-", "*", "/", "&", "|", "!", "?", "#",
+    "<->", "->", ":=", "::", "..", "<=", ">=", "!=", "<<", ">>", "(", ")", "[", "]", "{", "}", ",",
+    ";", ":", ".", "=", "<", ">", "+", "-", "*", "/", "&", "|", "!", "?", "#",
 ];
 
 /// What the paper prints and what programmers type, with the plain spelling of each.
@@ -156,19 +157,27 @@ pub fn starts_as_protocol(text: &str) -> bool {
 }
 
 /// The tokens of `text`, which starts at byte `base` of the sources. The last one is `End`.
-pub fn tokens(text: &str, base: usize, dialect: Dialect) -> Vec<Token> {
+pub fn tokens(text: &str, base: usize, dialect: Dialect, turn: &Turn) -> Vec<Token> {
     let mut tokens = Vec::new();
     let (mut at, mut last_end) = (0, 0);
     loop {
         at += blank_length(&text[at..], dialect);
         let starts_line = tokens.is_empty() || text[last_end..at].contains('\n');
-        let Some(first) = text[at..].chars().next() else {
+        let Some(first) = text[at..].chars().next().filter(|_| turn.poll().is_ok()) else {
             // Just after the last token, so that "the file ends here" points at a line with text.
-            tokens.push(Token { kind: TokenKind::End, span: Span::new(base + last_end, base + last_end), starts_line });
+            tokens.push(Token {
+                kind: TokenKind::End,
+                span: Span::new(base + last_end, base + last_end),
+                starts_line,
+            });
             return tokens;
         };
         let (kind, length) = token(&text[at..], first, dialect);
-        tokens.push(Token { kind, span: Span::new(base + at, base + at + length), starts_line });
+        tokens.push(Token {
+            kind,
+            span: Span::new(base + at, base + at + length),
+            starts_line,
+        });
         at += length;
         last_end = at;
     }
@@ -178,11 +187,15 @@ pub fn tokens(text: &str, base: usize, dialect: Dialect) -> Vec<Token> {
 fn blank_length(text: &str, dialect: Dialect) -> usize {
     let mut rest = text;
     loop {
-        rest = rest.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}'));
+        rest = rest.trim_start_matches(|c: char| {
+            c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
+        });
         if rest.starts_with("--") {
             rest = rest.find('\n').map_or("", |end| &rest[end..]);
         } else if dialect == Dialect::Smv
-            && let Some((_, after)) = rest.strip_prefix("/--").and_then(|comment| comment.split_once("--/"))
+            && let Some((_, after)) = rest
+                .strip_prefix("/--")
+                .and_then(|comment| comment.split_once("--/"))
         {
             rest = after;
         } else {
@@ -194,11 +207,20 @@ fn blank_length(text: &str, dialect: Dialect) -> usize {
 fn token(text: &str, first: char, dialect: Dialect) -> (TokenKind, usize) {
     if first == '_' || unicode_ident::is_xid_start(first) {
         let length = name_length(text, dialect);
-        let reserved = reserved_words(dialect).iter().find(|&&word| word == &text[..length]);
-        return (reserved.map_or(TokenKind::Name, |word| TokenKind::Symbol(word)), length);
+        let reserved = reserved_words(dialect)
+            .iter()
+            .find(|&&word| word == &text[..length]);
+        return (
+            reserved.map_or(TokenKind::Name, |word| TokenKind::Symbol(word)),
+            length,
+        );
     }
     if first.is_ascii_digit() {
-        return (TokenKind::Number, text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len()));
+        return (
+            TokenKind::Number,
+            text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+                .unwrap_or(text.len()),
+        );
     }
     if dialect == Dialect::Smv {
         if text.starts_with("/--") {
@@ -206,22 +228,32 @@ fn token(text: &str, first: char, dialect: Dialect) -> (TokenKind, usize) {
             return (TokenKind::Stray, text.len());
         }
         if let Some(length) = text.strip_prefix('"').and_then(|quoted| {
-            quoted.find(|c: char| c == '"' || c.is_control()).filter(|&end| quoted[end..].starts_with('"'))
+            quoted
+                .find(|c: char| c == '"' || c.is_control())
+                .filter(|&end| quoted[end..].starts_with('"'))
         }) {
             return (TokenKind::Name, length + 2);
         }
     }
-    let spellings = OTHER_SPELLINGS.iter().copied().chain(OPERATORS.iter().map(|&plain| (plain, plain)));
+    let spellings = OTHER_SPELLINGS
+        .iter()
+        .copied()
+        .chain(OPERATORS.iter().map(|&plain| (plain, plain)));
     spellings
         .into_iter()
         .find(|(written, _)| text.starts_with(written))
-        .map_or((TokenKind::Stray, first.len_utf8()), |(written, plain)| (TokenKind::Symbol(plain), written.len()))
+        .map_or((TokenKind::Stray, first.len_utf8()), |(written, plain)| {
+            (TokenKind::Symbol(plain), written.len())
+        })
 }
 
 fn name_length(text: &str, dialect: Dialect) -> usize {
     // SMV names may hold `-`, but no one who writes `a->b` means `a- > b`.
-    let in_smv_name = |at: usize, c: char| matches!(c, '$' | '#') || (c == '-' && !text[at..].starts_with("->"));
+    let in_smv_name =
+        |at: usize, c: char| matches!(c, '$' | '#') || (c == '-' && !text[at..].starts_with("->"));
     text.char_indices()
-        .find(|&(at, c)| !(unicode_ident::is_xid_continue(c) || (dialect == Dialect::Smv && in_smv_name(at, c))))
+        .find(|&(at, c)| {
+            !(unicode_ident::is_xid_continue(c) || (dialect == Dialect::Smv && in_smv_name(at, c)))
+        })
         .map_or(text.len(), |(at, _)| at)
 }

@@ -7,11 +7,13 @@ use super::ast::Name;
 use super::lexer::{self, Token, TokenKind};
 use crate::limits;
 use crate::source::{InputError, Sources, Span};
+use crate::turn::Turn;
 
 pub type Parsed<T> = Result<T, InputError>;
 
 pub struct Parser<'a> {
     sources: &'a Sources,
+    turn: &'a Turn,
     tokens: Vec<Token>,
     position: usize,
     pub dialect: Dialect,
@@ -25,10 +27,20 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(sources: &'a Sources, part: Span, dialect: Dialect) -> Parser<'a> {
-        let tokens = lexer::tokens(sources.text(part), part.start as usize, dialect);
+    pub fn new(sources: &'a Sources, part: Span, dialect: Dialect, turn: &'a Turn) -> Parser<'a> {
+        let tokens = lexer::tokens(sources.text(part), part.start as usize, dialect, turn);
         let mfstl = dialect == Dialect::Service;
-        Parser { sources, tokens, position: 0, dialect, mfstl, declared: HashSet::new(), until_ends: false, nesting: 0 }
+        Parser {
+            sources,
+            turn,
+            tokens,
+            position: 0,
+            dialect,
+            mfstl,
+            declared: HashSet::new(),
+            until_ends: false,
+            nesting: 0,
+        }
     }
 
     /// The token `ahead` places from the current one.
@@ -39,7 +51,10 @@ impl<'a> Parser<'a> {
     /// A token's text; for a symbol, its plain spelling.
     pub fn text(&self, ahead: usize) -> &'a str {
         match self.peek(ahead) {
-            Token { kind: TokenKind::Symbol(plain), .. } => plain,
+            Token {
+                kind: TokenKind::Symbol(plain),
+                ..
+            } => plain,
             token => self.sources.text(token.span),
         }
     }
@@ -86,16 +101,23 @@ impl<'a> Parser<'a> {
 
     /// Takes `text`, or fails with `shape`, the form of the whole statement, as the fix.
     pub fn expect(&mut self, text: &str, shape: &str) -> Parsed<()> {
-        if self.eat(text) { Ok(()) } else { Err(self.missing(&format!("`{text}`"), shape)) }
+        if self.eat(text) {
+            Ok(())
+        } else {
+            Err(self.missing(&format!("`{text}`"), shape))
+        }
     }
 
     /// Takes the bracket that closes the one at `opening`.
     pub fn close(&mut self, bracket: &str, opening: Span) -> Parsed<()> {
         if self.eat(bracket) {
             Ok(())
-        } else if self.peek(0).kind != TokenKind::Stray && (self.at_end() || self.peek(0).starts_line) {
+        } else if self.peek(0).kind != TokenKind::Stray
+            && (self.at_end() || self.peek(0).starts_line)
+        {
             let message = format!("this `{}` is never closed", self.sources.text(opening));
-            Err(InputError::new(opening, message).help(format!("add `{bracket}` before {}", self.found())))
+            Err(InputError::new(opening, message)
+                .help(format!("add `{bracket}` before {}", self.found())))
         } else {
             Err(self.unexpected(
                 &format!("an operator or `{bracket}`"),
@@ -108,12 +130,21 @@ impl<'a> Parser<'a> {
     pub fn name(&mut self, what: &str) -> Parsed<Name> {
         let text = self.text(0);
         if self.is_name(0) {
-            Ok(Name { text: text.to_owned(), span: self.advance() })
+            Ok(Name {
+                text: text.to_owned(),
+                span: self.advance(),
+            })
         } else if lexer::is_reserved(text, self.dialect) && !self.peek(0).starts_line {
-            let error = InputError::new(self.span(), format!("`{text}` is a reserved word, so it cannot name {what}"));
+            let error = InputError::new(
+                self.span(),
+                format!("`{text}` is a reserved word, so it cannot name {what}"),
+            );
             Err(error.help(format!("choose another name, such as `{text}_`")))
         } else {
-            Err(self.missing(&format!("the name of {what}"), "a name starts with a letter or `_`"))
+            Err(self.missing(
+                &format!("the name of {what}"),
+                "a name starts with a letter or `_`",
+            ))
         }
     }
 
@@ -131,6 +162,7 @@ impl<'a> Parser<'a> {
         if self.nesting >= limits::NESTING {
             return Err(too_deep(self.span()));
         }
+        self.turn.poll()?;
         self.nesting += 1;
         let result = inner(self);
         self.nesting -= 1;
@@ -145,20 +177,31 @@ impl<'a> Parser<'a> {
     ) -> Result<(), Vec<InputError>> {
         let mut errors = Vec::new();
         while !self.at_end() && errors.len() < limits::ERRORS {
+            self.turn.poll().map_err(|stop| vec![stop.into()])?;
             let start = self.position;
             if let Err(error) = statement(self) {
                 errors.push(error);
-                while !self.at_end() && (self.position == start || !self.peek(0).starts_line || !resumes(self)) {
+                while !self.at_end()
+                    && (self.position == start || !self.peek(0).starts_line || !resumes(self))
+                {
                     self.advance();
                 }
             }
         }
-        if errors.is_empty() { Ok(()) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(errors)
+        }
     }
 
     /// Fails unless all the text has been read.
     pub fn finish(&self) -> Parsed<()> {
-        if self.at_end() { Ok(()) } else { Err(self.unexpected("an operator", "give one formula")) }
+        if self.at_end() {
+            Ok(())
+        } else {
+            Err(self.unexpected("an operator", "give one formula"))
+        }
     }
 
     fn found(&self) -> String {
@@ -184,10 +227,17 @@ impl<'a> Parser<'a> {
         if self.peek(0).kind == TokenKind::Stray {
             return stray(text, self.span());
         }
-        let error = InputError::new(self.span(), format!("expected {expected}, found {}", self.found()));
-        let keyword = lexer::reserved_words(self.dialect).iter().find(|word| word.eq_ignore_ascii_case(text));
+        let error = InputError::new(
+            self.span(),
+            format!("expected {expected}, found {}", self.found()),
+        );
+        let keyword = lexer::reserved_words(self.dialect)
+            .iter()
+            .find(|word| word.eq_ignore_ascii_case(text));
         match (keyword, text) {
-            (Some(keyword), _) if self.is_name(0) && text.len() > 1 => error.help(wrong_case(keyword)),
+            (Some(keyword), _) if self.is_name(0) && text.len() > 1 => {
+                error.help(wrong_case(keyword))
+            }
             (_, "/") if matches!(self.text(1), "/" | "*") => error.help(COMMENTS),
             (_, "and" | "AND") => error.help("write `&`"),
             (_, "or" | "OR") => error.help("write `|`"),
@@ -203,8 +253,11 @@ pub fn wrong_case(keyword: &str) -> String {
 }
 
 pub fn too_deep(span: Span) -> InputError {
-    InputError::new(span, format!("this is nested more than {} levels deep", limits::NESTING))
-        .help("give its parts names with a definition")
+    InputError::new(
+        span,
+        format!("this is nested more than {} levels deep", limits::NESTING),
+    )
+    .help("give its parts names with a definition")
 }
 
 fn stray(text: &str, span: Span) -> InputError {
@@ -220,8 +273,17 @@ fn stray(text: &str, span: Span) -> InputError {
         '~' => "write `!` for \"not\"",
         '^' => "write `&` for \"and\"",
         '"' | '\'' | '“' | '”' | '‘' | '’' | '`' => "write names without quotes",
-        '\0' | '\u{fffd}' => "this is not a text file, or its encoding is damaged: save it as UTF-8",
+        '\0' | '\u{fffd}' => {
+            "this is not a text file, or its encoding is damaged: save it as UTF-8"
+        }
         _ => "remove it, or start a comment before it with `--`",
     };
-    InputError::new(span, format!("the character `{}` has no meaning here", first.escape_debug())).help(fix)
+    InputError::new(
+        span,
+        format!(
+            "the character `{}` has no meaning here",
+            first.escape_debug()
+        ),
+    )
+    .help(fix)
 }

@@ -29,13 +29,22 @@ pub enum Verb {
     Local,
 }
 
-pub const VERBS: [(&str, Verb); 3] = [("send", Verb::Send), ("receive", Verb::Receive), ("local", Verb::Local)];
+pub const VERBS: [(&str, Verb); 3] = [
+    ("send", Verb::Send),
+    ("receive", Verb::Receive),
+    ("local", Verb::Local),
+];
 /// The words that start a statement, where no state has that name.
 pub const PROTOCOL_WORDS: [&str; 4] = ["protocol", "messages", "delivery", "crashes"];
 
 impl Parser<'_> {
     /// The rest of a statement that starts with one of `PROTOCOL_WORDS`.
-    pub(super) fn protocol_statement(&mut self, keyword: &str, start: Span, protocol: &mut Protocol) -> Parsed<()> {
+    pub(super) fn protocol_statement(
+        &mut self,
+        keyword: &str,
+        start: Span,
+        protocol: &mut Protocol,
+    ) -> Parsed<()> {
         match keyword {
             // The name is optional.
             "protocol" if self.peek(0).starts_line || self.at_end() => {}
@@ -43,7 +52,8 @@ impl Parser<'_> {
             "messages" => protocol.messages.extend(self.names("a message")?),
             "crashes" => protocol.crashes = true,
             _ if protocol.delivery.is_some() => {
-                return Err(InputError::new(start, "there is a `delivery` line already").help("keep one of the two"));
+                return Err(InputError::new(start, "there is a `delivery` line already")
+                    .help("keep one of the two"));
             }
             _ => protocol.delivery = Some(self.delivery()?),
         }
@@ -59,7 +69,12 @@ impl Parser<'_> {
                 self.advance();
                 return self.expr_at(Level::Sum).map(Delivery::Within);
             }
-            _ => return Err(self.unexpected("a delivery rule", "write `eventual`, `finite`, `within 2` or `instant`")),
+            _ => {
+                return Err(self.unexpected(
+                    "a delivery rule",
+                    "write `eventual`, `finite`, `within 2` or `instant`",
+                ));
+            }
         };
         self.advance();
         Ok(delivery)
@@ -67,12 +82,20 @@ impl Parser<'_> {
 
     pub(super) fn action(&mut self) -> Parsed<(Verb, Name)> {
         let Some(&(_, verb)) = VERBS.iter().find(|entry| entry.0 == self.text(0)) else {
-            return Err(
-                self.unexpected("an action", "a process's step is `send M`, `receive M`, `local NAME` or `tau`")
-            );
+            return Err(self.unexpected(
+                "an action",
+                "a process's step is `send M`, `receive M`, `local NAME` or `tau`",
+            ));
         };
         self.advance();
-        Ok((verb, self.name(if verb == Verb::Local { "the action" } else { "a message" })?))
+        Ok((
+            verb,
+            self.name(if verb == Verb::Local {
+                "the action"
+            } else {
+                "a message"
+            })?,
+        ))
     }
 
     /// The rest of `exactly one P, Q`.
@@ -91,10 +114,17 @@ impl Parser<'_> {
         while !self.at_end() {
             if matches!(self.text(0), "exists" | "forall") {
                 bound.extend(
-                    (1..).step_by(2).take_while(|&at| at == 1 || self.text(at - 1) == ",").map(|at| self.text(at)),
+                    (1..)
+                        .step_by(2)
+                        .take_while(|&at| at == 1 || self.text(at - 1) == ",")
+                        .map(|at| self.text(at)),
                 );
             }
-            if self.is_name(0) && self.text(1) == "(" && bound.contains(self.text(2)) && self.text(3) == ")" {
+            if self.is_name(0)
+                && self.text(1) == "("
+                && bound.contains(self.text(2))
+                && self.text(3) == ")"
+            {
                 self.declared.insert(self.text(0));
             }
             self.advance();

@@ -3,10 +3,14 @@
 use itertools::Itertools;
 
 use super::Dialect;
-use super::ast::{Binding, Expr, Infix, Kind, Level, Modality, Quantifier, WordConstant};
+use super::ast::{Binding, Expr, Infix, Kind, Level, Modality, WordConstant};
+use crate::operators::Quantifier;
 
 pub fn expr(expr: &Expr, dialect: Dialect) -> String {
-    let mut printer = Printer { out: String::new(), dialect };
+    let mut printer = Printer {
+        out: String::new(),
+        dialect,
+    };
     printer.write(expr, Level::Implies);
     printer.out
 }
@@ -22,7 +26,9 @@ fn level(expr: &Expr) -> Level {
         Kind::Or(_) => Level::Or,
         Kind::Infix(op, ..) => op.spelling_and_level().1,
         Kind::Conditional(_) => Level::Conditional,
-        Kind::Temporal(Modality { op, path, .. }, _) if op.is_infix() => path.map_or(Level::Until, |_| Level::Atom),
+        Kind::Temporal(Modality { op, path, .. }, _) if op.is_infix() => {
+            path.map_or(Level::Until, |_| Level::Atom)
+        }
         // The dialects disagree on `!`, so it is written in a way that both read alike.
         Kind::Temporal(..) | Kind::Quantified(..) | Kind::Not(_) => Level::Prefix,
         Kind::Negate(_) => Level::Sign,
@@ -51,7 +57,13 @@ impl Printer {
             Kind::Count(of) => self.put(&format!("#{}", of.text)),
             Kind::Not(operand) => {
                 let prefixed = level(operand) == Level::Prefix;
-                self.enclose("!", [&**operand], if prefixed { Level::Prefix } else { Level::Atom }, "", "");
+                self.enclose(
+                    "!",
+                    [&**operand],
+                    if prefixed { Level::Prefix } else { Level::Atom },
+                    "",
+                    "",
+                );
             }
             Kind::Negate(operand) => self.enclose("-", [&**operand], Level::Atom, "", ""),
             Kind::And(operands) => self.enclose("", operands, own.tighter(), " & ", ""),
@@ -67,14 +79,21 @@ impl Printer {
                 self.write(right, if to_right { own } else { own.tighter() });
             }
             Kind::Temporal(modality, operands) => self.temporal(*modality, operands),
-            Kind::Quantified(binding, body) => self.enclose(&head(binding), [&**body], Level::Prefix, "", ""),
-            Kind::Call(name, arguments) => {
-                self.enclose(&format!("{}(", name.text), arguments, Level::Implies, ", ", ")")
+            Kind::Quantified(binding, body) => {
+                self.enclose(&head(binding), [&**body], Level::Prefix, "", "")
             }
+            Kind::Call(name, arguments) => self.enclose(
+                &format!("{}(", name.text),
+                arguments,
+                Level::Implies,
+                ", ",
+                ")",
+            ),
             Kind::Case(arms) => {
                 self.put("case ");
-                arms.iter()
-                    .for_each(|(condition, value)| self.enclose("", [condition, value], Level::Implies, " : ", "; "));
+                arms.iter().for_each(|(condition, value)| {
+                    self.enclose("", [condition, value], Level::Implies, " : ", "; ")
+                });
                 self.put("esac");
             }
             Kind::Conditional(parts) => {
@@ -83,7 +102,9 @@ impl Printer {
             }
             Kind::Set(items) => self.enclose("{", items, Level::Implies, ", ", "}"),
             Kind::Array(items) => self.enclose("[", items, Level::Implies, ", ", "]"),
-            Kind::Field(owner, field) => self.enclose("", [&**owner], Level::Atom, "", &format!(".{}", field.text)),
+            Kind::Field(owner, field) => {
+                self.enclose("", [&**owner], Level::Atom, "", &format!(".{}", field.text))
+            }
             Kind::Index(array, index) => {
                 self.write(array, Level::Atom);
                 self.enclose("[", [&**index], Level::Implies, "", "]");
@@ -117,9 +138,14 @@ impl Printer {
             (_, None) => letter.to_owned(),
             (None, Some((first, None))) => format!("{letter}[{first}, +oo)"),
             (None, Some((first, Some(last)))) => format!("{letter}[{first}, {last}]"),
-            (Some(_), Some((first, last))) => format!("B{letter} {first}..{}", last.unwrap_or(first)),
+            (Some(_), Some((first, last))) => {
+                format!("B{letter} {first}..{}", last.unwrap_or(first))
+            }
         };
-        let path = path.map_or("", |path| if path == Quantifier::Forall { "A" } else { "E" });
+        let path = path.map_or(
+            "",
+            |path| if path == Quantifier::Forall { "A" } else { "E" },
+        );
         // NuSMV reads `G x = 1` as we do, but its users expect the brackets.
         let bare_comparison = self.dialect == Dialect::Service;
         match operands {
@@ -127,7 +153,13 @@ impl Printer {
                 self.enclose("", [left], Level::Until, "", &format!(" {name} "));
                 self.write(right, Level::Prefix);
             }
-            [_, _] => self.enclose(&format!("{path}["), operands, Level::Prefix, &format!(" {name} "), "]"),
+            [_, _] => self.enclose(
+                &format!("{path}["),
+                operands,
+                Level::Prefix,
+                &format!(" {name} "),
+                "]",
+            ),
             [operand] if bare_comparison || level(operand) == Level::Prefix => {
                 self.enclose(&format!("{path}{name} "), operands, Level::Prefix, "", "");
             }
@@ -137,13 +169,26 @@ impl Printer {
 }
 
 fn head(binding: &Binding) -> String {
-    let word = if binding.quantifier == Quantifier::Exists { "exists" } else { "forall" };
+    let word = if binding.quantifier == Quantifier::Exists {
+        "exists"
+    } else {
+        "forall"
+    };
     let variables = binding.variables.iter().map(|name| &name.text).join(", ");
-    let of = binding.client_type.as_ref().map_or(String::new(), |name| format!(":{}", name.text));
+    let of = binding
+        .client_type
+        .as_ref()
+        .map_or(String::new(), |name| format!(":{}", name.text));
     format!("({word} {variables}{of}) ")
 }
 
-fn word_constant(WordConstant { signed, width, bits }: WordConstant) -> String {
+fn word_constant(
+    WordConstant {
+        signed,
+        width,
+        bits,
+    }: WordConstant,
+) -> String {
     match signed {
         false => format!("0ud{width}_{bits}"),
         true if bits >> (width - 1) == 0 => format!("0sd{width}_{bits}"),

@@ -4,7 +4,9 @@ use super::Dialect;
 use super::ast::{Expr, Level, Name};
 use super::lexer::TokenKind;
 use super::parser::{Parsed, Parser};
+use crate::operators::Moment;
 use crate::source::{InputError, Sources, Span, nearest};
+use crate::turn::Turn;
 
 #[derive(Debug)]
 pub struct Module {
@@ -34,36 +36,21 @@ pub enum VarKind {
     Frozen,
 }
 
-/// When an assignment or a constraint applies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Moment {
-    /// `init(v) :=` and `INIT`.
-    Start,
-    /// `v :=` and `INVAR`.
-    Always,
-    /// `next(v) :=` and `TRANS`.
-    Step,
-}
-
-impl Moment {
-    /// The keyword of a constraint.
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Moment::Start => "INIT",
-            Moment::Always => "INVAR",
-            Moment::Step => "TRANS",
-        }
-    }
-}
-
 #[derive(Debug)]
 pub enum Type {
     Boolean,
     Range(Expr, Expr),
     Enum(Vec<Expr>),
-    Word { signed: bool, width: Expr },
+    Word {
+        signed: bool,
+        width: Expr,
+    },
     Array(Expr, Expr, Box<Type>),
-    Instance { module: Name, arguments: Vec<Expr>, is_process: bool },
+    Instance {
+        module: Name,
+        arguments: Vec<Expr>,
+        is_process: bool,
+    },
 }
 
 #[derive(Debug)]
@@ -117,25 +104,39 @@ pub(super) fn at_section(parser: &Parser<'_>) -> bool {
 }
 
 /// Reads the modules in `file`. Formulas in `specs` replace the properties of all of them.
-pub fn parse(sources: &Sources, file: Span, specs: &[Span]) -> Result<Vec<Module>, Vec<InputError>> {
-    let mut parser = Parser::new(sources, file, Dialect::Smv);
+pub fn parse(
+    sources: &Sources,
+    file: Span,
+    specs: &[Span],
+    turn: &Turn,
+) -> Result<Vec<Module>, Vec<InputError>> {
+    let mut parser = Parser::new(sources, file, Dialect::Smv, turn);
     if !parser.at("MODULE") {
-        return Err(vec![parser.unexpected("`MODULE`", "an SMV file starts with `MODULE main`")]);
+        return Err(vec![
+            parser.unexpected("`MODULE`", "an SMV file starts with `MODULE main`"),
+        ]);
     }
     let mut modules = Vec::new();
     parser.statements(|parser| parser.section(&mut modules), at_section)?;
     for module in modules.iter_mut().filter(|_| !specs.is_empty()) {
-        module.items.retain(|item| !matches!(item, Item::Property(_)));
+        module
+            .items
+            .retain(|item| !matches!(item, Item::Property(_)));
         for &span in specs.iter().filter(|_| module.name.text == "main") {
-            let claim = command_line_claim(sources, span).map_err(|error| vec![error])?;
-            module.items.push(Item::Property(Property { name: None, claim, context: None, span }));
+            let claim = command_line_claim(sources, span, turn).map_err(|error| vec![error])?;
+            module.items.push(Item::Property(Property {
+                name: None,
+                claim,
+                context: None,
+                span,
+            }));
         }
     }
     Ok(modules)
 }
 
-fn command_line_claim(sources: &Sources, span: Span) -> Parsed<Claim> {
-    let mut parser = Parser::new(sources, span, Dialect::Smv);
+fn command_line_claim(sources: &Sources, span: Span, turn: &Turn) -> Parsed<Claim> {
+    let mut parser = Parser::new(sources, span, Dialect::Smv, turn);
     parser.mfstl = true;
     let formula = parser.expr()?;
     parser.finish()?;
@@ -157,7 +158,9 @@ impl Parser<'_> {
             "DEFINE" | "MDEFINE" => self.entries(Self::definition)?,
             "ASSIGN" => self.entries(Self::assignment)?,
             "CONSTANTS" if self.at(";") => Vec::new(),
-            "CONSTANTS" => vec![Item::Constants(self.list(|parser| parser.declared_name("a constant"))?)],
+            "CONSTANTS" => vec![Item::Constants(
+                self.list(|parser| parser.declared_name("a constant"))?,
+            )],
             "INIT" => vec![Item::Constraint(Moment::Start, self.expr()?)],
             "INVAR" => vec![Item::Constraint(Moment::Always, self.expr()?)],
             "TRANS" => vec![Item::Constraint(Moment::Step, self.expr()?)],
@@ -167,7 +170,11 @@ impl Parser<'_> {
             _ => vec![Item::Property(self.property(keyword, start)?)],
         };
         self.eat(";");
-        modules.last_mut().into_iter().zip([items]).for_each(|(module, items)| module.items.extend(items));
+        modules
+            .last_mut()
+            .into_iter()
+            .zip([items])
+            .for_each(|(module, items)| module.items.extend(items));
         Ok(())
     }
 
@@ -187,14 +194,19 @@ impl Parser<'_> {
             parameters = self.list(|parser| parser.name("a parameter"))?;
             self.close(")", opening)?;
         }
-        Ok(Module { name, parameters, items: Vec::new() })
+        Ok(Module {
+            name,
+            parameters,
+            items: Vec::new(),
+        })
     }
 
     /// The entries of one section, each ended by `;`.
     fn entries(&mut self, mut entry: impl FnMut(&mut Self) -> Parsed<Item>) -> Parsed<Vec<Item>> {
         let mut items = Vec::new();
         while !self.at_end() && !at_section(self) {
-            let continues = matches!(self.text(1), ":" | ":=" | "." | "[") || matches!(self.text(0), "init" | "next");
+            let continues = matches!(self.text(1), ":" | ":=" | "." | "[")
+                || matches!(self.text(0), "init" | "next");
             if !continues && nearest(self.text(0), SECTIONS).is_some() {
                 return Err(self.no_section());
             }
@@ -220,7 +232,10 @@ impl Parser<'_> {
 
     fn declaration(&mut self, kind: VarKind) -> Parsed<Item> {
         let name = self.declared_name("a variable")?;
-        self.expect(":", "declare a variable as in `n : 0..3;`; assignments go under `ASSIGN`")?;
+        self.expect(
+            ":",
+            "declare a variable as in `n : 0..3;`; assignments go under `ASSIGN`",
+        )?;
         Ok(Item::Var(kind, name, self.smv_type()?))
     }
 
@@ -245,7 +260,11 @@ impl Parser<'_> {
             }
             let (low, high) = self.range()?;
             self.expect("of", "write `array 0..3 of boolean`")?;
-            return Ok(Type::Array(low, high, Box::new(self.nested(Self::smv_type)?)));
+            return Ok(Type::Array(
+                low,
+                high,
+                Box::new(self.nested(Self::smv_type)?),
+            ));
         }
         if self.at_word_type() {
             let signed = self.eat("signed");
@@ -253,7 +272,9 @@ impl Parser<'_> {
             self.advance();
             self.expect("[", "write `unsigned word[8]`")?;
             let width = self.expr()?;
-            return self.close("]", opening).map(|()| Type::Word { signed, width });
+            return self
+                .close("]", opening)
+                .map(|()| Type::Word { signed, width });
         }
         let is_process = self.eat("process");
         if is_process || (self.is_name(0) && self.at_instance()) {
@@ -265,7 +286,11 @@ impl Parser<'_> {
             } else if self.at("(") {
                 arguments = self.enclosed_list(")")?;
             }
-            return Ok(Type::Instance { module, arguments, is_process });
+            return Ok(Type::Instance {
+                module,
+                arguments,
+                is_process,
+            });
         }
         self.range().map(|(low, high)| Type::Range(low, high))
     }
@@ -278,13 +303,17 @@ impl Parser<'_> {
     /// Tells `counter(a)` from `max(a, b)..9` and `N..9`.
     fn at_instance(&self) -> bool {
         let is_function = matches!(self.text(0), "min" | "max" | "abs" | "toint" | "sizeof");
-        let ends = matches!(self.text(1), ";" | "") || self.peek(1).starts_line && self.text(1) != "..";
+        let ends =
+            matches!(self.text(1), ";" | "") || self.peek(1).starts_line && self.text(1) != "..";
         ends || (self.text(1) == "(" && !is_function)
     }
 
     fn range(&mut self) -> Parsed<(Expr, Expr)> {
         let low = self.expr_at(Level::Shift)?;
-        self.expect("..", "a type is `boolean`, `0..3`, `{a, b}`, `unsigned word[8]`, an array or a module")?;
+        self.expect(
+            "..",
+            "a type is `boolean`, `0..3`, `{a, b}`, `unsigned word[8]`, an array or a module",
+        )?;
         Ok((low, self.expr_at(Level::Shift)?))
     }
 
@@ -345,7 +374,16 @@ impl Parser<'_> {
                 Claim::Other(keyword)
             }
         };
-        let context = if self.eat("IN") { Some(self.declared_name("a module instance")?) } else { None };
-        Ok(Property { name, claim, context, span: self.since(start) })
+        let context = if self.eat("IN") {
+            Some(self.declared_name("a module instance")?)
+        } else {
+            None
+        };
+        Ok(Property {
+            name,
+            claim,
+            context,
+            span: self.since(start),
+        })
     }
 }

@@ -3,13 +3,17 @@ use quickcheck::{Arbitrary, Gen, QuickCheck};
 use super::ast::*;
 use super::parser::Parser;
 use super::{Dialect, print};
+use crate::operators::{Quantifier, TEMPORALS, Temporal};
 use crate::source::Sources;
 
 fn parse(text: &str, dialect: Dialect) -> Expr {
     let mut sources = Sources::default();
     let span = sources.add("test", text);
-    let mut parser = Parser::new(&sources, span, dialect);
-    let expr = parser.expr().and_then(|expr| parser.finish().map(|()| expr));
+    let turn = crate::turn::Turn::default();
+    let mut parser = Parser::new(&sources, span, dialect, &turn);
+    let expr = parser
+        .expr()
+        .and_then(|expr| parser.finish().map(|()| expr));
     expr.unwrap_or_else(|error| panic!("{text}: {}", error.message))
 }
 
@@ -21,21 +25,50 @@ fn tree(g: &mut Gen, dialect: Dialect, depth: usize) -> Expr {
     let smv = dialect == Dialect::Smv;
     let name = |g: &mut Gen| Name::made_up(pick(g, &["a", "b2", "né"]));
     if depth == 0 {
-        let word = Kind::Word(WordConstant { signed: bool::arbitrary(g), width: 8, bits: u8::arbitrary(g).into() });
-        let leaves =
-            [Kind::Bool(true), Kind::Int(7), Kind::Name(name(g).text), if smv { word } else { Kind::Count(name(g)) }];
+        let word = Kind::Word(WordConstant {
+            signed: bool::arbitrary(g),
+            width: 8,
+            bits: u8::arbitrary(g).into(),
+        });
+        let leaves = [
+            Kind::Bool(true),
+            Kind::Int(7),
+            Kind::Name(name(g).text),
+            if smv { word } else { Kind::Count(name(g)) },
+        ];
         return pick(g, &leaves).into();
     }
     let [a, b, c] = [(); 3].map(|()| {
         let below = usize::arbitrary(g) % depth;
         tree(g, dialect, below)
     });
-    let in_services = |op: Infix| matches!(op, Infix::Implies | Infix::Iff | Infix::Compare(_) | Infix::Arith(_));
-    let infixes: Vec<Infix> = INFIXES.iter().map(|entry| entry.1).filter(|&op| smv || in_services(op)).collect();
-    let temporals: Vec<Temporal> =
-        TEMPORALS.iter().map(|entry| entry.1).filter(|&op| !smv || op != Temporal::WeakUntil).collect();
-    let (op, quantifier) = (pick(g, &temporals), pick(g, &[Quantifier::Exists, Quantifier::Forall]));
-    let operands = |op: Temporal| if op.is_infix() { vec![a.clone(), b.clone()] } else { vec![a.clone()] };
+    let in_services = |op: Infix| {
+        matches!(
+            op,
+            Infix::Implies | Infix::Iff | Infix::Compare(_) | Infix::Arith(_)
+        )
+    };
+    let infixes: Vec<Infix> = INFIXES
+        .iter()
+        .map(|entry| entry.1)
+        .filter(|&op| smv || in_services(op))
+        .collect();
+    let temporals: Vec<Temporal> = TEMPORALS
+        .iter()
+        .map(|entry| entry.1)
+        .filter(|&op| !smv || op != Temporal::WeakUntil)
+        .collect();
+    let (op, quantifier) = (
+        pick(g, &temporals),
+        pick(g, &[Quantifier::Exists, Quantifier::Forall]),
+    );
+    let operands = |op: Temporal| {
+        if op.is_infix() {
+            vec![a.clone(), b.clone()]
+        } else {
+            vec![a.clone()]
+        }
+    };
     let (boxed, other) = (Box::new(a.clone()), Box::new(b.clone()));
     let mut kinds = vec![
         Kind::Not(boxed.clone()),
@@ -45,7 +78,10 @@ fn tree(g: &mut Gen, dialect: Dialect, depth: usize) -> Expr {
         Kind::Infix(pick(g, &infixes), boxed.clone(), other.clone()),
         Kind::Infix(pick(g, &infixes), other.clone(), boxed.clone()),
         Kind::Temporal(
-            Modality { bounds: pick(g, &[None, None, Some((1, Some(2))), Some((3, None))]), ..op.into() },
+            Modality {
+                bounds: pick(g, &[None, None, Some((1, Some(2))), Some((3, None))]),
+                ..op.into()
+            },
             operands(op),
         ),
         Kind::Call(name(g), vec![a.clone(), b.clone()]),
@@ -55,7 +91,11 @@ fn tree(g: &mut Gen, dialect: Dialect, depth: usize) -> Expr {
         let owner = Box::new(Expr::from(Kind::Name("a".to_owned())));
         kinds.extend([
             Kind::Temporal(
-                Modality { op, path: Some(quantifier), bounds: pick(g, &[None, Some((0, Some(4)))]) },
+                Modality {
+                    op,
+                    path: Some(quantifier),
+                    bounds: pick(g, &[None, Some((0, Some(4)))]),
+                },
                 operands(op),
             ),
             Kind::Case(vec![(a.clone(), b.clone()), (c.clone(), a.clone())]),
@@ -66,8 +106,11 @@ fn tree(g: &mut Gen, dialect: Dialect, depth: usize) -> Expr {
             Kind::Conditional(Box::new([a, b, c])),
         ]);
     } else {
-        let binding =
-            Binding { quantifier, variables: vec![name(g), name(g)], client_type: bool::arbitrary(g).then(|| name(g)) };
+        let binding = Binding {
+            quantifier,
+            variables: vec![name(g), name(g)],
+            client_type: bool::arbitrary(g).then(|| name(g)),
+        };
         kinds.push(Kind::Quantified(binding, boxed));
     }
     pick(g, &kinds).into()
@@ -90,7 +133,10 @@ fn printing_then_parsing_changes_nothing() {
         assert!(parse(&text, dialect) == expr, "{text}");
         true
     }
-    QuickCheck::new().rng(Gen::from_size_and_seed(10, 1)).tests(5_000).quickcheck(property as fn(Written) -> bool);
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(10, 1))
+        .tests(5_000)
+        .quickcheck(property as fn(Written) -> bool);
 }
 
 #[test]
@@ -103,10 +149,17 @@ fn operators_of_services_bind_as_the_manual_says() {
         ("X #a + 2 * b mod 3 < 4", "X ((#a + ((2 * b) mod 3)) < 4)"),
         ("(exists x) req(x) & b", "((exists x) (req(x))) & b"),
         ("□[(∃x : t)req(x) ⊃ ◇¬b]", "G ((exists x:t) req(x) -> F !b)"),
-        ("(Ex)p(x) && (Ay:t) x == y => c", "((exists x) p(x) & (forall y:t) x = y) -> c"),
+        (
+            "(Ex)p(x) && (Ay:t) x == y => c",
+            "((exists x) p(x) & (forall y:t) x = y) -> c",
+        ),
         ("(Empty) U (Active)", "Empty U Active"),
     ] {
-        assert_eq!(parse(bare, Dialect::Service), parse(bracketed, Dialect::Service), "{bare}");
+        assert_eq!(
+            parse(bare, Dialect::Service),
+            parse(bracketed, Dialect::Service),
+            "{bare}"
+        );
     }
 }
 
@@ -122,6 +175,10 @@ fn operators_of_smv_bind_as_in_nusmv() {
         ("A[a & b U c]", "A[(a & b) U c]"),
         ("a-b->c /-- note --/", "a-b -> c"),
     ] {
-        assert_eq!(parse(bare, Dialect::Smv), parse(bracketed, Dialect::Smv), "{bare}");
+        assert_eq!(
+            parse(bare, Dialect::Smv),
+            parse(bracketed, Dialect::Smv),
+            "{bare}"
+        );
     }
 }

@@ -13,7 +13,20 @@ use crate::support::{BINARY, ENDLESS, Folder, Output, QUEUE};
 const SPECS: &str = "spec short: G #job < 3\nspec sane: G #job >= 0\n";
 
 fn resume(folder: &Folder, options: &[&str]) -> Output {
-    folder.throng(&[&["check", "model.sps", "--checkpoint", "saved", "--format", "json"], options].concat())
+    folder.throng(
+        &[
+            &[
+                "check",
+                "model.sps",
+                "--checkpoint",
+                "saved",
+                "--format",
+                "json",
+            ],
+            options,
+        ]
+        .concat(),
+    )
 }
 
 /// Whether the proof of `sane` was taken from the checkpoint.
@@ -22,9 +35,15 @@ fn is_recalled(output: &Output) -> bool {
 }
 
 fn saved_depth(folder: &Folder) -> u64 {
-    let saved = fs::read(folder.path("saved")).map(|bytes| serde_json::from_slice::<Value>(&bytes).unwrap());
+    let saved = fs::read(folder.path("saved"))
+        .map(|bytes| serde_json::from_slice::<Value>(&bytes).unwrap());
     saved.map_or(0, |saved| {
-        saved["entries"].as_array().unwrap().iter().find(|it| it["name"] == "even").unwrap()["least_depth"]
+        saved["entries"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["name"] == "even")
+            .unwrap()["least_depth"]
             .as_u64()
             .unwrap()
     })
@@ -33,16 +52,35 @@ fn saved_depth(folder: &Folder) -> u64 {
 #[test]
 fn a_comment_changes_nothing_and_a_real_edit_starts_again() {
     let folder = Folder::new();
-    assert!(!is_recalled(&resume(folder.write("model.sps", format!("{QUEUE}{SPECS}")), &[])));
-    let commented = resume(folder.write("model.sps", format!("-- new\n{}{SPECS}", QUEUE.replace(' ', "  "))), &[]);
+    assert!(!is_recalled(&resume(
+        folder.write("model.sps", format!("{QUEUE}{SPECS}")),
+        &[]
+    )));
+    let commented = resume(
+        folder.write(
+            "model.sps",
+            format!("-- new\n{}{SPECS}", QUEUE.replace(' ', "  ")),
+        ),
+        &[],
+    );
     assert_eq!(
         (is_recalled(&commented), commented.verdicts()),
         (true, vec!["violated 3".to_owned(), "holds".to_owned()])
     );
-    let repaired = format!("{}{SPECS}", QUEUE.replace("req job", "req job when #job < 2"));
-    assert_eq!(resume(folder.write("model.sps", &repaired), &[]).verdicts(), ["holds", "holds"]);
+    let repaired = format!(
+        "{}{SPECS}",
+        QUEUE.replace("req job", "req job when #job < 2")
+    );
     assert_eq!(
-        resume(folder.write("model.sps", repaired.replace(">= 0", "= 0")), &[]).verdicts(),
+        resume(folder.write("model.sps", &repaired), &[]).verdicts(),
+        ["holds", "holds"]
+    );
+    assert_eq!(
+        resume(
+            folder.write("model.sps", repaired.replace(">= 0", "= 0")),
+            &[]
+        )
+        .verdicts(),
         ["holds", "violated 1"]
     );
 }
@@ -52,7 +90,11 @@ fn an_old_trace_does_not_hide_a_shorter_one() {
     let folder = Folder::new();
     resume(folder.write("model.sps", format!("{QUEUE}{SPECS}")), &[]);
     assert_eq!(
-        resume(folder.write("model.sps", format!("{QUEUE}{}", SPECS.replace('3', "2"))), &[]).verdicts()[0],
+        resume(
+            folder.write("model.sps", format!("{QUEUE}{}", SPECS.replace('3', "2"))),
+            &[]
+        )
+        .verdicts()[0],
         "violated 2"
     );
 }
@@ -60,7 +102,14 @@ fn an_old_trace_does_not_hide_a_shorter_one() {
 #[test]
 fn a_run_goes_on_from_the_saved_depth() {
     let folder = Folder::new();
-    assert_eq!(resume(folder.write("model.sps", ENDLESS), &["-k", "40", "--engine", "bmc"]).verdicts(), ["unknown 40"]);
+    assert_eq!(
+        resume(
+            folder.write("model.sps", ENDLESS),
+            &["-k", "40", "--engine", "bmc"]
+        )
+        .verdicts(),
+        ["unknown 40"]
+    );
     assert_eq!(saved_depth(&folder), 41);
     assert_eq!(resume(&folder, &["-k", "10", "--engine", "bmc"]).code, 0);
     assert_eq!(saved_depth(&folder), 41);
@@ -89,19 +138,36 @@ fn runs_that_are_killed_two_at_a_time_lose_nothing() {
         depth = saved_depth(&folder);
     }
     let last = resume(&folder, &["-k", "5"]);
-    assert!(depth > 2 && last.messages("warnings").iter().all(|warning| !warning.contains("checkpoint")), "{last:?}");
-    assert!(last.verdicts()[0].starts_with("unknown") && last.verdicts()[1..] == ["violated 3", "holds"], "{last:?}");
+    assert!(
+        depth > 2
+            && last
+                .messages("warnings")
+                .iter()
+                .all(|warning| !warning.contains("checkpoint")),
+        "{last:?}"
+    );
+    assert!(
+        last.verdicts()[0].starts_with("unknown")
+            && last.verdicts()[1..] == ["violated 3", "holds"],
+        "{last:?}"
+    );
 }
 
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_leaves_the_last_version_and_the_verdicts() {
     let folder = Folder::new();
-    resume(folder.write("model.sps", ENDLESS), &["-k", "5", "--engine", "bmc"]);
+    resume(
+        folder.write("model.sps", ENDLESS),
+        &["-k", "5", "--engine", "bmc"],
+    );
     // With the signal ignored, each write to a file fails as on a full disk.
     let output = folder
         .shell("trap '' XFSZ; ulimit -f 0; throng check model.sps --checkpoint saved --format json -k 9 --engine bmc");
-    assert_eq!((output.code, output.verdicts(), saved_depth(&folder)), (0, vec!["unknown 9".to_owned()], 6));
+    assert_eq!(
+        (output.code, output.verdicts(), saved_depth(&folder)),
+        (0, vec!["unknown 9".to_owned()], 6)
+    );
     assert!(output.messages("warnings")[0].contains("cannot be written"));
 }
 
@@ -113,12 +179,22 @@ fn a_damaged_checkpoint_gives_a_warning_and_no_verdict() {
     let forged = whole.replacen("\"proof\":null", "\"proof\":[]", 1);
     for damaged in [forged.as_bytes(), b"", &whole.as_bytes()[..whole.len() / 2]] {
         let output = resume(folder.write("saved", damaged), &[]);
-        assert!(output.messages("warnings")[0].contains("damaged") && !is_recalled(&output), "{output:?}");
+        assert!(
+            output.messages("warnings")[0].contains("damaged") && !is_recalled(&output),
+            "{output:?}"
+        );
     }
-    assert_eq!(fs::read_to_string(folder.path("saved.damaged")).unwrap(), forged);
+    assert_eq!(
+        fs::read_to_string(folder.path("saved.damaged")).unwrap(),
+        forged
+    );
     for _ in 0..100 {
         assert_eq!(
-            resume(folder.write("saved", mutated(&mut g, whole.as_bytes())), &[]).verdicts(),
+            resume(
+                folder.write("saved", mutated(&mut g, whole.as_bytes())),
+                &[]
+            )
+            .verdicts(),
             ["violated 3", "holds"]
         );
     }

@@ -7,16 +7,35 @@ use crate::support::{Folder, check, expectations, files_in, root};
 
 fn matches(pattern: &str, text: &str) -> bool {
     let mut parts = pattern.split("...").collect::<Vec<_>>().into_iter();
-    let Some(mut rest) = text.strip_prefix(parts.next().unwrap()) else { return false };
-    let Some(last) = parts.next_back() else { return rest.is_empty() };
-    parts.all(|part| rest.split_once(part).map(|(_, after)| rest = after).is_some()) && rest.ends_with(last)
+    let Some(mut rest) = text.strip_prefix(parts.next().unwrap()) else {
+        return false;
+    };
+    let Some(last) = parts.next_back() else {
+        return rest.is_empty();
+    };
+    parts.all(|part| {
+        rest.split_once(part)
+            .map(|(_, after)| rest = after)
+            .is_some()
+    }) && rest.ends_with(last)
 }
 
 fn run_examples(with_other_programs: bool) {
     let mut count = 0;
-    for page in [files_in(".", &["md"]), files_in("docs", &["md"]), files_in("encodings", &["md"])].concat() {
+    for page in [
+        files_in(".", &["md"]),
+        files_in("docs", &["md"]),
+        files_in("encodings", &["md"]),
+    ]
+    .concat()
+    {
         let (text, folder) = (fs::read_to_string(&page).unwrap(), Folder::new());
-        for (info, body) in text.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap()) {
+        for (info, body) in text
+            .split("```")
+            .skip(1)
+            .step_by(2)
+            .map(|block| block.split_once('\n').unwrap())
+        {
             match info.split(' ').collect::<Vec<_>>()[..] {
                 ["sps" | "smv" | "fotl", name] => {
                     folder.write(name, body);
@@ -67,8 +86,13 @@ fn the_example_models_do_what_their_comments_say_with_each_solver_and_earn_no_wa
     for file in files_in("examples", &["sps", "smv"]) {
         let text = fs::read_to_string(&file).unwrap();
         for options in [&[][..], &["--solver", "varisat"]] {
-            let output =
-                Folder::new().throng(&[&["check", file.to_str().unwrap(), "--format", "json"], options].concat());
+            let output = Folder::new().throng(
+                &[
+                    &["check", file.to_str().unwrap(), "--format", "json"],
+                    options,
+                ]
+                .concat(),
+            );
             assert_eq!(output.verdicts(), expectations(&text), "{file:?}");
             // FloodSet, as published, has states that cannot receive.
             assert!(
@@ -84,7 +108,13 @@ fn the_example_models_do_what_their_comments_say_with_each_solver_and_earn_no_wa
 
 #[test]
 fn every_link_in_the_docs_leads_to_a_file() {
-    for page in [files_in(".", &["md"]), files_in("docs", &["md"]), files_in("encodings", &["md"])].concat() {
+    for page in [
+        files_in(".", &["md"]),
+        files_in("docs", &["md"]),
+        files_in("encodings", &["md"]),
+    ]
+    .concat()
+    {
         for link in fs::read_to_string(&page)
             .unwrap()
             .split('`')
@@ -94,7 +124,10 @@ fn every_link_in_the_docs_leads_to_a_file() {
             .skip(1)
             .map(|rest| rest.split([')', '#']).next().unwrap().to_owned())
         {
-            assert!(page.parent().unwrap_or(root()).join(&link).exists(), "{page:?}: {link}");
+            assert!(
+                page.parent().unwrap_or(root()).join(&link).exists(),
+                "{page:?}: {link}"
+            );
         }
     }
 }

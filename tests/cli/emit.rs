@@ -12,17 +12,48 @@ pub const AWKWARD: &str = "clients count, größe  states init, next, A, état, 
 fn an_emitted_smv_model_gives_the_same_verdicts() {
     let folder = Folder::new();
     folder.write("awkward.sps", AWKWARD);
-    for file in files_in("examples", &["sps", "smv"]).into_iter().chain([folder.path("awkward.sps")]) {
+    for file in files_in("examples", &["sps", "smv"])
+        .into_iter()
+        .chain([folder.path("awkward.sps")])
+    {
         let file = file.to_str().unwrap();
         // The paper's semantics cannot follow a client.
-        for semantics in ["exact", "paper"].into_iter().filter(|&it| it == "exact" || !file.contains("stack")) {
-            let options = ["--engine", "bmc", "-k", "12", "--processes", "3", "--format", "json"];
+        for semantics in ["exact", "paper"]
+            .into_iter()
+            .filter(|&it| it == "exact" || !file.contains("stack"))
+        {
+            let options = [
+                "--engine",
+                "bmc",
+                "-k",
+                "12",
+                "--processes",
+                "3",
+                "--format",
+                "json",
+            ];
             folder.write(
                 "emitted.smv",
-                folder.throng(&["emit", "smv", file, "-k", "12", "--processes", "3", "--semantics", semantics]).stdout,
+                folder
+                    .throng(&[
+                        "emit",
+                        "smv",
+                        file,
+                        "-k",
+                        "12",
+                        "--processes",
+                        "3",
+                        "--semantics",
+                        semantics,
+                    ])
+                    .stdout,
             );
-            let ours = folder.throng(&[&["check", file, "--semantics", semantics], &options[..]].concat()).json();
-            let emitted = folder.throng(&[&["check", "emitted.smv"], &options[..]].concat()).json();
+            let ours = folder
+                .throng(&[&["check", file, "--semantics", semantics], &options[..]].concat())
+                .json();
+            let emitted = folder
+                .throng(&[&["check", "emitted.smv"], &options[..]].concat())
+                .json();
             // A `reach` becomes the invariant that denies it, so the traces are compared and not the verdicts.
             let depths = |report: &serde_json::Value| {
                 report["results"]
@@ -48,27 +79,53 @@ fn dimacs_is_satisfiable_from_the_least_depth_on() {
     let folder = Folder::new();
     folder
         .write("grows.sps", format!("{QUEUE}spec G F #job < 2"))
-        .write("dies.smv", "MODULE main VAR n : 0..2; INIT n = 0 TRANS next(n) = n + 1 INVARSPEC n < 2");
-    for (model, least) in
-        [("examples/paper.smv", 2), ("grows.sps", 3), ("dies.smv", 2), ("examples/lock.smv -p a_enters", 5)]
-    {
+        .write(
+            "dies.smv",
+            "MODULE main VAR n : 0..2; INIT n = 0 TRANS next(n) = n + 1 INVARSPEC n < 2",
+        );
+    for (model, least) in [
+        ("examples/paper.smv", 2),
+        ("grows.sps", 3),
+        ("dies.smv", 2),
+        ("examples/lock.smv -p a_enters", 5),
+    ] {
         for depth in 0..least + 3 {
             assert_eq!(
-                is_satisfiable(&folder.shell(&format!("throng emit dimacs {model} -k {depth}")).stdout),
+                is_satisfiable(
+                    &folder
+                        .shell(&format!("throng emit dimacs {model} -k {depth}"))
+                        .stdout
+                ),
                 depth >= least,
                 "{model} {depth}"
             );
         }
     }
-    assert!(folder.throng(&["emit", "dimacs", "examples/lock.smv"]).stderr.contains("choose one with -p"));
+    assert!(
+        folder
+            .throng(&["emit", "dimacs", "examples/lock.smv"])
+            .stderr
+            .contains("choose one with -p")
+    );
 }
 
 #[test]
 fn aiger_has_a_bad_state_for_safety_and_justice_with_fairness_for_liveness() {
-    let text = Folder::new().throng(&["emit", "aiger", "examples/lock.smv", "--ascii"]).stdout;
-    let header: Vec<usize> =
-        text.lines().next().unwrap().split(' ').skip(1).map(|count| count.parse().unwrap()).collect();
-    assert_eq!((header[0], &header[5..]), (header[1] + header[2] + header[4], &[1, 0, 2, 2][..]));
+    let text = Folder::new()
+        .throng(&["emit", "aiger", "examples/lock.smv", "--ascii"])
+        .stdout;
+    let header: Vec<usize> = text
+        .lines()
+        .next()
+        .unwrap()
+        .split(' ')
+        .skip(1)
+        .map(|count| count.parse().unwrap())
+        .collect();
+    assert_eq!(
+        (header[0], &header[5..]),
+        (header[1] + header[2] + header[4], &[1, 0, 2, 2][..])
+    );
     assert!(text.contains("\nb0 exclusive\nj0 someone_enters\nj1 a_enters\n"));
 }
 
@@ -76,8 +133,14 @@ fn aiger_has_a_bad_state_for_safety_and_justice_with_fairness_for_liveness() {
 fn dot_draws_each_transition_and_keeps_names_as_text() {
     let folder = Folder::new();
     let diagram = folder.throng(&["emit", "dot", "examples/pool.sps"]).stdout;
-    assert!(diagram.contains(r#"s0 -> s0 [label="ans running" + "\n" + "free := free + 1"];"#), "{diagram}");
-    folder.write("a\"b.smv", r#"MODULE main VAR "x]; y\" : boolean; z : boolean; ASSIGN next(z) := "x]; y\";"#);
+    assert!(
+        diagram.contains(r#"s0 -> s0 [label="ans running" + "\n" + "free := free + 1"];"#),
+        "{diagram}"
+    );
+    folder.write(
+        "a\"b.smv",
+        r#"MODULE main VAR "x]; y\" : boolean; z : boolean; ASSIGN next(z) := "x]; y\";"#,
+    );
     let graph = folder.throng(&["emit", "dot", "a\"b.smv"]).stdout;
     assert!(
         graph.starts_with(r#"digraph "a\"b.smv" {"#)

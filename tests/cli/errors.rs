@@ -7,10 +7,18 @@ const HEAD: &str = "clients a, b\nstates idle, busy\ninitial idle\nidle -> busy 
 /// Asserts that `text` is refused at `line`, with `cause` in the message and `fix` in the help.
 pub fn assert_refused(text: &str, line: usize, cause: &str, fix: &str) {
     let output = check(text, &[]);
-    let (error, shown) = (&output.json()["errors"][0], text.chars().take(400).collect::<String>());
-    assert_eq!((output.code, error["line"].as_u64()), (2, Some(line as u64)), "{shown}\n{error}");
+    let (error, shown) = (
+        &output.json()["errors"][0],
+        text.chars().take(400).collect::<String>(),
+    );
+    assert_eq!(
+        (output.code, error["line"].as_u64()),
+        (2, Some(line as u64)),
+        "{shown}\n{error}"
+    );
     assert!(
-        error["message"].as_str().unwrap().contains(cause) && error["help"].as_str().unwrap().contains(fix),
+        error["message"].as_str().unwrap().contains(cause)
+            && error["help"].as_str().unwrap().contains(fix),
         "{shown}\n{error}"
     );
 }
@@ -20,8 +28,16 @@ fn each_mistake_in_a_service_names_its_fix() {
     for (line, cause, fix) in [
         ("busy -> idel on tau", "no state `idel`", "`idle`"),
         ("busy -> idle on ans c", "no client type `c`", "a, b"),
-        ("busy -> idle on ans a, req a", "already has an event", "two steps"),
-        ("busy -> idle ans a", "expected `on`", "idle -> busy on req T"),
+        (
+            "busy -> idle on ans a, req a",
+            "already has an event",
+            "two steps",
+        ),
+        (
+            "busy -> idle ans a",
+            "expected `on`",
+            "idle -> busy on req T",
+        ),
         ("busy –> idle on tau", "has no meaning", "typographic dash"),
         ("busy -> idle ON tau", "expected `on`", "write `on`"),
         ("busy -> idle on tau when F idle", "temporal", "variable"),
@@ -34,7 +50,11 @@ fn each_mistake_in_a_service_names_its_fix() {
         ("var n : 3..1", "is empty", "lower bound"),
         ("var n : 0..3 = 7", "not a value of `n`", "widen"),
         ("var n : bool", "expected `boolean`", "var b : boolean"),
-        ("var n : 0..3 spec 1 mod n = 0", "can be zero", "starts at 1"),
+        (
+            "var n : 0..3 spec 1 mod n = 0",
+            "can be zero",
+            "starts at 1",
+        ),
         ("const N = #a", "must be a constant", "`const`"),
         ("define u = !u", "in terms of itself", "circle"),
         ("spec G #a < #b", "against another", "sum of counts"),
@@ -45,13 +65,37 @@ fn each_mistake_in_a_service_names_its_fix() {
         ("spec GF(idle)", "no predicate", "`G F`"),
         ("spec G (idle -> F busy", "never closed", "add `)`"),
         ("spec G (exists x) req(x)", "several client types", "`x:a`"),
-        ("spec G (exists x:a) req(x) & ans(x)", "outside the scope", "`(exists x:a) (req(x) & ans(x))`"),
-        ("spec (forall x:a) (forall y:b) x != y", "cannot be compared", "always differ"),
+        (
+            "spec G (exists x:a) req(x) & ans(x)",
+            "outside the scope",
+            "`(exists x:a) (req(x) & ans(x))`",
+        ),
+        (
+            "spec (forall x:a) (forall y:b) x != y",
+            "cannot be compared",
+            "always differ",
+        ),
         ("spec (exists x:a) req_b(x)", "of type `a`", "`req_a`"),
-        ("spec exists x:a req(x)", "expected an expression", "(exists x:T)"),
-        ("spec #a < 99999999999999999999", "too large", "4611686018427387903"),
-        ("spec 4000000000 * 4000000000 > 0", "largest integer", "narrow"),
-        ("spec p: idle spec p: busy", "already the name of a property", "rename"),
+        (
+            "spec exists x:a req(x)",
+            "expected an expression",
+            "(exists x:T)",
+        ),
+        (
+            "spec #a < 99999999999999999999",
+            "too large",
+            "4611686018427387903",
+        ),
+        (
+            "spec 4000000000 * 4000000000 > 0",
+            "largest integer",
+            "narrow",
+        ),
+        (
+            "spec p: idle spec p: busy",
+            "already the name of a property",
+            "rename",
+        ),
         ("reach F idle", "no temporal operator", "`spec`"),
     ] {
         assert_refused(&format!("{HEAD}{line}\n"), 5, cause, fix);
@@ -60,9 +104,14 @@ fn each_mistake_in_a_service_names_its_fix() {
 
 #[test]
 fn an_error_shows_its_line_with_a_caret() {
-    let output = Folder::new().write("m.sps", format!("{HEAD}spec p: G\tbusi\n")).throng(&["check", "m.sps"]);
+    let output = Folder::new()
+        .write("m.sps", format!("{HEAD}spec p: G\tbusi\n"))
+        .throng(&["check", "m.sps"]);
     let drawn = "error: `busi` is not declared\n --> m.sps:5:11\n  |\n5 | spec p: G    busi\n  |              ^^^^\n  |\n  = help: did you mean `busy`?\n\n";
-    assert_eq!((output.stderr.as_str(), output.stdout.as_str()), (drawn, ""));
+    assert_eq!(
+        (output.stderr.as_str(), output.stdout.as_str()),
+        (drawn, "")
+    );
 }
 
 #[test]
@@ -75,9 +124,22 @@ fn several_errors_are_reported_in_one_run() {
             .map(|error| error["line"].as_u64().unwrap())
             .collect::<Vec<_>>()
     };
-    assert_eq!(lines(&format!("{HEAD}busy -> on tau\nvar n 0..3\nspec G (idle\nspec G idle")), [5, 6, 7]);
-    assert_eq!(lines(&format!("{HEAD}busy -> idel on tau\nspec G bussy\nspec #c = 0")), [5, 6, 7]);
-    assert_eq!(lines("MODULE main\nVAR x : boolean\nINIT x &\nTRANS (x\nLTLSPEC x"), [2, 3, 4]);
+    assert_eq!(
+        lines(&format!(
+            "{HEAD}busy -> on tau\nvar n 0..3\nspec G (idle\nspec G idle"
+        )),
+        [5, 6, 7]
+    );
+    assert_eq!(
+        lines(&format!(
+            "{HEAD}busy -> idel on tau\nspec G bussy\nspec #c = 0"
+        )),
+        [5, 6, 7]
+    );
+    assert_eq!(
+        lines("MODULE main\nVAR x : boolean\nINIT x &\nTRANS (x\nLTLSPEC x"),
+        [2, 3, 4]
+    );
 }
 
 #[test]
@@ -92,12 +154,29 @@ fn what_is_past_a_limit_is_refused() {
         "1 + ".repeat(many),
         "- ".repeat(many),
     ] {
-        assert_refused(&format!("{HEAD}spec {formula} idle"), 5, "nested more than 4000", "definition");
+        assert_refused(
+            &format!("{HEAD}spec {formula} idle"),
+            5,
+            "nested more than 4000",
+            "definition",
+        );
     }
-    let chain: String = (0..many).map(|at| format!("define d{at} = !d{} ", at + 1)).collect();
-    assert_refused(&format!("{HEAD}{chain} define d{many} = idle"), 5, "nested more than 20000", "before");
+    let chain: String = (0..many)
+        .map(|at| format!("define d{at} = !d{} ", at + 1))
+        .collect();
+    assert_refused(
+        &format!("{HEAD}{chain} define d{many} = idle"),
+        5,
+        "nested more than 20000",
+        "before",
+    );
     let variables: Vec<String> = (0..65).map(|at| format!("x{at}")).collect();
-    assert_refused(&format!("{HEAD}spec (exists {}:a) TRUE", variables.join(", ")), 5, "more than 64", "`#T`");
+    assert_refused(
+        &format!("{HEAD}spec (exists {}:a) TRUE", variables.join(", ")),
+        5,
+        "more than 64",
+        "`#T`",
+    );
     assert_refused(
         "MODULE main\nVAR a : array 0..99999 of array 0..99999 of boolean;",
         2,
@@ -105,7 +184,12 @@ fn what_is_past_a_limit_is_refused() {
         "smaller",
     );
     assert_refused("MODULE main\nVAR w : word[129];", 2, "129 bits", "128");
-    assert_refused("MODULE main\nLTLSPEC F[0,1001] TRUE", 2, "from 0 to 1000", "variable");
+    assert_refused(
+        "MODULE main\nLTLSPEC F[0,1001] TRUE",
+        2,
+        "from 0 to 1000",
+        "variable",
+    );
     assert_eq!(
         check(&" ".repeat(33 << 20), &[]).messages("errors"),
         ["null: it is larger than 32 MiB, the limit for a model"]
@@ -114,7 +198,9 @@ fn what_is_past_a_limit_is_refused() {
 
 #[test]
 fn what_is_within_the_limits_is_checked() {
-    let chain: String = (1..30_000).map(|at| format!("define d{at} = d{} & d{}\n", at - 1, at - 1)).collect();
+    let chain: String = (1..30_000)
+        .map(|at| format!("define d{at} = d{} & d{}\n", at - 1, at - 1))
+        .collect();
     let (deep, brackets) = ("!".repeat(3_900), ["(".repeat(3_900), ")".repeat(3_900)]);
     for text in [
         format!("{HEAD}define d0 = idle\n{chain}spec G d29999"),
@@ -124,7 +210,13 @@ fn what_is_within_the_limits_is_checked() {
         format!("{HEAD}spec G (forall x:a) {deep}ans(x)"),
     ] {
         assert_eq!(check(&text, &[]).verdicts(), ["violated 1"]);
-        assert_eq!(Folder::new().write("m.sps", &text).throng(&["emit", "smv", "m.sps"]).code, 0);
+        assert_eq!(
+            Folder::new()
+                .write("m.sps", &text)
+                .throng(&["emit", "smv", "m.sps"])
+                .code,
+            0
+        );
     }
 }
 

@@ -7,19 +7,32 @@ use crate::support::{Folder, Output, check, files_in};
 const RELAY: &str = "protocol relay\nmessages m\nstates quiet, told\ninitial quiet\nquiet -> told on send m\nany -> same on receive m\n";
 
 fn sizes(output: &Output) -> Vec<Option<u64>> {
-    output.json()["results"].as_array().unwrap().iter().map(|result| result["processes"].as_u64()).collect()
+    output.json()["results"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|result| result["processes"].as_u64())
+        .collect()
 }
 
 fn sat(text: &str, options: &[&str]) -> Output {
-    Folder::new().write("a.fotl", text).throng(&[&["sat", "a.fotl", "--format", "json"], options].concat())
+    Folder::new()
+        .write("a.fotl", text)
+        .throng(&[&["sat", "a.fotl", "--format", "json"], options].concat())
 }
 
 #[test]
 fn a_counterexample_has_the_fewest_processes_and_a_range_narrows_the_proof() {
     let model = format!("{RELAY}spec G #told < 4");
     let output = check(&model, &[]);
-    assert_eq!((output.verdicts(), sizes(&output)), (vec!["violated 3".to_owned()], vec![Some(4)]));
-    assert_eq!(check(&model, &["--processes", "2..3"]).json()["results"][0]["scope"], "for n = 2 to 3");
+    assert_eq!(
+        (output.verdicts(), sizes(&output)),
+        (vec!["violated 3".to_owned()], vec![Some(4)])
+    );
+    assert_eq!(
+        check(&model, &["--processes", "2..3"]).json()["results"][0]["scope"],
+        "for n = 2 to 3"
+    );
     assert_eq!(sizes(&check(&model, &["--processes", "6"])), [Some(6)]);
 }
 
@@ -37,11 +50,29 @@ fn a_proof_for_some_sizes_is_no_proof_for_all() {
 
 #[test]
 fn each_delivery_rule_bounds_the_wait_as_it_says() {
-    let specs =
-        [0, 1, 2].map(|steps| format!("spec (forall x, y) G (sent(x, m) -> F[0,{steps}] received(y, m))\n")).concat();
-    for (rule, holding) in [("instant", 3), ("within 1", 2), ("within 2", 1), ("finite", 0), ("eventual", 0)] {
-        let verdicts = check(&format!("{RELAY}delivery {rule}\n{specs}"), &["--processes", "2"]).verdicts();
-        assert_eq!(verdicts.iter().filter(|verdict| *verdict == "holds").count(), holding, "{rule}");
+    let specs = [0, 1, 2]
+        .map(|steps| format!("spec (forall x, y) G (sent(x, m) -> F[0,{steps}] received(y, m))\n"))
+        .concat();
+    for (rule, holding) in [
+        ("instant", 3),
+        ("within 1", 2),
+        ("within 2", 1),
+        ("finite", 0),
+        ("eventual", 0),
+    ] {
+        let verdicts = check(
+            &format!("{RELAY}delivery {rule}\n{specs}"),
+            &["--processes", "2"],
+        )
+        .verdicts();
+        assert_eq!(
+            verdicts
+                .iter()
+                .filter(|verdict| *verdict == "holds")
+                .count(),
+            holding,
+            "{rule}"
+        );
     }
 }
 
@@ -53,17 +84,25 @@ fn the_translation_of_a_protocol_is_satisfiable_just_where_the_protocol_fails() 
     {
         let (folder, file) = (Folder::new(), file.to_str().unwrap());
         let direct = folder.throng(&["check", file, "--processes", "1..3", "--format", "json"]);
-        let translated = sat(&folder.throng(&["emit", "fotl", file]).stdout, &["--processes", "1..3"]);
+        let translated = sat(
+            &folder.throng(&["emit", "fotl", file]).stdout,
+            &["--processes", "1..3"],
+        );
         assert_eq!(sizes(&translated), sizes(&direct), "{file}");
-        assert!(translated.verdicts().iter().all(|verdict| verdict.contains("satisfiable")), "{translated:?}");
+        assert!(
+            translated
+                .verdicts()
+                .iter()
+                .all(|verdict| verdict.contains("satisfiable")),
+            "{translated:?}"
+        );
     }
 }
 
 #[test]
 fn unsatisfiable_says_which_domains_it_covers() {
     // Each instant needs an element that is never used again.
-    let endless =
-        "spec G (exists x) P(x) & (forall x) G (P(x) -> X G !P(x))\nspec (exists x) G P(x) & F (forall x) !P(x)";
+    let endless = "spec G (exists x) P(x) & (forall x) G (P(x) -> X G !P(x))\nspec (exists x) G P(x) & F (forall x) !P(x)";
     let results = &sat(endless, &[]).json()["results"];
     assert_eq!(
         [&results[0]["scope"], &results[1]["scope"]],
@@ -87,7 +126,9 @@ fn each_mistake_in_a_protocol_or_a_formula_names_its_fix() {
     ] {
         let output = check(&format!("{RELAY}spec fine: G TRUE\n{line}"), &[]);
         assert!(
-            output.code == 2 && output.stderr.contains(said) && output.messages("errors")[0].starts_with("8:"),
+            output.code == 2
+                && output.stderr.contains(said)
+                && output.messages("errors")[0].starts_with("8:"),
             "{output:?}"
         );
     }
@@ -98,5 +139,10 @@ fn each_mistake_in_a_protocol_or_a_formula_names_its_fix() {
     ] {
         assert!(sat(text, &[]).stderr.contains(said), "{text}");
     }
-    assert!(Folder::new().throng(&["emit", "smv", "examples/commit.sps"]).stderr.contains("--processes"));
+    assert!(
+        Folder::new()
+            .throng(&["emit", "smv", "examples/commit.sps"])
+            .stderr
+            .contains("--processes")
+    );
 }

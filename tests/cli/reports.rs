@@ -9,19 +9,29 @@ const HOSTILE: &str = "<script>document.title='x'<\\script>]]>\"&%0A::error::,\n
 
 fn with_hostile_file() -> Folder {
     let folder = Folder::new();
-    folder.write(HOSTILE, format!("{QUEUE}spec short: G #job < 2 -- </script>\n"));
+    folder.write(
+        HOSTILE,
+        format!("{QUEUE}spec short: G #job < 2 -- </script>\n"),
+    );
     folder
 }
 
 #[test]
 fn shards_merge_into_the_report_of_one_run() {
     let folder = Folder::new();
-    folder.shell("for i in 1 2 3; do throng check examples --shard $i/3 --format json > $i.json; done");
+    folder.shell(
+        "for i in 1 2 3; do throng check examples --shard $i/3 --format json > $i.json; done",
+    );
     folder.shell("throng check examples/pool.sps --shard 3/3 --format json > other.json");
     let merged = folder.throng(&["merge", "3.json", "1.json", "2.json", "--format", "json"]);
     assert_eq!(
         (merged.code, merged.verdicts()),
-        (1, folder.throng(&["check", "examples", "--format", "json"]).verdicts())
+        (
+            1,
+            folder
+                .throng(&["check", "examples", "--format", "json"])
+                .verdicts()
+        )
     );
     for (reports, complaint) in [
         ("1.json 3.json", "missing: 2/3"),
@@ -30,7 +40,10 @@ fn shards_merge_into_the_report_of_one_run() {
         ("examples/pool.sps", "not JSON"),
     ] {
         let output = folder.shell(&format!("throng merge {reports}"));
-        assert!(output.code == 2 && output.stderr.contains(complaint), "{output:?}");
+        assert!(
+            output.code == 2 && output.stderr.contains(complaint),
+            "{output:?}"
+        );
     }
 }
 
@@ -38,7 +51,10 @@ fn shards_merge_into_the_report_of_one_run() {
 fn hostile_names_stay_text() {
     let folder = with_hostile_file();
     let github = folder
-        .throng(&["check", HOSTILE, "--format", "github", "--html", "page", "--junit", "xml", "--traces", "traces"])
+        .throng(&[
+            "check", HOSTILE, "--format", "github", "--html", "page", "--junit", "xml", "--traces",
+            "traces",
+        ])
         .stdout;
     let annotation = github.lines().next().unwrap();
     assert!(
@@ -50,27 +66,34 @@ fn hostile_names_stay_text() {
     let [page, xml] = ["page", "xml"].map(|name| fs::read_to_string(folder.path(name)).unwrap());
     assert!(!xml.contains("<script") && !xml.contains("]]>") && !page.contains("<script>document"));
     assert_eq!(fs::read_dir(folder.path("traces")).unwrap().count(), 1);
-    assert_eq!(folder.throng(&["check", HOSTILE, "--format", "json"]).json()["results"][0]["file"], HOSTILE);
+    assert_eq!(
+        folder
+            .throng(&["check", HOSTILE, "--format", "json"])
+            .json()["results"][0]["file"],
+        HOSTILE
+    );
 }
 
 #[test]
 fn junit_counts_a_violation_as_a_failure_and_a_timeout_as_an_error() {
-    let output = Folder::new().write("a.sps", format!("{ENDLESS}spec short: G #job < 2")).throng(&[
-        "check",
-        "a.sps",
-        "--timeout",
-        "1",
-        "--format",
-        "junit",
-    ]);
-    assert!(output.stdout.contains(r#"tests="2" failures="1" errors="1""#), "{output:?}");
+    let output = Folder::new()
+        .write("a.sps", format!("{ENDLESS}spec short: G #job < 2"))
+        .throng(&["check", "a.sps", "--timeout", "1", "--format", "junit"]);
+    assert!(
+        output
+            .stdout
+            .contains(r#"tests="2" failures="1" errors="1""#),
+        "{output:?}"
+    );
 }
 
 #[test]
 #[ignore = "needs check-jsonschema"]
 fn reports_fit_their_schema_and_the_workflows_fit_theirs() {
     let (folder, root) = (with_hostile_file(), root().display());
-    folder.write("bad.sps", "states").write("a.fotl", "spec go spec !go & go");
+    folder
+        .write("bad.sps", "states")
+        .write("a.fotl", "spec go spec !go & go");
     let output = folder.shell(&format!(
         "throng check . --shard 1/1 --format json > a.json; throng check examples/loans.sps --semantics paper -k 3 --format json > b.json
         throng sat a.fotl --format json > c.json
@@ -85,11 +108,17 @@ fn reports_fit_their_schema_and_the_workflows_fit_theirs() {
 fn the_workflows_commands_give_one_verdict() {
     for workflow in ["github", "gitlab"] {
         let text = fs::read_to_string(root().join(format!("examples/ci/{workflow}.yml"))).unwrap();
-        let [search, merge] = ["./throng check", "./throng merge"]
-            .map(|start| text.lines().find_map(|line| Some(&line[line.find(start)? + 2..])).unwrap());
+        let [search, merge] = ["./throng check", "./throng merge"].map(|start| {
+            text.lines()
+                .find_map(|line| Some(&line[line.find(start)? + 2..]))
+                .unwrap()
+        });
         let folder = Folder::new();
         let output = folder.shell(&format!("mv examples models; LIMITS='--depth 30' CI_NODE_TOTAL=3; for SHARD in 1 2 3; do CI_NODE_INDEX=$SHARD; {search}; done; {merge}"));
-        assert!(output.code == 1 && folder.path("report/traces/pool.no_leak.itf.json").exists(), "{output:?}");
+        assert!(
+            output.code == 1 && folder.path("report/traces/pool.no_leak.itf.json").exists(),
+            "{output:?}"
+        );
     }
 }
 
@@ -97,22 +126,37 @@ fn the_workflows_commands_give_one_verdict() {
 #[ignore = "needs Chromium"]
 fn the_page_steps_through_a_trace_with_the_keyboard_and_runs_no_users_text() {
     let folder = with_hostile_file();
-    folder.throng(&["check", "examples/stack.sps", HOSTILE, "examples/commit.sps", "--html", "page.html"]);
+    folder.throng(&[
+        "check",
+        "examples/stack.sps",
+        HOSTILE,
+        "examples/commit.sps",
+        "--html",
+        "page.html",
+    ]);
     let after = |keys: &str| {
         let presses = format!(
             "<script>for (const key of {keys}) document.dispatchEvent(new KeyboardEvent('keydown', {{ key }}))</script>"
         );
-        folder.write("pressed.html", fs::read_to_string(folder.path("page.html")).unwrap() + &presses);
+        folder.write(
+            "pressed.html",
+            fs::read_to_string(folder.path("page.html")).unwrap() + &presses,
+        );
         let page = folder.shell("chromium --headless --no-sandbox --disable-background-networking --user-data-dir=profile --dump-dom pressed.html").stdout;
         assert!(page.contains("<title>Throng report</title>"), "{page}");
         page.split("<script type").next().unwrap().to_owned()
     };
     let stepped = after("['ArrowRight', 'ArrowRight', 'ArrowRight', 'ArrowLeft']");
     assert!(
-        stepped.contains("step 2 of 4") && stepped.contains("waits for ever") && stepped.matches("<svg").count() == 2,
+        stepped.contains("step 2 of 4")
+            && stepped.contains("waits for ever")
+            && stepped.matches("<svg").count() == 2,
         "{stepped}"
     );
     let second = after("['ArrowDown', 'End']");
-    assert!(second.contains("step 2 of 2") && second.contains("&lt;script&gt;document"), "{second}");
+    assert!(
+        second.contains("step 2 of 2") && second.contains("&lt;script&gt;document"),
+        "{second}"
+    );
     assert!(after("['ArrowDown', 'ArrowDown']").contains("Message sequence chart"));
 }

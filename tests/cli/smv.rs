@@ -23,7 +23,11 @@ fn constant_expressions_have_nusmvs_values() {
     ];
     for fact in facts {
         assert_eq!(
-            check(&main_with(&format!("INVARSPEC {fact}\nINVARSPEC !({fact})")), &[]).verdicts(),
+            check(
+                &main_with(&format!("INVARSPEC {fact}\nINVARSPEC !({fact})")),
+                &[]
+            )
+            .verdicts(),
             ["holds", "violated 0"],
             "{fact}"
         );
@@ -33,7 +37,10 @@ fn constant_expressions_have_nusmvs_values() {
 #[test]
 fn each_construct_gives_its_verdict_and_depth() {
     for (body, verdicts) in [
-        ("DEFINE t := [[1, 2], [3, 4]]; INVARSPEC t[n / 2][n mod 2] = n + 1", &["holds"][..]),
+        (
+            "DEFINE t := [[1, 2], [3, 4]]; INVARSPEC t[n / 2][n mod 2] = n + 1",
+            &["holds"][..],
+        ),
         (
             "VAR a : array 0..1 of 0..3; b : array 0..1 of 0..3; ASSIGN a[0] := n; a[1] := 3 - n; next(b) := a; LTLSPEC X G b[0] != 2",
             &["violated 3"],
@@ -42,30 +49,52 @@ fn each_construct_gives_its_verdict_and_depth() {
             "VAR m : {off, 1, 2}; ASSIGN m := n = 0 ? off : {1, 2}; LTLSPEC G (m = off -> X m != off) INVARSPEC m != 2",
             &["holds", "violated 1"],
         ),
-        ("FROZENVAR f : 0..3; LTLSPEC G (n = f -> X X X X n = f)", &["holds"]),
+        (
+            "FROZENVAR f : 0..3; LTLSPEC G (n = f -> X X X X n = f)",
+            &["holds"],
+        ),
         (
             "VAR x : boolean; LTLSPEC G next(x) INVARSPEC next(n) != 2 INVARSPEC next(x) | !next(x)",
             &["violated 1", "violated 2", "holds"],
         ),
-        ("IVAR i : boolean; LTLSPEC F i INVARSPEC i", &["violated 5", "violated 1"]),
+        (
+            "IVAR i : boolean; LTLSPEC F i INVARSPEC i",
+            &["violated 5", "violated 1"],
+        ),
         (
             "LTLSPEC G (n = 2 -> Y n = 1 & O[2,2] n = 0) LTLSPEC G[1,2] n < 2 LTLSPEC G (n = 0 -> H n < 3)",
             &["holds", "violated 2", "violated 4"],
         ),
-        ("VAR x : boolean; COMPASSION (n = 1, x) LTLSPEC G F x LTLSPEC G F !x", &["holds", "violated 4"]),
+        (
+            "VAR x : boolean; COMPASSION (n = 1, x) LTLSPEC G F x LTLSPEC G F !x",
+            &["holds", "violated 4"],
+        ),
         (
             "SPEC AG AF n = 0 SPEC !EF n = 2 SPEC EF n = 3 SPEC AF AG n = 0 SPEC EG n < 4",
-            &["holds", "violated 2", "holds 3", "unsupported", "unsupported"],
+            &[
+                "holds",
+                "violated 2",
+                "holds 3",
+                "unsupported",
+                "unsupported",
+            ],
         ),
         (
             "VAR x : boolean; SPEC EF n = 3 PSLSPEC always (n < 4); COMPUTE MIN[x, x] LTLSPEC n = 0",
             &["unsupported", "unsupported", "unsupported", "holds"],
         ),
         ("VAR x : boolean; INIT !x SPEC EF n = 3", &["holds 3"]),
-        ("JUSTICE FALSE LTLSPEC G n = 7 INVARSPEC n < 4", &["vacuous", "holds"]),
+        (
+            "JUSTICE FALSE LTLSPEC G n = 7 INVARSPEC n < 4",
+            &["vacuous", "holds"],
+        ),
         ("INIT n = 1 INVARSPEC FALSE", &["vacuous"]),
     ] {
-        assert_eq!(check(&main_with(&format!("{COUNTER} {body}")), &[]).verdicts(), verdicts, "{body}");
+        assert_eq!(
+            check(&main_with(&format!("{COUNTER} {body}")), &[]).verdicts(),
+            verdicts,
+            "{body}"
+        );
     }
 }
 
@@ -91,7 +120,10 @@ fn zero_and_one_are_read_as_truth_values_with_one_warning() {
         ),
         &[],
     );
-    assert_eq!((output.verdicts(), output.messages("warnings").len()), (vec!["holds".to_owned()], 1));
+    assert_eq!(
+        (output.verdicts(), output.messages("warnings").len()),
+        (vec!["holds".to_owned()], 1)
+    );
 }
 
 #[test]
@@ -104,35 +136,80 @@ fn a_model_that_cannot_move_does_not_look_correct() {
     );
     assert_eq!(output.verdicts(), ["vacuous", "violated 2", "holds"]);
     assert!(output.messages("warnings")[0].starts_with("4: the model can reach a dead end"));
-    assert_eq!(output.json()["warnings"][0]["trace"]["states"][2]["vars"]["n"], 500);
+    assert_eq!(
+        output.json()["warnings"][0]["trace"]["states"][2]["vars"]["n"],
+        500
+    );
 }
 
 #[test]
 fn an_undefined_operation_is_an_error_with_the_shortest_trace_to_it() {
     for (body, cause, steps) in [
-        ("VAR m : 0..2; ASSIGN m := n;", "outside the range of `m`", 3),
-        ("VAR m : 0..1; ASSIGN next(m) := {0, n};", "outside the range of `m`", 3),
-        ("VAR m : 1..3; ASSIGN init(m) := n;", "outside the range of `m`", 0),
-        ("VAR m : {a, b}; k : {a, b, c}; ASSIGN next(m) := k;", "outside the range of `m`", 1),
-        ("VAR m : boolean; ASSIGN m := case n = 0 : TRUE; n = 1 : FALSE; esac;", "no condition", 2),
+        (
+            "VAR m : 0..2; ASSIGN m := n;",
+            "outside the range of `m`",
+            3,
+        ),
+        (
+            "VAR m : 0..1; ASSIGN next(m) := {0, n};",
+            "outside the range of `m`",
+            3,
+        ),
+        (
+            "VAR m : 1..3; ASSIGN init(m) := n;",
+            "outside the range of `m`",
+            0,
+        ),
+        (
+            "VAR m : {a, b}; k : {a, b, c}; ASSIGN next(m) := k;",
+            "outside the range of `m`",
+            1,
+        ),
+        (
+            "VAR m : boolean; ASSIGN m := case n = 0 : TRUE; n = 1 : FALSE; esac;",
+            "no condition",
+            2,
+        ),
         ("INVARSPEC 6 / (1 - n) != 99", "division by zero", 1),
-        ("VAR a : array 0..1 of boolean; TRANS a[n] | !a[n]", "outside the array's bounds", 3),
+        (
+            "VAR a : array 0..1 of boolean; TRANS a[n] | !a[n]",
+            "outside the array's bounds",
+            3,
+        ),
         ("INVARSPEC 0ub2_01 << n != 0ub2_11", "this shift", 3),
     ] {
-        let output = check(&main_with(&format!("{COUNTER}\n{body}\nLTLSPEC G TRUE")), &[]);
+        let output = check(
+            &main_with(&format!("{COUNTER}\n{body}\nLTLSPEC G TRUE")),
+            &[],
+        );
         assert!(
-            output.code == 2 && output.verdicts().is_empty() && output.messages("errors")[0].starts_with("3: "),
+            output.code == 2
+                && output.verdicts().is_empty()
+                && output.messages("errors")[0].starts_with("3: "),
             "{body}: {output:?}"
         );
-        assert!(output.messages("errors")[0].contains(cause), "{body}: {output:?}");
-        assert_eq!(output.json()["errors"][0]["trace"]["states"].as_array().unwrap().len(), steps + 1, "{body}");
+        assert!(
+            output.messages("errors")[0].contains(cause),
+            "{body}: {output:?}"
+        );
+        assert_eq!(
+            output.json()["errors"][0]["trace"]["states"]
+                .as_array()
+                .unwrap()
+                .len(),
+            steps + 1,
+            "{body}"
+        );
     }
 }
 
 #[test]
 fn an_undefined_operation_that_no_run_meets_is_no_error() {
     let body = "VAR m : 0..4; ASSIGN init(m) := 0; next(m) := n = 3 ? 0 : m + 1; INVARSPEC (n != 0 -> 6 / n >= 2) & (n = 0 | 6 mod n < 3)";
-    assert_eq!(check(&main_with(&format!("{COUNTER} {body}")), &[]).verdicts(), ["holds"]);
+    assert_eq!(
+        check(&main_with(&format!("{COUNTER} {body}")), &[]).verdicts(),
+        ["holds"]
+    );
 }
 
 #[test]
@@ -140,23 +217,39 @@ fn each_mistake_in_a_module_names_its_fix() {
     for (line, cause, fix) in [
         ("ASSIGN next(n) := 0;", "assigned earlier", "`case`"),
         ("ASSIGN n := 0;", "assigned earlier", "`case`"),
-        ("VAR m : 0..1; ASSIGN init(m) := 5;", "outside the range", "widen"),
+        (
+            "VAR m : 0..1; ASSIGN init(m) := 5;",
+            "outside the range",
+            "widen",
+        ),
         (
             "VAR a : boolean; b : boolean; ASSIGN next(a) := next(b); next(b) := next(a);",
             "form a circle",
             "previous state",
         ),
-        ("VAR a : boolean; b : boolean; ASSIGN a := b; b := !a;", "form a circle", "previous state"),
+        (
+            "VAR a : boolean; b : boolean; ASSIGN a := b; b := !a;",
+            "form a circle",
+            "previous state",
+        ),
         ("DEFINE d := !d;", "in terms of itself", "circle"),
         ("IVAR i : boolean; INIT i", "an input variable", "`TRANS`"),
         ("INVAR next(n) = 0", "`next`", "`TRANS`"),
-        ("FROZENVAR f : boolean; ASSIGN next(f) := f;", "is frozen", "`VAR`"),
+        (
+            "FROZENVAR f : boolean; ASSIGN next(f) := f;",
+            "is frozen",
+            "`VAR`",
+        ),
         ("VAR m : main;", "contains itself", "circle"),
         ("VAR m : integer;", "no module or type", "range"),
         ("VAR n : boolean;", "declared twice", "rename"),
         ("INVARSPEC n-1 < 3", "not declared", "`n - 1`"),
         ("INVARSPEC n = {1, 2}", "a set", "`in`"),
-        ("INVARSPEC 0ud2_1 = 0ud3_1", "expected an unsigned word[2]", "`resize`"),
+        (
+            "INVARSPEC 0ud2_1 = 0ud3_1",
+            "expected an unsigned word[2]",
+            "`resize`",
+        ),
         ("LTLSPEC AG n = 0", "CTL operator", "`SPEC`"),
         ("SPEC G n = 0", "LTL operator", "`LTLSPEC`"),
         ("ltlspec G n = 0", "expected a section", "`LTLSPEC`"),

@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_throng");
-pub const QUEUE: &str = "clients job\nstates open\ninitial open\nopen -> same on req job\nopen -> same on ans job\n";
+pub const QUEUE: &str =
+    "clients job\nstates open\ninitial open\nopen -> same on req job\nopen -> same on ans job\n";
 /// True, since the count is even in `a`; but no prover can show it.
 pub const ENDLESS: &str = "clients job\nstates a, b, c, d\ninitial a\na -> b on req job\nb -> a on req job\na -> c on ans job\n\
     c -> a on ans job\na -> d on tau when #job = 1\nspec even: G !d\n";
@@ -18,9 +19,14 @@ pub fn root() -> &'static Path {
 
 /// The files in a folder of the project that have one of these extensions.
 pub fn files_in(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
-    let paths = fs::read_dir(root().join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let paths = fs::read_dir(root().join(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let mut files: Vec<PathBuf> = paths
-        .filter(|path| path.extension().is_some_and(|own| extensions.iter().any(|wanted| own == *wanted)))
+        .filter(|path| {
+            path.extension()
+                .is_some_and(|own| extensions.iter().any(|wanted| own == *wanted))
+        })
         .collect();
     files.sort();
     files
@@ -40,7 +46,10 @@ impl Folder {
     pub fn new() -> Folder {
         let folder = Folder(tempfile::tempdir().unwrap());
         for file in files_in("examples", &["sps", "smv"]) {
-            folder.write(file.strip_prefix(root()).unwrap().to_str().unwrap(), fs::read(&file).unwrap());
+            folder.write(
+                file.strip_prefix(root()).unwrap().to_str().unwrap(),
+                fs::read(&file).unwrap(),
+            );
         }
         folder
     }
@@ -57,9 +66,16 @@ impl Folder {
 
     /// `throng` is on its path.
     pub fn command(&self, program: &str) -> Command {
-        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env("PATH", path).stdin(Stdio::null());
+        command
+            .current_dir(self.0.path())
+            .env("PATH", path)
+            .stdin(Stdio::null());
         command
     }
 
@@ -68,14 +84,23 @@ impl Folder {
     }
 
     pub fn shell(&self, line: &str) -> Output {
-        self.command("sh").args(["-c", line]).output().unwrap().into()
+        self.command("sh")
+            .args(["-c", line])
+            .output()
+            .unwrap()
+            .into()
     }
 }
 
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Output {
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Output { code: output.status.code().unwrap_or(-1), stdout, stderr }
+        let [stdout, stderr] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Output {
+            code: output.status.code().unwrap_or(-1),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -86,7 +111,12 @@ impl Output {
 
     /// As in `violated 2` or `holds`, for each result.
     pub fn verdicts(&self) -> Vec<String> {
-        self.json()["results"].as_array().unwrap().iter().map(verdict).collect()
+        self.json()["results"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(verdict)
+            .collect()
     }
 
     /// The line and the message of each of the `errors` or `warnings`.
@@ -101,16 +131,29 @@ impl Output {
 }
 
 pub fn verdict(result: &Value) -> String {
-    format!("{} {}", result["verdict"].as_str().unwrap(), result["depth"]).replace(" null", "")
+    format!(
+        "{} {}",
+        result["verdict"].as_str().unwrap(),
+        result["depth"]
+    )
+    .replace(" null", "")
 }
 
 /// Checks `text`, which is SMV if it starts with `MODULE`, and gives the report as JSON.
 pub fn check(text: &str, options: &[&str]) -> Output {
-    let name = if text.starts_with("MODULE") { "model.smv" } else { "model.sps" };
-    Folder::new().write(name, text).throng(&[&["check", name, "--format", "json"], options].concat())
+    let name = if text.starts_with("MODULE") {
+        "model.smv"
+    } else {
+        "model.sps"
+    };
+    Folder::new()
+        .write(name, text)
+        .throng(&[&["check", name, "--format", "json"], options].concat())
 }
 
 /// What the comments `-- expect: …` of a model say.
 pub fn expectations(text: &str) -> Vec<&str> {
-    text.lines().filter_map(|line| Some(line.split_once("-- expect: ")?.1.trim())).collect()
+    text.lines()
+        .filter_map(|line| Some(line.split_once("-- expect: ")?.1.trim()))
+        .collect()
 }

@@ -14,7 +14,10 @@ use named::{Followed, Scripted};
 use protocols::{Monodic, Protocol};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
 use services::Case;
-use throng::{Combination, Counters, Engine, Language, Model, Options, Overrides, PropertyResult, Solver, Verdict};
+use throng::{
+    Combination, Counters, Engine, Language, Model, Options, Overrides, PropertyResult, Solver,
+    Verdict,
+};
 
 const DEPTH: usize = 6;
 
@@ -32,7 +35,12 @@ fn parse(text: &str) -> Model {
     Model::parse("random", text, Language::Service, &Overrides::default()).unwrap()
 }
 
-fn check(case: &Case, engine: Engine, depth: usize, adjust: impl Fn(&mut Options)) -> PropertyResult {
+fn check(
+    case: &Case,
+    engine: Engine,
+    depth: usize,
+    adjust: impl Fn(&mut Options),
+) -> PropertyResult {
     check_text(&case.to_string(), case.variant, engine, depth, adjust)
 }
 
@@ -46,11 +54,20 @@ fn check_text(
 ) -> PropertyResult {
     let mut options = Options::default();
     options.solver = [Solver::default(), Solver::Varisat][variant % 2];
-    options.counters = [Counters::Auto, Counters::OneHot, Counters::Order, Counters::Binary][variant / 2 % 4];
+    options.counters = [
+        Counters::Auto,
+        Counters::OneHot,
+        Counters::Order,
+        Counters::Binary,
+    ][variant / 2 % 4];
     (options.engine, options.depth) = (engine, Some(depth));
     adjust(&mut options);
     let mut report = throng::check(&[parse(text)], &options);
-    assert!(report.errors.is_empty(), "{engine:?}, variant {variant} of\n{text}{}", report.errors[0]);
+    assert!(
+        report.errors.is_empty(),
+        "{engine:?}, variant {variant} of\n{text}{}",
+        report.errors[0]
+    );
     report.results.remove(0)
 }
 
@@ -59,9 +76,17 @@ fn each_search_finds_the_least_depth_that_enumeration_does() {
     run(1, 500, |case: Case| {
         let least = enumeration::least_depth(&case, DEPTH);
         for engine in [Engine::Bmc, Engine::Explicit] {
-            let result = check(&case, engine, DEPTH, |options| options.jobs = 1.try_into().ok());
-            let expected = least.map_or((Verdict::Unknown, Some(DEPTH)), |least| (Verdict::Violated, Some(least)));
-            assert_eq!((result.verdict, result.depth), expected, "{engine:?}, {case:?}");
+            let result = check(&case, engine, DEPTH, |options| {
+                options.jobs = 1.try_into().ok()
+            });
+            let expected = least.map_or((Verdict::Unknown, Some(DEPTH)), |least| {
+                (Verdict::Violated, Some(least))
+            });
+            assert_eq!(
+                (result.verdict, result.depth),
+                expected,
+                "{engine:?}, {case:?}"
+            );
         }
         TestResult::passed()
     });
@@ -74,9 +99,17 @@ fn no_prover_proves_what_enumeration_refutes() {
         if enumeration::least_depth(&case, DEPTH + 1).is_none_or(|least| least < 3) {
             return TestResult::discard();
         }
-        for engine in [Engine::Kind, Engine::Ic3, Engine::Klive, Engine::Linear, Engine::Bdd] {
+        for engine in [
+            Engine::Kind,
+            Engine::Ic3,
+            Engine::Klive,
+            Engine::Linear,
+            Engine::Bdd,
+        ] {
             // At depth 0 the search cannot get in first.
-            let result = check(&case, engine, 0, |options| options.timeout = Some(Duration::from_millis(100)));
+            let result = check(&case, engine, 0, |options| {
+                options.timeout = Some(Duration::from_millis(100))
+            });
             assert_eq!(result.verdict, Verdict::Unknown, "{engine:?}, {case:?}");
         }
         TestResult::passed()
@@ -87,11 +120,21 @@ fn no_prover_proves_what_enumeration_refutes() {
 fn the_portfolio_decides_each_case_alike_on_one_core_and_on_several() {
     run(3, 150, |case: Case| {
         let [one, several] = [1, 4].map(|jobs: usize| {
-            check(&case, Engine::Auto, 200, |options| (options.jobs, options.prove) = (jobs.try_into().ok(), true))
+            check(&case, Engine::Auto, 200, |options| {
+                (options.jobs, options.prove) = (jobs.try_into().ok(), true)
+            })
         });
         assert_ne!(one.verdict, Verdict::Unknown, "{case:?}");
-        assert_eq!((one.verdict, one.depth), (several.verdict, several.depth), "{case:?}");
-        assert_eq!(one.depth.filter(|&depth| depth <= DEPTH), enumeration::least_depth(&case, DEPTH), "{case:?}");
+        assert_eq!(
+            (one.verdict, one.depth),
+            (several.verdict, several.depth),
+            "{case:?}"
+        );
+        assert_eq!(
+            one.depth.filter(|&depth| depth <= DEPTH),
+            enumeration::least_depth(&case, DEPTH),
+            "{case:?}"
+        );
         TestResult::passed()
     });
 }
@@ -104,14 +147,24 @@ fn agrees_with_named_clients(followed: &Followed, most: usize) -> TestResult {
             options.timeout = (depth == 0).then_some(Duration::from_millis(60))
         })
     };
-    let expected = least.map_or((Verdict::Unknown, Some(most)), |least| (Verdict::Violated, Some(least)));
+    let expected = least.map_or((Verdict::Unknown, Some(most)), |least| {
+        (Verdict::Violated, Some(least))
+    });
     for engine in [Engine::Bmc, Engine::Explicit] {
         let result = check(engine, most);
-        assert_eq!((result.verdict, result.depth), expected, "{engine:?}, {text}");
+        assert_eq!(
+            (result.verdict, result.depth),
+            expected,
+            "{engine:?}, {text}"
+        );
     }
     if least > Some(2) {
         for engine in [Engine::Kind, Engine::Ic3, Engine::Klive, Engine::Linear] {
-            assert_eq!(check(engine, 0).verdict, Verdict::Unknown, "{engine:?}, {text}");
+            assert_eq!(
+                check(engine, 0).verdict,
+                Verdict::Unknown,
+                "{engine:?}, {text}"
+            );
         }
     }
     TestResult::passed()
@@ -119,12 +172,16 @@ fn agrees_with_named_clients(followed: &Followed, most: usize) -> TestResult {
 
 #[test]
 fn followed_clients_give_the_least_depth_that_named_ones_do_and_no_false_proof() {
-    run(4, 300, |followed: Followed| agrees_with_named_clients(&followed, DEPTH));
+    run(4, 300, |followed: Followed| {
+        agrees_with_named_clients(&followed, DEPTH)
+    });
 }
 
 #[test]
 fn a_followed_client_that_has_left_does_not_delay_a_loop() {
-    run(8, 200, |Scripted(followed): Scripted| agrees_with_named_clients(&followed, 10));
+    run(8, 200, |Scripted(followed): Scripted| {
+        agrees_with_named_clients(&followed, 10)
+    });
 }
 
 #[test]
@@ -135,7 +192,10 @@ fn a_combined_service_accepts_the_union_or_the_intersection_of_the_words() {
             return TestResult::discard();
         }
         let [first, second] = [first, second].map(|case| parse(&format!("{case}{}", words::FINAL)));
-        for (how, words) in [(Combination::Union, &one | &other), (Combination::Intersection, &one & &other)] {
+        for (how, words) in [
+            (Combination::Union, &one | &other),
+            (Combination::Intersection, &one & &other),
+        ] {
             let combined = throng::combine(how, &first, &second).unwrap();
             assert!(words::accepts_exactly(&combined, &words, 8), "{combined}");
         }
@@ -170,7 +230,10 @@ fn a_protocol_fails_at_the_depth_that_enumeration_finds_and_a_proof_for_all_hold
         for size in 1..=if is_proved { 5 } else { 3 } {
             let result = check_sizes(&model, Some(size..=size), 5, Engine::Bmc);
             let found = result.trace.map(|trace| trace.depth());
-            assert!(size > 3 || found == protocol.least_depth(size, 5), "{size} processes: {found:?}");
+            assert!(
+                size > 3 || found == protocol.least_depth(size, 5),
+                "{size} processes: {found:?}"
+            );
             assert!(!is_proved || found.is_none(), "{size} processes");
         }
         TestResult::passed()
@@ -180,7 +243,8 @@ fn a_protocol_fails_at_the_depth_that_enumeration_finds_and_a_proof_for_all_hold
 #[test]
 fn no_formula_with_a_model_is_called_unsatisfiable() {
     run(7, 60, |Monodic(text): Monodic| {
-        let model = Model::parse("random", &text, Language::Formula, &Overrides::default()).unwrap();
+        let model =
+            Model::parse("random", &text, Language::Formula, &Overrides::default()).unwrap();
         match check_sizes(&model, Some(1..=3), 5, Engine::Bmc).verdict {
             Verdict::Satisfiable => TestResult::from_bool(!is_proved_for_all(&model)),
             _ => TestResult::discard(),

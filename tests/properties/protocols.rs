@@ -19,16 +19,26 @@ struct Process {
 type Sentence = (&'static str, fn(&[Process]) -> bool);
 
 const SENTENCES: [Sentence; 8] = [
-    ("(forall x) !s2(x)", |all| all.iter().all(|it| it.state != 2)),
+    ("(forall x) !s2(x)", |all| {
+        all.iter().all(|it| it.state != 2)
+    }),
     ("(exists x) s0(x)", |all| all.iter().any(|it| it.state == 0)),
-    ("(forall x) (!s1(x) | crashed(x))", |all| all.iter().all(|it| it.state != 1 || it.crashed)),
+    ("(forall x) (!s1(x) | crashed(x))", |all| {
+        all.iter().all(|it| it.state != 1 || it.crashed)
+    }),
     ("!((exists x) s1(x) & (exists x) s2(x))", |all| {
         !(all.iter().any(|it| it.state == 1) && all.iter().any(|it| it.state == 2))
     }),
     ("!transit(m)", |all| all.iter().all(|it| it.debt == 0)),
-    ("#s2 <= 1", |all| all.iter().filter(|it| it.state == 2).count() <= 1),
-    ("#s1 + 2 * #s2 != 3", |all| all.iter().map(|it| it.state).sum::<usize>() != 3),
-    ("(forall x, y) (s1(x) & s1(y) -> x = y)", |all| all.iter().filter(|it| it.state == 1).count() <= 1),
+    ("#s2 <= 1", |all| {
+        all.iter().filter(|it| it.state == 2).count() <= 1
+    }),
+    ("#s1 + 2 * #s2 != 3", |all| {
+        all.iter().map(|it| it.state).sum::<usize>() != 3
+    }),
+    ("(forall x, y) (s1(x) & s1(y) -> x = y)", |all| {
+        all.iter().filter(|it| it.state == 1).count() <= 1
+    }),
 ];
 
 #[derive(Clone)]
@@ -48,13 +58,31 @@ const EACH: &str = "(forall x) G (s1(x) -> F s2(x))";
 impl Arbitrary for Protocol {
     fn arbitrary(g: &mut Gen) -> Protocol {
         let transitions = (0..3 + below(g, 3)).map(|index| {
-            let action = *g.choose(&["send m", "send m", "receive m", "receive m", "receive m", "tau"]).unwrap();
-            (index % 3, below(g, 3), action, SENTENCES.get(below(g, 30)).copied())
+            let action = *g
+                .choose(&[
+                    "send m",
+                    "send m",
+                    "receive m",
+                    "receive m",
+                    "receive m",
+                    "tau",
+                ])
+                .unwrap();
+            (
+                index % 3,
+                below(g, 3),
+                action,
+                SENTENCES.get(below(g, 30)).copied(),
+            )
         });
         Protocol {
             transitions: transitions.collect(),
             initial: 1 + below(g, 2),
-            delivery: g.choose(&["eventual", "eventual", "finite", "within 1", "within 2", "instant"]).unwrap(),
+            delivery: g
+                .choose(&[
+                    "eventual", "eventual", "finite", "within 1", "within 2", "instant",
+                ])
+                .unwrap(),
             crashes: below(g, 4) == 0,
             shape: g.choose(&["G", "G", "F G", "G F", EACH]).unwrap(),
             sentence: *g.choose(&SENTENCES).unwrap(),
@@ -64,10 +92,21 @@ impl Arbitrary for Protocol {
 
 impl fmt::Debug for Protocol {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (initial, crashes) = (["s0", "s1"][..self.initial].join(", "), if self.crashes { "crashes" } else { "" });
-        writeln!(out, "protocol\nmessages m states s0, s1, s2 initial {initial} delivery {} {crashes}", self.delivery)?;
+        let (initial, crashes) = (
+            ["s0", "s1"][..self.initial].join(", "),
+            if self.crashes { "crashes" } else { "" },
+        );
+        writeln!(
+            out,
+            "protocol\nmessages m states s0, s1, s2 initial {initial} delivery {} {crashes}",
+            self.delivery
+        )?;
         for (from, to, action, guard) in &self.transitions {
-            writeln!(out, "s{from} -> s{to} on {action} when {}", guard.map_or("TRUE", |guard| guard.0))?;
+            writeln!(
+                out,
+                "s{from} -> s{to} on {action} when {}",
+                guard.map_or("TRUE", |guard| guard.0)
+            )?;
         }
         if self.shape == EACH {
             writeln!(out, "spec {EACH}")
@@ -80,30 +119,52 @@ impl fmt::Debug for Protocol {
 impl Protocol {
     fn successors(&self, now: &[Process]) -> Vec<Vec<Process>> {
         let options = now.iter().map(|process| {
-            let own = self
-                .transitions
-                .iter()
-                .filter(|it| !process.crashed && it.0 == process.state && it.3.is_none_or(|guard| guard.1(now)));
-            let crashes = if self.crashes && !process.crashed { vec![false, true] } else { vec![false] };
-            own.map(|it| (it.1, it.2)).chain([(process.state, "idle")]).cartesian_product(crashes).collect_vec()
-        });
-        let most = ["instant", "within 1", "within 2"].iter().position(|&rule| rule == self.delivery);
-        let steps =
-            options.multi_cartesian_product().filter_map(|step| {
-                let someone =
-                    |action, crashing: &[bool]| step.iter().any(|it| it.0.1 == action && crashing.contains(&it.1));
-                let is_there = now.iter().any(|it| it.debt > 0) || someone("send m", &[false, true]);
-                let next =
-                    now.iter().zip(&step).map(|(process, &((state, action), crashes))| {
-                        let crashed = process.crashed || crashes;
-                        let is_excused = action == "receive m" || (action == "send m" && self.delivery == "instant");
-                        let owes = (process.debt > 0 || someone("send m", &[false])) && !is_excused && !crashed;
-                        let debt = if owes && most.is_some() { process.debt + 1 } else { owes.into() };
-                        (most.is_none_or(|most| debt <= most) && (is_there || action != "receive m"))
-                            .then_some(Process { state, debt, crashed })
-                    });
-                next.collect::<Option<Vec<_>>>()
+            let own = self.transitions.iter().filter(|it| {
+                !process.crashed && it.0 == process.state && it.3.is_none_or(|guard| guard.1(now))
             });
+            let crashes = if self.crashes && !process.crashed {
+                vec![false, true]
+            } else {
+                vec![false]
+            };
+            own.map(|it| (it.1, it.2))
+                .chain([(process.state, "idle")])
+                .cartesian_product(crashes)
+                .collect_vec()
+        });
+        let most = ["instant", "within 1", "within 2"]
+            .iter()
+            .position(|&rule| rule == self.delivery);
+        let steps = options.multi_cartesian_product().filter_map(|step| {
+            let someone = |action, crashing: &[bool]| {
+                step.iter()
+                    .any(|it| it.0.1 == action && crashing.contains(&it.1))
+            };
+            let is_there = now.iter().any(|it| it.debt > 0) || someone("send m", &[false, true]);
+            let next = now
+                .iter()
+                .zip(&step)
+                .map(|(process, &((state, action), crashes))| {
+                    let crashed = process.crashed || crashes;
+                    let is_excused =
+                        action == "receive m" || (action == "send m" && self.delivery == "instant");
+                    let owes = (process.debt > 0 || someone("send m", &[false]))
+                        && !is_excused
+                        && !crashed;
+                    let debt = if owes && most.is_some() {
+                        process.debt + 1
+                    } else {
+                        owes.into()
+                    };
+                    (most.is_none_or(|most| debt <= most) && (is_there || action != "receive m"))
+                        .then_some(Process {
+                            state,
+                            debt,
+                            crashed,
+                        })
+                });
+            next.collect::<Option<Vec<_>>>()
+        });
         steps.unique().collect()
     }
 
@@ -130,23 +191,37 @@ impl Protocol {
     }
 
     fn may_loop_through(&self, now: &[Process]) -> bool {
-        !((self.shape == "G F" && self.sentence.1(now)) || (self.shape == EACH && now[0].state == 2))
+        !((self.shape == "G F" && self.sentence.1(now))
+            || (self.shape == EACH && now[0].state == 2))
     }
 
     pub fn least_depth(&self, processes: usize, most: usize) -> Option<usize> {
         // A configuration, whether the formula has gone wrong, and once in the loop, its start and its marks.
         type Node = (Vec<Process>, bool, Option<(Vec<Process>, u8)>);
         let starts = (0..processes)
-            .map(|_| (0..self.initial).map(|state| Process { state, ..Process::default() }))
+            .map(|_| {
+                (0..self.initial).map(|state| Process {
+                    state,
+                    ..Process::default()
+                })
+            })
             .multi_cartesian_product();
-        let mut layer: Vec<Node> = starts.map(|now| (now.clone(), self.is_wrong(false, &now), None)).collect();
+        let mut layer: Vec<Node> = starts
+            .map(|now| (now.clone(), self.is_wrong(false, &now), None))
+            .collect();
         let (mut seen, mut known) = (HashSet::new(), HashMap::new());
         for depth in 1..=most {
             let mut following = Vec::new();
             for (now, was_wrong, turn) in layer {
-                for next in known.entry(now.clone()).or_insert_with(|| self.successors(&now)).iter() {
-                    let (is_wrong, (start, marks)) =
-                        (self.is_wrong(was_wrong, next), turn.clone().unwrap_or((now.clone(), 0)));
+                for next in known
+                    .entry(now.clone())
+                    .or_insert_with(|| self.successors(&now))
+                    .iter()
+                {
+                    let (is_wrong, (start, marks)) = (
+                        self.is_wrong(was_wrong, next),
+                        turn.clone().unwrap_or((now.clone(), 0)),
+                    );
                     let marks = marks | self.marks(next);
                     if self.may_loop_through(next) {
                         if *next == start && is_wrong && marks == (2 << processes) - 1 {
@@ -157,7 +232,10 @@ impl Protocol {
                     following.extend(turn.is_none().then(|| (next.clone(), is_wrong, None)));
                 }
             }
-            layer = following.into_iter().filter(|node| seen.insert(node.clone())).collect();
+            layer = following
+                .into_iter()
+                .filter(|node| seen.insert(node.clone()))
+                .collect();
         }
         None
     }
@@ -188,8 +266,17 @@ fn open(g: &mut Gen, depth: usize) -> String {
         _ => open(g, depth - 1),
     };
     match below(g, 2) {
-        0 => format!("({} {one})", g.choose(&["G", "F", "X", "!", "Y", "Z", "O", "H", "G F", "F G"]).unwrap()),
-        _ => format!("({} {} {one})", open(g, 0), g.choose(&["&", "->", "<->", "U", "V", "W", "S", "T"]).unwrap()),
+        0 => format!(
+            "({} {one})",
+            g.choose(&["G", "F", "X", "!", "Y", "Z", "O", "H", "G F", "F G"])
+                .unwrap()
+        ),
+        _ => format!(
+            "({} {} {one})",
+            open(g, 0),
+            g.choose(&["&", "->", "<->", "U", "V", "W", "S", "T"])
+                .unwrap()
+        ),
     }
 }
 
@@ -197,7 +284,14 @@ impl Arbitrary for Monodic {
     fn arbitrary(g: &mut Gen) -> Monodic {
         let parts = [2, 1, 1].map(|depth| {
             let head = g
-                .choose(&["(forall x)", "(exists x)", "G (exists x)", "F (forall x)", "G (forall x)", "X !(forall x)"])
+                .choose(&[
+                    "(forall x)",
+                    "(exists x)",
+                    "G (exists x)",
+                    "F (forall x)",
+                    "G (forall x)",
+                    "X !(forall x)",
+                ])
                 .unwrap();
             format!("{head} {}", open(g, depth))
         });

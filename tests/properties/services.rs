@@ -37,20 +37,29 @@ const ATOMS: [(&str, Meaning); 15] = [
     ("#@ != 2", |now, of| now.counts[of] != 2),
     ("#@ < 3", |now, of| now.counts[of] < 3),
     ("#@ > v", |now, of| now.counts[of] > now.v),
-    ("#a + 2 * #b <= 2", |now, _| now.counts[0] + 2 * now.counts[1] <= 2),
+    ("#a + 2 * #b <= 2", |now, _| {
+        now.counts[0] + 2 * now.counts[1] <= 2
+    }),
     ("(exists x:@) req(x)", |now, of| now.counts[of] > 0),
     ("(exists x:@) ans(x)", |now, of| now.answered[of]),
     ("(forall x:@) req(x)", |now, of| !now.answered[of]),
     ("(forall x:@) ans(x)", |now, of| now.counts[of] == 0),
     ("(exists x, y:@) x != y", |now, of| live(now, of) >= 2),
-    ("(exists x:@) (req(x) & (forall y:@) (req(y) -> x = y))", |now, of| now.counts[of] == 1),
+    (
+        "(exists x:@) (req(x) & (forall y:@) (req(y) -> x = y))",
+        |now, of| now.counts[of] == 1,
+    ),
     ("stuck", |now, _| now.stuck),
 ];
 
 impl Atom {
     fn pick(g: &mut Gen, atoms: &[(&'static str, Meaning)]) -> Atom {
         let &(text, meaning) = g.choose(atoms).unwrap();
-        Atom { text, meaning, of: below(g, 2) }
+        Atom {
+            text,
+            meaning,
+            of: below(g, 2),
+        }
     }
 
     pub fn holds(&self, now: &Configuration) -> bool {
@@ -63,7 +72,14 @@ impl Atom {
 
     /// The threshold of a comparison in it that never decides its value, and counts all the same.
     pub fn idle_threshold(&self, of: usize) -> i64 {
-        if self.to_string().contains(["FALSE & #a > 1", "FALSE & #b > 1"][of]) { 2 } else { 0 }
+        if self
+            .to_string()
+            .contains(["FALSE & #a > 1", "FALSE & #b > 1"][of])
+        {
+            2
+        } else {
+            0
+        }
     }
 }
 
@@ -85,7 +101,9 @@ pub fn below(g: &mut Gen, limit: usize) -> usize {
 }
 
 fn prefixed(ops: &[&'static str], inner: Formula) -> Formula {
-    ops.iter().rev().fold(inner, |inner, op| Formula::Prefix(op, Box::new(inner)))
+    ops.iter()
+        .rev()
+        .fold(inner, |inner, op| Formula::Prefix(op, Box::new(inner)))
 }
 
 fn formula(g: &mut Gen, depth: usize) -> Formula {
@@ -96,12 +114,23 @@ fn formula(g: &mut Gen, depth: usize) -> Formula {
     let (one, other) = (formula(g, depth - 1), formula(g, other_depth));
     match below(g, 3) {
         0 => Formula::Infix(
-            g.choose(&["&", "|", "->", "->", "<->", "U", "V", "W", "S", "T"]).unwrap(),
+            g.choose(&["&", "|", "->", "->", "<->", "U", "V", "W", "S", "T"])
+                .unwrap(),
             Box::new(other),
             Box::new(one),
         ),
-        1 => prefixed(g.choose(&[["G", "F"], ["F", "G"], ["G", "X"], ["X", "X"]]).unwrap(), one),
-        _ => prefixed(&[g.choose(&["G", "G", "G", "F", "F", "X", "!", "Y", "Z", "O", "H"]).unwrap()], one),
+        1 => prefixed(
+            g.choose(&[["G", "F"], ["F", "G"], ["G", "X"], ["X", "X"]])
+                .unwrap(),
+            one,
+        ),
+        _ => prefixed(
+            &[
+                g.choose(&["G", "G", "G", "F", "F", "X", "!", "Y", "Z", "O", "H"])
+                    .unwrap(),
+            ],
+            one,
+        ),
     }
 }
 
@@ -150,11 +179,30 @@ pub struct Case {
 impl Arbitrary for Case {
     fn arbitrary(g: &mut Gen) -> Case {
         let states = 2 + below(g, 3);
-        let updates: [Update; 3] = [("v + 1", |v| v + 1), ("0", |_| 0), ("(v + 2) mod 3", |v| (v + 2) % 3)];
-        let changes = [[1, 0], [1, 0], [1, 0], [-1, 0], [-1, 0], [0, 1], [0, -1], [0, 0], [-1, 1], [1, 1]];
+        let updates: [Update; 3] = [
+            ("v + 1", |v| v + 1),
+            ("0", |_| 0),
+            ("(v + 2) mod 3", |v| (v + 2) % 3),
+        ];
+        let changes = [
+            [1, 0],
+            [1, 0],
+            [1, 0],
+            [-1, 0],
+            [-1, 0],
+            [0, 1],
+            [0, -1],
+            [0, 0],
+            [-1, 1],
+            [1, 1],
+        ];
         // The first ones form a ring, so that runs get somewhere.
         let transitions = (0..states + below(g, 4)).map(|index| Transition {
-            from: if index < states { Some(index) } else { Some(below(g, states + 1)).filter(|&state| state < states) },
+            from: if index < states {
+                Some(index)
+            } else {
+                Some(below(g, states + 1)).filter(|&state| state < states)
+            },
             to: if index < states {
                 Some((index + 1) % states)
             } else {
@@ -178,23 +226,62 @@ impl Arbitrary for Case {
 
 impl fmt::Display for Case {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let initial: Vec<String> = self.initial.iter().map(|state| format!("s{state}")).collect();
-        let highest = self.transitions.iter().filter_map(|transition| transition.from).fold(3, usize::max);
-        let states = (0..=highest).map(|state| format!("s{state}")).collect::<Vec<_>>().join(", ");
-        let start = self.start.map_or(String::new(), |start| format!("= {start}"));
-        writeln!(out, "clients a, b states {states} initial {} var v : 0..2 {start}", initial.join(", "))?;
-        for Transition { from, to, changes, guard, update } in &self.transitions {
+        let initial: Vec<String> = self
+            .initial
+            .iter()
+            .map(|state| format!("s{state}"))
+            .collect();
+        let highest = self
+            .transitions
+            .iter()
+            .filter_map(|transition| transition.from)
+            .fold(3, usize::max);
+        let states = (0..=highest)
+            .map(|state| format!("s{state}"))
+            .collect::<Vec<_>>()
+            .join(", ");
+        let start = self
+            .start
+            .map_or(String::new(), |start| format!("= {start}"));
+        writeln!(
+            out,
+            "clients a, b states {states} initial {} var v : 0..2 {start}",
+            initial.join(", ")
+        )?;
+        for Transition {
+            from,
+            to,
+            changes,
+            guard,
+            update,
+        } in &self.transitions
+        {
             let [from, to] = [(from, "any"), (to, "same")]
                 .map(|(state, word)| state.map_or(word.to_owned(), |state| format!("s{state}")));
             let events = changes.iter().zip(["a", "b"]).filter(|event| *event.0 != 0);
-            let events: Vec<String> =
-                events.map(|(&change, of)| format!("{} {of}", if change > 0 { "req" } else { "ans" })).collect();
-            write!(out, "{from} -> {to} on {}", if events.is_empty() { "tau".to_owned() } else { events.join(", ") })?;
-            guard.iter().try_for_each(|guard| write!(out, " when {guard}"))?;
-            update.iter().try_for_each(|update| write!(out, " do v := {}", update.0))?;
+            let events: Vec<String> = events
+                .map(|(&change, of)| format!("{} {of}", if change > 0 { "req" } else { "ans" }))
+                .collect();
+            write!(
+                out,
+                "{from} -> {to} on {}",
+                if events.is_empty() {
+                    "tau".to_owned()
+                } else {
+                    events.join(", ")
+                }
+            )?;
+            guard
+                .iter()
+                .try_for_each(|guard| write!(out, " when {guard}"))?;
+            update
+                .iter()
+                .try_for_each(|update| write!(out, " do v := {}", update.0))?;
             writeln!(out)?;
         }
-        self.assumption.iter().try_for_each(|assumption| writeln!(out, "assume {assumption}"))?;
+        self.assumption
+            .iter()
+            .try_for_each(|assumption| writeln!(out, "assume {assumption}"))?;
         writeln!(out, "spec p: {}", self.spec)
     }
 }

@@ -11,7 +11,8 @@ use super::ltl::{Formulas, Goal};
 use super::signal::Signal;
 use super::system::Register;
 use super::{Counters, Lit, Machine, System};
-use crate::model::{ExprId, Model, Moment, Op, Query, Rule, Sort, Traits, Value, VarId};
+use crate::model::{ExprId, Model, Moment, Op, Rule, Sort, Traits, Value, VarId};
+use crate::reduce::UnfoldedQuery;
 use crate::turn::{Stop, Turn, Work};
 
 /// How the counts of pending clients are held. The paper's semantics has its own bounds, and ignores this.
@@ -27,7 +28,7 @@ pub enum Counts<'a> {
 
 struct Encoder<'a> {
     model: &'a Model,
-    query: &'a Query,
+    query: &'a UnfoldedQuery,
     turn: &'a Turn,
     machine: Machine,
     signals: HashMap<ExprId, Signal>,
@@ -52,9 +53,23 @@ pub struct SharedSystem {
     pub fairness: Vec<Lit>,
 }
 
-pub fn encode(model: &Model, query: &Query, counts: Counts<'_>, encoding: Counters, turn: &Turn) -> Work<System> {
-    let SharedSystem { mut system, goals, .. } =
-        encode_shared(model, query, std::slice::from_ref(query), counts, encoding, turn)?;
+pub fn encode(
+    model: &Model,
+    query: &UnfoldedQuery,
+    counts: Counts<'_>,
+    encoding: Counters,
+    turn: &Turn,
+) -> Work<System> {
+    let SharedSystem {
+        mut system, goals, ..
+    } = encode_shared(
+        model,
+        query,
+        std::slice::from_ref(query),
+        counts,
+        encoding,
+        turn,
+    )?;
     for (goal, initial, always) in goals {
         system.goal = goal;
         system.machine.initial.extend(initial);
@@ -63,11 +78,11 @@ pub fn encode(model: &Model, query: &Query, counts: Counts<'_>, encoding: Counte
     Ok(system)
 }
 
-/// `query` is the [`Query::joint`] of `queries`.
+/// `query` is the [`UnfoldedQuery::joint`] of `queries`.
 pub fn encode_shared(
     model: &Model,
-    query: &Query,
-    queries: &[Query],
+    query: &UnfoldedQuery,
+    queries: &[UnfoldedQuery],
     counts: Counts<'_>,
     encoding: Counters,
     turn: &Turn,
@@ -79,11 +94,30 @@ pub fn encode_shared(
     let (counters, progress) = encoder.step_counts(&fires, counts);
     encoder.step_control(&fires);
     encoder.step_vars(&fires)?;
-    let goals = queries.iter().map(|query| encoder.goal(query)).try_collect()?;
-    let (fairness, probes) = (encoder.truths(query.justice(model))?, encoder.truths(&query.probes)?);
-    let Encoder { machine, control, vars, counts, answered, keeps, .. } = encoder;
+    let goals = queries
+        .iter()
+        .map(|query| encoder.goal(query))
+        .try_collect()?;
+    let (fairness, probes) = (
+        encoder.truths(query.justice(model))?,
+        encoder.truths(&query.probes)?,
+    );
+    let Encoder {
+        machine,
+        control,
+        vars,
+        counts,
+        answered,
+        keeps,
+        ..
+    } = encoder;
     let stored = counts.into_iter().filter(|_| counters.is_empty());
-    let counts = stored.map(|count| Register { layout: count.layout(), bits: count.bits }).collect();
+    let counts = stored
+        .map(|count| Register {
+            layout: count.layout(),
+            bits: count.bits,
+        })
+        .collect();
     let (goal, may_have_dead_ends) = (Goal::default(), model.may_have_dead_ends());
     let system = System {
         machine,
@@ -99,19 +133,30 @@ pub fn encode_shared(
         fires,
         probes,
     };
-    Ok(SharedSystem { system, goals, fairness })
+    Ok(SharedSystem {
+        system,
+        goals,
+        fairness,
+    })
 }
 
 impl<'a> Encoder<'a> {
-    fn new(model: &'a Model, query: &'a Query, turn: &'a Turn) -> Encoder<'a> {
+    fn new(model: &'a Model, query: &'a UnfoldedQuery, turn: &'a Turn) -> Encoder<'a> {
         let mut machine = Machine::default();
         let layout = Layout::OneHot((0..query.service.states.len() as Value).collect());
         let control = Register {
-            bits: if layout.width() == 1 { vec![Lit::TRUE] } else { machine.aig.leaves(layout.width()) },
+            bits: if layout.width() == 1 {
+                vec![Lit::TRUE]
+            } else {
+                machine.aig.leaves(layout.width())
+            },
             layout,
         };
-        let answered =
-            query.quantified.iter().map(|&read| if read { machine.aig.leaf() } else { Lit::FALSE }).collect();
+        let answered = query
+            .quantified
+            .iter()
+            .map(|&read| if read { machine.aig.leaf() } else { Lit::FALSE })
+            .collect();
         let (signals, next) = (HashMap::new(), vec![None; model.vars.len()]);
         let (vars, counts, keeps) = (Vec::new(), Vec::new(), Vec::new());
         Encoder {
@@ -137,12 +182,15 @@ impl<'a> Encoder<'a> {
             let bits = match var.rule {
                 Rule::Derived(_) => None,
                 Rule::Input | Rule::Choice => Some(self.any_value(&layout)),
-                Rule::Free | Rule::Kept | Rule::Stepped(_) => Some(self.machine.aig.leaves(layout.width())),
+                Rule::Free | Rule::Kept | Rule::Stepped(_) => {
+                    Some(self.machine.aig.leaves(layout.width()))
+                }
             };
             if var.rule == Rule::Free {
                 self.next[id] = Some(self.any_value(&layout));
                 let free = &self.machine.inputs[self.machine.inputs.len() - layout.freedom()..];
-                self.keeps.extend(free.iter().copied().zip(bits.iter().flatten().copied()));
+                self.keeps
+                    .extend(free.iter().copied().zip(bits.iter().flatten().copied()));
             }
             self.vars.push(bits.map(|bits| Register { layout, bits }));
         }
@@ -156,20 +204,31 @@ impl<'a> Encoder<'a> {
 
     /// Makes the leaves of `register` latches.
     fn store(&mut self, register: &Register, start: Option<Value>, next: &[Lit]) {
-        let validity = register.layout.validity(&mut self.machine.aig, &register.bits);
-        self.machine.initial.extend(validity.iter().filter(|_| start.is_none()));
-        self.machine.registers.extend((!validity.is_empty()).then(|| register.bits.clone()));
+        let validity = register
+            .layout
+            .validity(&mut self.machine.aig, &register.bits);
+        self.machine
+            .initial
+            .extend(validity.iter().filter(|_| start.is_none()));
+        self.machine
+            .registers
+            .extend((!validity.is_empty()).then(|| register.bits.clone()));
         self.machine.facts.extend(validity);
         let start = start.map(|value| register.layout.bits_of(value));
         for (place, (&now, &next)) in register.bits.iter().zip(next).enumerate() {
-            self.machine.latch(now, start.as_ref().map(|start| start[place]), next);
+            self.machine
+                .latch(now, start.as_ref().map(|start| start[place]), next);
         }
     }
 
     /// Encodes the roots and all that they depend on, but for temporal operators.
     fn prepare(&mut self, roots: impl IntoIterator<Item = ExprId>) -> Work<()> {
         let (model, query) = (self.model, self.query);
-        let order = model.in_order(roots, |id| model.rule_behind(id).or_else(|| query.unfolded.get(&id).copied()));
+        let order = model.in_order(roots, |id| {
+            model
+                .rule_behind(id)
+                .or_else(|| query.unfolded.get(&id).copied())
+        });
         for id in order.map_err(|_| Stop::Fault("an expression depends on itself".to_owned()))? {
             let node = &model.exprs[id];
             if node.is_closed() && !node.has(Traits::TEMPORAL) && !self.signals.contains_key(&id) {
@@ -200,7 +259,13 @@ impl<'a> Encoder<'a> {
             Op::LastStep => self.machine.delayed(self.truth(node.args[0]), true).into(),
             op => {
                 let args = node.args.iter().map(|arg| &self.signals[arg]).collect_vec();
-                Signal::apply(&mut self.machine.aig, op, &args, exprs[node.args[0]].sort, node.sort)
+                Signal::apply(
+                    &mut self.machine.aig,
+                    op,
+                    &args,
+                    exprs[node.args[0]].sort,
+                    node.sort,
+                )
             }
         };
         match (signal, node.sort) {
@@ -226,20 +291,37 @@ impl<'a> Encoder<'a> {
 
     fn step_vars(&mut self, fires: &[Lit]) -> Work<()> {
         let model = self.model;
-        let rules =
-            model.vars.iter().filter_map(|var| if let Rule::Stepped(value) = var.rule { Some(value) } else { None });
+        let rules = model.vars.iter().filter_map(|var| {
+            if let Rule::Stepped(value) = var.rule {
+                Some(value)
+            } else {
+                None
+            }
+        });
         self.prepare(rules.chain(model.constraints.iter().map(|constraint| constraint.1)))?;
         let updates = self.query.service.transitions.iter().zip(fires);
         let updates = updates.flat_map(|(transition, &fires)| {
-            transition.updates.iter().map(move |update| (update.var, (fires, update.value)))
+            transition
+                .updates
+                .iter()
+                .map(move |update| (update.var, (fires, update.value)))
         });
         let updates = updates.into_group_map();
-        for (id, var) in model.vars.iter().enumerate().filter(|(_, var)| var.is_stored()) {
+        for (id, var) in model
+            .vars
+            .iter()
+            .enumerate()
+            .filter(|(_, var)| var.is_stored())
+        {
             self.turn.poll()?;
-            let Some(register) = self.vars[id].clone() else { continue };
+            let Some(register) = self.vars[id].clone() else {
+                continue;
+            };
             let next = match (var.rule, self.next[id].clone()) {
                 (_, Some(free)) => free,
-                (Rule::Stepped(value), _) => register.layout.encode(&mut self.machine.aig, &self.signals[&value]),
+                (Rule::Stepped(value), _) => register
+                    .layout
+                    .encode(&mut self.machine.aig, &self.signals[&value]),
                 _ => self.updated(&register, updates.get(&id).map_or(&[], Vec::as_slice)),
             };
             self.store(&register, var.start, &next);
@@ -258,28 +340,58 @@ impl<'a> Encoder<'a> {
     /// The register's next bits, given when each of its updates fires.
     fn updated(&mut self, register: &Register, updates: &[(Lit, ExprId)]) -> Vec<Lit> {
         let aig = &mut self.machine.aig;
-        let by_value = updates.iter().sorted_by_key(|update| update.1).chunk_by(|update| update.1);
+        let by_value = updates
+            .iter()
+            .sorted_by_key(|update| update.1)
+            .chunk_by(|update| update.1);
         let arms = (&by_value).into_iter().map(|(value, group)| {
-            (aig.any(group.map(|update| update.0)), Signal::from(register.layout.encode(aig, &self.signals[&value])))
+            (
+                aig.any(group.map(|update| update.0)),
+                Signal::from(register.layout.encode(aig, &self.signals[&value])),
+            )
         });
         let mut arms = arms.collect_vec();
-        arms.push((!aig.any(arms.iter().map(|arm| arm.0)), register.bits.clone().into()));
-        Signal::select(aig, &arms.iter().map(|(fires, bits)| (*fires, bits)).collect_vec()).bits().to_vec()
+        arms.push((
+            !aig.any(arms.iter().map(|arm| arm.0)),
+            register.bits.clone().into(),
+        ));
+        Signal::select(
+            aig,
+            &arms
+                .iter()
+                .map(|(fires, bits)| (*fires, bits))
+                .collect_vec(),
+        )
+        .bits()
+        .to_vec()
     }
 
     fn truths(&mut self, conditions: &[ExprId]) -> Work<Vec<Lit>> {
         self.prepare(conditions.iter().copied())?;
-        Ok(conditions.iter().map(|&condition| self.truth(condition)).collect())
+        Ok(conditions
+            .iter()
+            .map(|&condition| self.truth(condition))
+            .collect())
     }
 
     /// The goal of `query`, with its constraints on the first frame and on every frame.
-    fn goal(&mut self, query: &Query) -> Work<(Goal, Vec<Lit>, Vec<Lit>)> {
+    fn goal(&mut self, query: &UnfoldedQuery) -> Work<(Goal, Vec<Lit>, Vec<Lit>)> {
         let model = self.model;
         let justice = self.truths(query.justice(model))?;
-        let compassion = self.truths(&query.compassion(model).iter().flat_map(|&(p, q)| [p, q]).collect_vec())?;
+        let compassion = self.truths(
+            &query
+                .compassion(model)
+                .iter()
+                .flat_map(|&(p, q)| [p, q])
+                .collect_vec(),
+        )?;
         let needs_loop = query.must_go_on || !justice.is_empty() || !compassion.is_empty();
-        let fairness =
-            Goal { justice, compassion: compassion.into_iter().tuples().collect(), needs_loop, nodes: Vec::new() };
+        let fairness = Goal {
+            justice,
+            compassion: compassion.into_iter().tuples().collect(),
+            needs_loop,
+            nodes: Vec::new(),
+        };
         let formulas = [&[query.formula], query.assumptions(model)].concat();
         self.prepare(formulas.iter().copied())?;
         let (initial, always) = (self.machine.initial.len(), self.machine.always.len());
@@ -289,6 +401,10 @@ impl<'a> Encoder<'a> {
             |id| self.signals[&id].truth(),
             fairness,
         );
-        Ok((goal, self.machine.initial.split_off(initial), self.machine.always.split_off(always)))
+        Ok((
+            goal,
+            self.machine.initial.split_off(initial),
+            self.machine.always.split_off(always),
+        ))
     }
 }

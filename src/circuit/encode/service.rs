@@ -18,7 +18,9 @@ impl Encoder<'_> {
         for (of, &threshold) in self.query.thresholds.iter().enumerate() {
             let mut count = match (&self.query.slots, counts) {
                 (Some(slots), _) => Count::up_to(encoding, slots[of]),
-                (_, Counts::Abstract(bounds)) => Count::up_to(encoding, bounds[of].max(threshold).max(1)),
+                (_, Counts::Abstract(bounds)) => {
+                    Count::up_to(encoding, bounds[of].max(threshold).max(1))
+                }
                 (_, Counts::UpTo(depth)) => Count::up_to(encoding, depth.max(1)),
                 (_, Counts::Exact) if Value::from(threshold) > MOST_UNARY => {
                     Count::up_to(Counters::Binary, BEYOND_ANY_DEPTH)
@@ -35,38 +37,57 @@ impl Encoder<'_> {
         let service = &self.query.service;
         self.prepare(service.expressions())?;
         let aig = &mut self.machine.aig;
-        let waiting = self.counts.iter().map(|count| count.number(aig).at_least(aig, 1)).collect_vec();
-        let enabled = service.transitions.iter().map(|transition| self.enabled(transition, &waiting)).collect_vec();
+        let waiting = self
+            .counts
+            .iter()
+            .map(|count| count.number(aig).at_least(aig, 1))
+            .collect_vec();
+        let enabled = service
+            .transitions
+            .iter()
+            .map(|transition| self.enabled(transition, &waiting))
+            .collect_vec();
         self.stuck = !self.machine.aig.any(enabled.iter().copied());
         // Transitions from different states never compete, so they can share a slot.
         let mut used = vec![0; service.states.len()];
         let slots = service.transitions.iter().map(|transition| {
-            let from = transition.from.clone().unwrap_or_else(|| (0..used.len()).collect());
+            let from = transition
+                .from
+                .clone()
+                .unwrap_or_else(|| (0..used.len()).collect());
             let slot = from.iter().map(|&state| used[state]).max().unwrap_or(0);
             from.into_iter().for_each(|state| used[state] = slot + 1);
             slot
         });
         let slots = slots.collect_vec();
-        let free = self.machine.new_inputs(slots.iter().copied().max().unwrap_or(0));
+        let free = self
+            .machine
+            .new_inputs(slots.iter().copied().max().unwrap_or(0));
         let aig = &mut self.machine.aig;
         let chosen = aig.first_of(free);
-        let fires = enabled.iter().zip(slots).map(|(&enabled, slot)| aig.and(enabled, chosen[slot])).collect_vec();
+        let fires = enabled
+            .iter()
+            .zip(slots)
+            .map(|(&enabled, slot)| aig.and(enabled, chosen[slot]))
+            .collect_vec();
         let moves = aig.any(fires.iter().copied().chain([self.stuck]));
         self.machine.step.push(moves);
         Ok(fires)
     }
 
     fn enabled(&mut self, transition: &Transition, waiting: &[Lit]) -> Lit {
-        let conditions = transition.guard.into_iter().chain(transition.updates.iter().filter_map(|update| update.fits));
+        let conditions = transition
+            .guard
+            .into_iter()
+            .chain(transition.updates.iter().filter_map(|update| update.fits));
         let conditions = conditions
             .map(|id| self.truth(id))
             .chain(transition.types(Event::Answer).map(|of| waiting[of]))
             .collect_vec();
         let aig = &mut self.machine.aig;
-        let at_source = transition
-            .from
-            .as_ref()
-            .map_or(Lit::TRUE, |from| aig.any(from.iter().map(|&state| self.control.bits[state])));
+        let at_source = transition.from.as_ref().map_or(Lit::TRUE, |from| {
+            aig.any(from.iter().map(|&state| self.control.bits[state]))
+        });
         let allowed = aig.all(conditions);
         aig.and(at_source, allowed)
     }
@@ -81,12 +102,23 @@ impl Encoder<'_> {
         let mut stays = self.stuck;
         for (transition, &fires) in service.transitions.iter().zip(fires) {
             match (transition.to, transition.from.as_deref()) {
-                (Some(state), _) | (None, Some(&[state])) => next[state] = aig.or(next[state], fires),
+                (Some(state), _) | (None, Some(&[state])) => {
+                    next[state] = aig.or(next[state], fires)
+                }
                 _ => stays = aig.or(stays, fires),
             }
         }
-        let next = next.iter().zip(&control.bits).map(|(&enters, &now)| aig.or_both(enters, stays, now)).collect_vec();
-        let start = service.initial.iter().exactly_one().ok().map(|&state| state as Value);
+        let next = next
+            .iter()
+            .zip(&control.bits)
+            .map(|(&enters, &now)| aig.or_both(enters, stays, now))
+            .collect_vec();
+        let start = service
+            .initial
+            .iter()
+            .exactly_one()
+            .ok()
+            .map(|&state| state as Value);
         if start.is_none() {
             let initial = aig.any(service.initial.iter().map(|&state| control.bits[state]));
             self.machine.initial.push(initial);
@@ -95,7 +127,11 @@ impl Encoder<'_> {
     }
 
     /// The counters if counts are exact, and what an abstraction of them may assume.
-    pub(super) fn step_counts(&mut self, fires: &[Lit], counts: Counts<'_>) -> (Vec<Counter>, Vec<(Lit, Lit)>) {
+    pub(super) fn step_counts(
+        &mut self,
+        fires: &[Lit],
+        counts: Counts<'_>,
+    ) -> (Vec<Counter>, Vec<(Lit, Lit)>) {
         let mut changes = vec![[Lit::FALSE; 2]; self.counts.len()];
         for (transition, &fires) in self.query.service.transitions.iter().zip(fires) {
             for &(event, of) in &transition.events {
@@ -130,7 +166,9 @@ impl Encoder<'_> {
     /// Puts a count into latches. It stays at its bound on a request, and `counts` says what else happens there.
     fn store_count(&mut self, of: TypeId, up: Lit, mut down: Lit, counts: Option<Counts<'_>>) {
         let count = self.counts[of].clone();
-        let full = count.number(&mut self.machine.aig).at_least(&mut self.machine.aig, count.most.into());
+        let full = count
+            .number(&mut self.machine.aig)
+            .at_least(&mut self.machine.aig, count.most.into());
         match counts {
             Some(Counts::Abstract(_)) => {
                 let were_more = self.machine.input();
@@ -145,6 +183,13 @@ impl Encoder<'_> {
         }
         let up = self.machine.aig.and(up, !full);
         let next = count.stepped(&mut self.machine.aig, up, down);
-        self.store(&Register { layout: count.layout(), bits: count.bits }, Some(0), &next.bits);
+        self.store(
+            &Register {
+                layout: count.layout(),
+                bits: count.bits,
+            },
+            Some(0),
+            &next.bits,
+        );
     }
 }

@@ -90,7 +90,14 @@ impl Names {
             plain.push('_');
         }
         // The count of names makes a second try succeed at once, however many clash.
-        let numbered = [2, 3].into_iter().chain(self.taken.len()..).map(|number| format!("{plain}_{number}"));
-        [plain.clone()].into_iter().chain(numbered).find(|name| self.taken.insert(name.clone())).unwrap_or(plain)
+        let numbered = [2, 3]
+            .into_iter()
+            .chain(self.taken.len()..)
+            .map(|number| format!("{plain}_{number}"));
+        [plain.clone()]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| self.taken.insert(name.clone()))
+            .unwrap_or(plain)
     }
 }

@@ -58,7 +58,11 @@ fn hash([a, b, c]: [u32; 3]) -> usize {
 
 impl<'a> Diagrams<'a> {
     pub fn new(turn: &'a Turn) -> Diagrams<'a> {
-        let nodes = vec![Node { var: BOTTOM, low: FALSE, high: FALSE }];
+        let nodes = vec![Node {
+            var: BOTTOM,
+            low: FALSE,
+            high: FALSE,
+        }];
         Diagrams {
             turn,
             nodes,
@@ -86,23 +90,40 @@ impl<'a> Diagrams<'a> {
 
     fn collect(&mut self) {
         let mut live = vec![false; self.nodes.len()];
-        let mut stack: Vec<Edge> =
-            self.handles.iter().filter_map(Weak::upgrade).map(|edge| *edge).chain([FALSE]).collect();
+        let mut stack: Vec<Edge> = self
+            .handles
+            .iter()
+            .filter_map(Weak::upgrade)
+            .map(|edge| *edge)
+            .chain([FALSE])
+            .collect();
         while let Some(edge) = stack.pop() {
             if !std::mem::replace(&mut live[edge as usize / 2], true) {
                 stack.extend([self.node(edge).low, self.node(edge).high]);
             }
         }
-        self.free = (0..self.nodes.len() as u32).rev().filter(|&node| !live[node as usize]).collect();
-        self.free.iter().for_each(|&node| self.nodes[node as usize].var = BOTTOM);
-        self.collect_at = (self.collect_at * 3 / 2).clamp(0, 1 << 21).max(2 * (self.nodes.len() - self.free.len()));
+        self.free = (0..self.nodes.len() as u32)
+            .rev()
+            .filter(|&node| !live[node as usize])
+            .collect();
+        self.free
+            .iter()
+            .for_each(|&node| self.nodes[node as usize].var = BOTTOM);
+        self.collect_at = (self.collect_at * 3 / 2)
+            .clamp(0, 1 << 21)
+            .max(2 * (self.nodes.len() - self.free.len()));
         self.cache.fill([0; 4]);
         self.index(self.unique.len());
     }
 
     fn index(&mut self, slots: usize) {
         self.unique = vec![0; slots];
-        for (id, node) in self.nodes.iter().enumerate().filter(|entry| entry.1.var != BOTTOM) {
+        for (id, node) in self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|entry| entry.1.var != BOTTOM)
+        {
             let mut slot = hash([node.var, node.low, node.high]);
             while self.unique[slot & (slots - 1)] != 0 {
                 slot += 1;
@@ -118,7 +139,11 @@ impl<'a> Diagrams<'a> {
     /// The function with `var` false and with it true. `var` is not below its top.
     fn branches(&self, edge: Edge, var: u32) -> [Edge; 2] {
         let node = self.node(edge);
-        if node.var == var { [node.low ^ (edge & 1), node.high ^ (edge & 1)] } else { [edge; 2] }
+        if node.var == var {
+            [node.low ^ (edge & 1), node.high ^ (edge & 1)]
+        } else {
+            [edge; 2]
+        }
     }
 
     fn make(&mut self, var: u32, low: Edge, high: Edge) -> Work<Edge> {
@@ -126,7 +151,11 @@ impl<'a> Diagrams<'a> {
             return Ok(low);
         }
         let (sign, mask) = (low & 1, self.unique.len() - 1);
-        let node = Node { var, low: low ^ sign, high: high ^ sign };
+        let node = Node {
+            var,
+            low: low ^ sign,
+            high: high ^ sign,
+        };
         let mut slot = hash([var, node.low, node.high]) & mask;
         while self.unique[slot] != 0 {
             if self.nodes[self.unique[slot] as usize] == node {
@@ -150,7 +179,11 @@ impl<'a> Diagrams<'a> {
 
     /// `one & other`, with the variables of the conjunction `vars` quantified away.
     fn product(&mut self, one: Edge, other: Edge, mut vars: Edge) -> Work<Edge> {
-        let (one, other) = if one == other { (TRUE, other) } else { (one.min(other), one.max(other)) };
+        let (one, other) = if one == other {
+            (TRUE, other)
+        } else {
+            (one.min(other), one.max(other))
+        };
         if one == FALSE || one ^ 1 == other {
             return Ok(FALSE);
         }
@@ -171,12 +204,22 @@ impl<'a> Diagrams<'a> {
         if self.misses.is_multiple_of(1024) {
             self.turn.poll()?;
         }
-        let ([a0, a1], [b0, b1], is_quantified) =
-            (self.branches(one, top), self.branches(other, top), self.node(vars).var == top);
+        let ([a0, a1], [b0, b1], is_quantified) = (
+            self.branches(one, top),
+            self.branches(other, top),
+            self.node(vars).var == top,
+        );
         let low = self.product(a0, b0, vars)?;
-        let high = if is_quantified && low == TRUE { TRUE } else { self.product(a1, b1, vars)? };
-        let result =
-            if is_quantified { self.product(low ^ 1, high ^ 1, TRUE)? ^ 1 } else { self.make(top, low, high)? };
+        let high = if is_quantified && low == TRUE {
+            TRUE
+        } else {
+            self.product(a1, b1, vars)?
+        };
+        let result = if is_quantified {
+            self.product(low ^ 1, high ^ 1, TRUE)? ^ 1
+        } else {
+            self.make(top, low, high)?
+        };
         let slot = hash(key) & (self.cache.len() - 1);
         self.cache[slot] = [one, other, vars, result];
         Ok(result)
@@ -191,7 +234,11 @@ impl<'a> Diagrams<'a> {
         let mut literals: Vec<(u32, bool)> = literals.collect();
         literals.sort_unstable();
         let cube = literals.into_iter().try_rfold(TRUE, |rest, (var, value)| {
-            if value { self.make(var, FALSE, rest) } else { self.make(var, rest, FALSE) }
+            if value {
+                self.make(var, FALSE, rest)
+            } else {
+                self.make(var, rest, FALSE)
+            }
         })?;
         Ok(self.handle(cube))
     }
@@ -201,26 +248,33 @@ impl<'a> Diagrams<'a> {
     }
 
     pub fn and(&mut self, one: &Bdd, other: &Bdd) -> Work<Bdd> {
-        self.product(*one.0, *other.0, TRUE).map(|edge| self.handle(edge))
+        self.product(*one.0, *other.0, TRUE)
+            .map(|edge| self.handle(edge))
     }
 
     pub fn or(&mut self, one: &Bdd, other: &Bdd) -> Work<Bdd> {
-        self.product(*one.0 ^ 1, *other.0 ^ 1, TRUE).map(|edge| self.handle(edge ^ 1))
+        self.product(*one.0 ^ 1, *other.0 ^ 1, TRUE)
+            .map(|edge| self.handle(edge ^ 1))
     }
 
     pub fn without(&mut self, one: &Bdd, other: &Bdd) -> Work<Bdd> {
-        self.product(*one.0, *other.0 ^ 1, TRUE).map(|edge| self.handle(edge))
+        self.product(*one.0, *other.0 ^ 1, TRUE)
+            .map(|edge| self.handle(edge))
     }
 
     pub fn equal(&mut self, one: &Bdd, other: &Bdd) -> Work<Bdd> {
-        let (only_one, only_other) =
-            (self.product(*one.0, *other.0 ^ 1, TRUE)?, self.product(*one.0 ^ 1, *other.0, TRUE)?);
-        self.product(only_one ^ 1, only_other ^ 1, TRUE).map(|edge| self.handle(edge))
+        let (only_one, only_other) = (
+            self.product(*one.0, *other.0 ^ 1, TRUE)?,
+            self.product(*one.0 ^ 1, *other.0, TRUE)?,
+        );
+        self.product(only_one ^ 1, only_other ^ 1, TRUE)
+            .map(|edge| self.handle(edge))
     }
 
     /// `vars` is a cube of true variables.
     pub fn and_exists(&mut self, one: &Bdd, other: &Bdd, vars: &Bdd) -> Work<Bdd> {
-        self.product(*one.0, *other.0, *vars.0).map(|edge| self.handle(edge))
+        self.product(*one.0, *other.0, *vars.0)
+            .map(|edge| self.handle(edge))
     }
 
     /// The nodes of `set`, each after those below it.
@@ -243,7 +297,10 @@ impl<'a> Diagrams<'a> {
     }
 
     pub fn support(&self, set: &Bdd) -> HashSet<u32> {
-        self.nodes_of(set).into_iter().map(|entry| entry.1.var).collect()
+        self.nodes_of(set)
+            .into_iter()
+            .map(|entry| entry.1.var)
+            .collect()
     }
 
     /// `set` with `by` added to each variable. If it belongs to other diagrams, `owner` is those.
@@ -253,7 +310,11 @@ impl<'a> Diagrams<'a> {
         for (id, node) in owner.map_or_else(|| self.nodes_of(set), |owner| owner.nodes_of(set)) {
             copies.insert(
                 id,
-                self.make(node.var.wrapping_add_signed(by), copy(&copies, node.low), copy(&copies, node.high))?,
+                self.make(
+                    node.var.wrapping_add_signed(by),
+                    copy(&copies, node.low),
+                    copy(&copies, node.high),
+                )?,
             );
         }
         Ok(self.handle(copy(&copies, *set.0)))

@@ -12,7 +12,7 @@ use self::path::Path;
 use self::relation::Relation;
 use super::certificate::Certificate;
 use super::prover::{Finding, Prover};
-use super::{Method, Outcome, Problem};
+use super::{Method, Outcome, Problem, Shape};
 use crate::circuit::monitor::Monitored;
 use crate::circuit::{Counts, Lit, Machine, Run, Safety, System};
 use crate::turn::{Stop, Turn, Work};
@@ -27,12 +27,22 @@ impl Method for Diagrams {
         "bdd"
     }
 
+    fn weight(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Transitions => 0,
+            Shape::Bits => 6,
+            Shape::Abstraction => 0,
+        }
+    }
+
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         Prover::new(problem, turn, self.name()).refine(|system| {
             let (safety, justice) = prepared(system);
             let signals = [&[safety.bad], &justice[..]].concat();
             // With no abstraction and no loop, a depth without a bad state is clean.
-            let is_exact = system.goal.target().is_some() && system.progress.is_empty() && system.counts.is_empty();
+            let is_exact = system.goal.target().is_some()
+                && system.progress.is_empty()
+                && system.counts.is_empty();
             let mut search = Search {
                 relation: Relation::new(&safety.machine, &signals, turn)?,
                 machine: &safety.machine,
@@ -58,8 +68,17 @@ impl Method for DeadEndDiagrams {
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
         let (machine, signals) = (&system.machine, vec![Lit::TRUE]);
-        let mut search = Search { relation: Relation::new(machine, &signals, turn)?, machine, signals, problem, turn };
-        let (valid, start) = (search.relation.states_with(0)?, search.relation.start.clone());
+        let mut search = Search {
+            relation: Relation::new(machine, &signals, turn)?,
+            machine,
+            signals,
+            problem,
+            turn,
+        };
+        let (valid, start) = (
+            search.relation.states_with(0)?,
+            search.relation.start.clone(),
+        );
         let mut dead = None;
         let reachable = search.closure(start, &valid, |relation, ring, depth| {
             let alive = relation.preimage(ring, &valid)?;
@@ -67,9 +86,14 @@ impl Method for DeadEndDiagrams {
             dead.is_none().then(|| problem.clean_to(depth));
             Ok(dead.is_none())
         })?;
-        let Some(dead) = dead else { return Ok(Outcome::Proof(Vec::new())) };
+        let Some(dead) = dead else {
+            return Ok(Outcome::Proof(Vec::new()));
+        };
         problem
-            .report(system.witness(&search.run_to(&dead, &reachable.rings)?), self.name())
+            .report(
+                system.witness(&search.run_to(&dead, &reachable.rings)?),
+                self.name(),
+            )
             .map(|()| Outcome::Finished)
     }
 }
@@ -81,9 +105,21 @@ fn prepared(system: &System) -> (Safety, Vec<Lit>) {
     }
     let mut monitored = Monitored::of(system);
     monitored.fold_compassion();
-    let Monitored { mut machine, justice, finite, .. } = monitored;
+    let Monitored {
+        mut machine,
+        justice,
+        finite,
+        ..
+    } = monitored;
     machine.keep_cone(justice.iter().copied().chain([finite]));
-    (Safety::whole(machine, finite), if justice.is_empty() { vec![Lit::TRUE] } else { justice })
+    (
+        Safety::whole(machine, finite),
+        if justice.is_empty() {
+            vec![Lit::TRUE]
+        } else {
+            justice
+        },
+    )
 }
 
 struct Search<'a> {
@@ -103,8 +139,11 @@ struct Closure {
 
 impl Search<'_> {
     fn decide(&mut self, is_exact: bool) -> Work<Option<Finding>> {
-        let (bad, start, anywhere) =
-            (self.relation.states_with(0)?, self.relation.start.clone(), self.relation.sets.constant(true));
+        let (bad, start, anywhere) = (
+            self.relation.states_with(0)?,
+            self.relation.start.clone(),
+            self.relation.sets.constant(true),
+        );
         let problem = self.problem;
         let mut hit = None;
         let reachable = self.closure(start, &anywhere, |relation, ring, depth| {
@@ -113,7 +152,9 @@ impl Search<'_> {
             Ok(hit.is_none())
         })?;
         if let Some(hit) = hit {
-            return self.run_to(&hit, &reachable.rings).map(|run| Some(Finding::Unsafe(run)));
+            return self
+                .run_to(&hit, &reachable.rings)
+                .map(|run| Some(Finding::Unsafe(run)));
         }
         // A fair run that stays in one stage ends up in the next: what follows a just step there.
         let (mut stages, mut unchanged) = (vec![(0, reachable.all.clone())], Vec::new());
@@ -122,7 +163,10 @@ impl Search<'_> {
             if within.is_empty() {
                 break;
             }
-            let just = self.relation.sets.and(&within, &self.relation.signals[signal])?;
+            let just = self
+                .relation
+                .sets
+                .and(&within, &self.relation.signals[signal])?;
             let after = self.relation.image(&just)?;
             let closure = self.closure(after, &within, |_, _, _| Ok(true))?;
             if closure.all != within {
@@ -132,7 +176,9 @@ impl Search<'_> {
             }
             unchanged.push((self.signals[signal], just, closure.rings));
             if unchanged.len() + 1 == self.signals.len() {
-                return Ok(self.lasso(&within, &unchanged, &reachable.rings)?.map(Finding::Unsafe));
+                return Ok(self
+                    .lasso(&within, &unchanged, &reachable.rings)?
+                    .map(Finding::Unsafe));
             }
         }
         self.check(&stages)?;
@@ -157,8 +203,13 @@ impl Search<'_> {
         mut goes_on: impl FnMut(&mut Relation<'_>, &Bdd, usize) -> Work<bool>,
     ) -> Work<Closure> {
         let relation = &mut self.relation;
-        let (mut ring, mut closure) =
-            (relation.sets.and(&from, within)?, Closure { all: relation.sets.constant(false), rings: Vec::new() });
+        let (mut ring, mut closure) = (
+            relation.sets.and(&from, within)?,
+            Closure {
+                all: relation.sets.constant(false),
+                rings: Vec::new(),
+            },
+        );
         while !ring.is_empty() {
             self.turn.poll()?;
             closure.all = relation.sets.or(&closure.all, &ring)?;
@@ -174,11 +225,18 @@ impl Search<'_> {
     }
 
     /// Every state of `fair` comes after each kind of just step. So going back through them in turn repeats a state.
-    fn lasso(&mut self, fair: &Bdd, just_steps: &[(Lit, Bdd, Vec<Bdd>)], from_start: &[Bdd]) -> Work<Option<Run>> {
+    fn lasso(
+        &mut self,
+        fair: &Bdd,
+        just_steps: &[(Lit, Bdd, Vec<Bdd>)],
+        from_start: &[Bdd],
+    ) -> Work<Option<Run>> {
         let relation = &mut self.relation;
         let mut nearest = fair.clone();
         for ring in from_start.iter().rev() {
-            nearest = Some(relation.sets.and(ring, fair)?).filter(|both| !both.is_empty()).unwrap_or(nearest);
+            nearest = Some(relation.sets.and(ring, fair)?)
+                .filter(|both| !both.is_empty())
+                .unwrap_or(nearest);
         }
         let mut path = Path::new(relation, &nearest, Lit::TRUE)?;
         let mut visited = Vec::new();
@@ -204,13 +262,20 @@ impl Search<'_> {
     /// Checks the stages in fresh diagrams, one step at a time and with no fixed point.
     fn check(&self, stages: &[(usize, Bdd)]) -> Work<()> {
         let mut fresh = Relation::new(self.machine, &self.signals, self.turn)?;
-        let (bad, start, mut within) = (fresh.states_with(0)?, fresh.start.clone(), fresh.sets.constant(true));
+        let (bad, start, mut within) = (
+            fresh.states_with(0)?,
+            fresh.start.clone(),
+            fresh.sets.constant(true),
+        );
         let mut leaks = Vec::new();
         for (signal, stage) in stages {
             let stage = fresh.sets.shifted(stage, 0, Some(&self.relation.sets))?;
             let mut from = stage.clone();
             if *signal == 0 {
-                leaks.extend([fresh.sets.without(&start, &stage)?, fresh.sets.and(&stage, &bad)?]);
+                leaks.extend([
+                    fresh.sets.without(&start, &stage)?,
+                    fresh.sets.and(&stage, &bad)?,
+                ]);
             } else {
                 let just = fresh.sets.and(&within, &fresh.signals[*signal])?;
                 from = fresh.sets.or(&from, &just)?;
@@ -219,7 +284,14 @@ impl Search<'_> {
             leaks.push(fresh.sets.and(&after, &outside)?);
             within = stage;
         }
-        let is_proof = leaks.iter().all(Bdd::is_empty) && (self.signals.len() == 1 || within.is_empty());
-        if is_proof { Ok(()) } else { Err(Stop::Fault("a proof by decision diagrams failed its check".to_owned())) }
+        let is_proof =
+            leaks.iter().all(Bdd::is_empty) && (self.signals.len() == 1 || within.is_empty());
+        if is_proof {
+            Ok(())
+        } else {
+            Err(Stop::Fault(
+                "a proof by decision diagrams failed its check".to_owned(),
+            ))
+        }
     }
 }

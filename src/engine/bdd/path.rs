@@ -26,7 +26,10 @@ impl Path {
     /// The path of one of `states`, in a frame where `last` holds.
     pub fn new(relation: &mut Relation<'_>, states: &Bdd, last: Lit) -> Work<Path> {
         let (head, state) = relation.pick(states)?;
-        Ok(Path { head, frames: vec![(state, last)] })
+        Ok(Path {
+            head,
+            frames: vec![(state, last)],
+        })
     }
 
     pub fn steps(&self) -> usize {
@@ -35,7 +38,9 @@ impl Path {
 
     /// Puts a step from `from` in front, on which `meets` holds.
     pub fn step_back(&mut self, relation: &mut Relation<'_>, from: &Bdd, meets: Lit) -> Work<()> {
-        let before = Some(relation.preimage(from, &self.head)?).filter(|before| !before.is_empty()).ok_or_else(lost)?;
+        let before = Some(relation.preimage(from, &self.head)?)
+            .filter(|before| !before.is_empty())
+            .ok_or_else(lost)?;
         let (head, state) = relation.pick(&before)?;
         self.head = head;
         self.frames.push((state, meets));
@@ -64,7 +69,8 @@ impl Path {
     /// The run, with inputs that a solver finds for each step.
     pub fn run(&self, machine: &Machine, problem: &Problem, turn: &Arc<Turn>) -> Work<Run> {
         let unrolled = |frames: usize| {
-            let mut unrolling = Unrolling::new(machine, false, problem.solver(Workload::Steps, turn));
+            let mut unrolling =
+                Unrolling::new(machine, false, problem.solver(Workload::Steps, turn));
             unrolling.extend(&[]);
             if frames == 2 {
                 unrolling.require(0, &machine.step);
@@ -77,9 +83,14 @@ impl Path {
         for (place, (state, meets)) in self.frames.iter().enumerate().rev() {
             let next = place.checked_sub(1).map(|next| &self.frames[next].0);
             let solver = if next.is_some() { &mut step } else { &mut end };
-            let wanted =
-                state.iter().chain([meets]).map(|&lit| (0, lit)).chain(next.into_iter().flatten().map(|&lit| (1, lit)));
-            let assumptions = wanted.map(|(frame, lit)| solver.at(frame, lit)).collect_vec();
+            let wanted = state
+                .iter()
+                .chain([meets])
+                .map(|&lit| (0, lit))
+                .chain(next.into_iter().flatten().map(|&lit| (1, lit)));
+            let assumptions = wanted
+                .map(|(frame, lit)| solver.at(frame, lit))
+                .collect_vec();
             if !solver.cnf.solve(&assumptions)? {
                 return Err(lost());
             }

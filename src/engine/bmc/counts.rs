@@ -11,7 +11,10 @@ pub struct CountFrames<'a> {
 
 impl<'a> CountFrames<'a> {
     pub fn new(system: &'a System, encoding: Counters) -> CountFrames<'a> {
-        CountFrames { system, counts: vec![Count::zero(encoding); system.counters.len()] }
+        CountFrames {
+            system,
+            counts: vec![Count::zero(encoding); system.counters.len()],
+        }
     }
 
     pub fn last(&self) -> &[Count] {
@@ -29,7 +32,14 @@ impl<'a> CountFrames<'a> {
             }
             let aig = &mut frames.cnf.aig;
             let number = Signal::Number(count.number(aig));
-            client_bits.extend(counter.view.bits.iter().copied().zip(counter.view.layout().encode(aig, &number)));
+            client_bits.extend(
+                counter
+                    .view
+                    .bits
+                    .iter()
+                    .copied()
+                    .zip(counter.view.layout().encode(aig, &number)),
+            );
         }
         frames.extend(&client_bits);
         before

@@ -32,7 +32,11 @@ impl<'a> EndlessSearch<'a> {
         if let Some(last) = violations.last_mut() {
             *last = search.end_here();
         }
-        EndlessSearch { problem, search, violations }
+        EndlessSearch {
+            problem,
+            search,
+            violations,
+        }
     }
 
     fn extend_to(&mut self, depth: usize) {

@@ -26,13 +26,23 @@ pub struct Lasso<'a> {
 impl<'a> Lasso<'a> {
     pub fn new(system: &'a System, encoding: Counters) -> Lasso<'a> {
         let (goal, types) = (&system.goal, system.counters.len());
-        let fairness = goal.justice.iter().copied().chain(goal.compassion.iter().flat_map(|&(p, q)| [p, q]));
+        let fairness = goal
+            .justice
+            .iter()
+            .copied()
+            .chain(goal.compassion.iter().flat_map(|&(p, q)| [p, q]));
         Lasso {
             system,
             starts: Vec::new(),
             looped: Lit::FALSE,
             state: Vec::new(),
-            counts: vec![Count { bits: Vec::new(), ..Count::zero(encoding) }; types],
+            counts: vec![
+                Count {
+                    bits: Vec::new(),
+                    ..Count::zero(encoding)
+                };
+                types
+            ],
             dipped: vec![Lit::FALSE; types],
             seen: fairness.map(|condition| (condition, Lit::FALSE)).collect(),
             tableau: Tableau::new(&goal.nodes),
@@ -59,9 +69,14 @@ impl<'a> Lasso<'a> {
                 first.bits.push(bit);
             }
             first.most = count.most;
-            first.bits.iter().zip(&count.bits).for_each(|(&kept, &bit)| cnf.equal_if(&[starts], kept, bit));
-            let high_enough =
-                count.number(&mut cnf.aig).at_least(&mut cnf.aig, self.system.counters[of].threshold.into());
+            first
+                .bits
+                .iter()
+                .zip(&count.bits)
+                .for_each(|(&kept, &bit)| cnf.equal_if(&[starts], kept, bit));
+            let high_enough = count
+                .number(&mut cnf.aig)
+                .at_least(&mut cnf.aig, self.system.counters[of].threshold.into());
             self.dipped[of] = cnf.aig.or_both(self.dipped[of], self.looped, !high_enough);
         }
         for (condition, seen) in &mut self.seen {
@@ -73,7 +88,10 @@ impl<'a> Lasso<'a> {
 
     fn tie_state(&self, frames: &mut Unrolling<'_>, frame: usize, when: Lit) {
         let state = frames.state(frame);
-        self.state.iter().zip(state).for_each(|(&kept, bit)| frames.cnf.equal_if(&[when], kept, bit));
+        self.state
+            .iter()
+            .zip(state)
+            .for_each(|(&kept, bit)| frames.cnf.equal_if(&[when], kept, bit));
     }
 
     /// A new literal that ends the run at the last frame, whose counts are `counts`, and demands the goal.
@@ -91,13 +109,21 @@ impl<'a> Lasso<'a> {
         let cnf = &mut frames.cnf;
         for ((first, last), &dipped) in self.counts.iter().zip(counts).zip(&self.dipped) {
             let (first, last) = (first.number(&mut cnf.aig), last.number(&mut cnf.aig));
-            let (falls, grows) = (last.less_than(&mut cnf.aig, &first), first.less_than(&mut cnf.aig, &last));
+            let (falls, grows) = (
+                last.less_than(&mut cnf.aig, &first),
+                first.less_than(&mut cnf.aig, &last),
+            );
             cnf.require_if(&[loops], !falls);
             cnf.require_if(&[loops, dipped], !grows);
         }
         let (justice, compassion) = self.seen.split_at(self.system.goal.justice.len());
-        justice.iter().for_each(|&(_, seen)| cnf.clause(&[!ends, seen]));
-        compassion.iter().tuples().for_each(|(&(_, trigger), &(_, response))| cnf.clause(&[!ends, !trigger, response]));
+        justice
+            .iter()
+            .for_each(|&(_, seen)| cnf.clause(&[!ends, seen]));
+        compassion
+            .iter()
+            .tuples()
+            .for_each(|(&(_, trigger), &(_, response))| cnf.clause(&[!ends, !trigger, response]));
         ends
     }
 

@@ -13,7 +13,7 @@ use std::time::Instant;
 pub use self::endless::{EndlessSearch, Fate};
 pub use self::search::Search;
 use super::counting::Guide;
-use super::{Method, Outcome, Problem};
+use super::{Method, Outcome, Problem, Shape};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -24,9 +24,21 @@ impl Method for Bmc {
         "bmc"
     }
 
+    fn weight(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Transitions => 5,
+            Shape::Bits => 12,
+            Shape::Abstraction => 2,
+        }
+    }
+
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode_for_search(turn)?;
-        let mut search = Search::new(&system, problem.settings.counters, problem.solver(Workload::Unrolling, turn));
+        let mut search = Search::new(
+            &system,
+            problem.settings.counters,
+            problem.solver(Workload::Unrolling, turn),
+        );
         if problem.query.must_go_on {
             let mut search = EndlessSearch::new(problem, search);
             while !problem.is_searched() {
@@ -43,7 +55,9 @@ impl Method for Bmc {
         while !problem.is_searched() {
             turn.poll()?;
             // Counting costs a linear program, so it waits until the search has cost as much.
-            if let Some(mut guide) = guide.take_if(|guide| start.elapsed() >= guide.cost_of_learning()) {
+            if let Some(mut guide) =
+                guide.take_if(|guide| start.elapsed() >= guide.cost_of_learning())
+            {
                 guide.learn_at_start();
                 guide
                     .least_depth()

@@ -30,11 +30,27 @@ impl<'a> Search<'a> {
     /// It has no frame yet.
     pub fn new(system: &'a System, encoding: Counters, solver: Box<dyn Backend>) -> Search<'a> {
         // A count in frame i takes log i bits in binary, and measures fastest.
-        let encoding = if encoding == Counters::Auto { Counters::Binary } else { encoding };
-        let (frames, counts) = (Unrolling::new(&system.machine, true, solver), CountFrames::new(system, encoding));
-        let ending =
-            system.goal.target().map_or_else(|| Ending::Lasso(Box::new(Lasso::new(system, encoding))), Ending::Target);
-        Search { system, frames, counts, ending, wastes: Vec::new(), violation: Lit::FALSE }
+        let encoding = if encoding == Counters::Auto {
+            Counters::Binary
+        } else {
+            encoding
+        };
+        let (frames, counts) = (
+            Unrolling::new(&system.machine, true, solver),
+            CountFrames::new(system, encoding),
+        );
+        let ending = system.goal.target().map_or_else(
+            || Ending::Lasso(Box::new(Lasso::new(system, encoding))),
+            Ending::Target,
+        );
+        Search {
+            system,
+            frames,
+            counts,
+            ending,
+            wastes: Vec::new(),
+            violation: Lit::FALSE,
+        }
     }
 
     /// Tells the solver what every counterexample must spend its steps on.
@@ -72,7 +88,11 @@ impl<'a> Search<'a> {
         for frame in 0..last {
             let state = self.frames.state(frame);
             let aig = &mut self.frames.cnf.aig;
-            let differences = state.iter().zip(&end).map(|(&one, &other)| aig.xor(one, other)).collect_vec();
+            let differences = state
+                .iter()
+                .zip(&end)
+                .map(|(&one, &other)| aig.xor(one, other))
+                .collect_vec();
             repeats.push(!aig.any(differences));
         }
         repeats
@@ -81,7 +101,10 @@ impl<'a> Search<'a> {
     /// Whether there is a counterexample of the present depth.
     pub fn solve(&mut self) -> Work<bool> {
         self.violation = self.end_here();
-        let implied = self.wastes.iter_mut().map(|waste| waste.is_bearable(self.system, &mut self.frames));
+        let implied = self
+            .wastes
+            .iter_mut()
+            .map(|waste| waste.is_bearable(self.system, &mut self.frames));
         let assumptions = [self.violation].into_iter().chain(implied).collect_vec();
         self.frames.cnf.solve(&assumptions)
     }
@@ -93,7 +116,14 @@ impl<'a> Search<'a> {
 
     /// After "yes": the counterexample.
     pub fn run(&self) -> Run {
-        let loop_start = if let Ending::Lasso(lasso) = &self.ending { lasso.start(&self.frames.cnf) } else { None };
-        Run { loop_start, ..self.frames.run() }
+        let loop_start = if let Ending::Lasso(lasso) = &self.ending {
+            lasso.start(&self.frames.cnf)
+        } else {
+            None
+        };
+        Run {
+            loop_start,
+            ..self.frames.run()
+        }
     }
 }

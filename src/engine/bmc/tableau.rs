@@ -12,14 +12,20 @@ struct Table(Vec<Vec<Lit>>);
 impl Table {
     /// After its last turn, a formula's values repeat.
     fn get(&self, id: LtlId, turn: usize) -> Lit {
-        self.0[id].get(turn).or(self.0[id].last()).copied().unwrap_or(Lit::FALSE)
+        self.0[id]
+            .get(turn)
+            .or(self.0[id].last())
+            .copied()
+            .unwrap_or(Lit::FALSE)
     }
 
     fn entries(&self) -> impl Iterator<Item = (LtlId, usize, Lit)> {
-        self.0
-            .iter()
-            .enumerate()
-            .flat_map(|(id, turns)| turns.iter().enumerate().map(move |(turn, &lit)| (id, turn, lit)))
+        self.0.iter().enumerate().flat_map(|(id, turns)| {
+            turns
+                .iter()
+                .enumerate()
+                .map(move |(turn, &lit)| (id, turn, lit))
+        })
     }
 }
 
@@ -42,7 +48,12 @@ impl<'a> Tableau<'a> {
     pub fn new(nodes: &'a [Ltl]) -> Tableau<'a> {
         let mut turns: Vec<usize> = Vec::new();
         for (id, node) in nodes.iter().enumerate() {
-            let below = node.operands().into_iter().map(|operand| turns[operand]).max().unwrap_or(1);
+            let below = node
+                .operands()
+                .into_iter()
+                .map(|operand| turns[operand])
+                .max()
+                .unwrap_or(1);
             turns.push(below + usize::from(node.of_previous_state(id).is_some()));
         }
         let empty = Table::default();
@@ -61,7 +72,12 @@ impl<'a> Tableau<'a> {
     /// New leaves for the formulas that some formula `reads`.
     fn leaves(&self, aig: &mut Aig, reads: impl Fn(&Ltl, LtlId) -> Option<LtlId>) -> Table {
         let mut table = vec![Vec::new(); self.nodes.len()];
-        for read in self.nodes.iter().enumerate().filter_map(|(id, node)| reads(node, id)) {
+        for read in self
+            .nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(id, node)| reads(node, id))
+        {
             if table[read].is_empty() {
                 table[read] = aig.leaves(self.turns[read]);
             }
@@ -74,7 +90,9 @@ impl<'a> Tableau<'a> {
         let frame = frames.frames() - 1;
         if frame == 0 {
             self.after_start = self.leaves(&mut frames.cnf.aig, Ltl::of_next_state);
-            self.at_end = self.leaves(&mut frames.cnf.aig, |node, id| node.of_previous_state(id).map(|read| read.0));
+            self.at_end = self.leaves(&mut frames.cnf.aig, |node, id| {
+                node.of_previous_state(id).map(|read| read.0)
+            });
         }
         let demands = self.leaves(&mut frames.cnf.aig, Ltl::of_next_state);
         let mut values = Table::default();
@@ -88,9 +106,11 @@ impl<'a> Tableau<'a> {
                     (Some(read), _) => demands.get(read, turn),
                     (_, Some((_, at_first))) if frame == 0 => at_first.into(),
                     (_, Some((read, _))) if turn == 0 => self.values.get(read, 0),
-                    (_, Some((read, _))) => {
-                        aig.mux(starts, self.at_end.get(read, turn - 1), self.values.get(read, turn))
-                    }
+                    (_, Some((read, _))) => aig.mux(
+                        starts,
+                        self.at_end.get(read, turn - 1),
+                        self.values.get(read, turn),
+                    ),
                     (None, None) => Lit::FALSE,
                 };
                 node.expand(aig, |operand| values.get(operand, turn), adjacent)
@@ -98,7 +118,11 @@ impl<'a> Tableau<'a> {
             let turns = turns.collect();
             values.0.push(turns);
             if let Ltl::Until(_, goal) = node {
-                self.fulfilled[id] = frames.cnf.aig.or_both(self.fulfilled[id], looped, values.get(*goal, usize::MAX));
+                self.fulfilled[id] = frames.cnf.aig.or_both(
+                    self.fulfilled[id],
+                    looped,
+                    values.get(*goal, usize::MAX),
+                );
             }
         }
         let cnf = &mut frames.cnf;

@@ -5,7 +5,8 @@ use itertools::Itertools;
 use super::equation::Equation;
 use super::net::{Net, Place, Row, range_of};
 use crate::circuit::{Lit, System};
-use crate::model::{Model, Query, Value, Witness};
+use crate::model::{Model, Value, Witness};
+use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
 /// Whether a place is at least some value.
@@ -26,7 +27,11 @@ pub struct Lemma {
 impl Bound {
     fn row(self) -> Row {
         let reached = Row::at_least(self.place, self.value);
-        if self.is_reached { reached } else { reached.negated() }
+        if self.is_reached {
+            reached
+        } else {
+            reached.negated()
+        }
     }
 
     /// `None` if the system's counts stop below the value.
@@ -35,9 +40,8 @@ impl Bound {
         let reached = match self.place {
             Place::State(state) => system.control.bits[state],
             Place::Var(var) => system.vars[var].as_ref()?.at_least(aig, self.value),
-            Place::Count(of) => {
-                Some(system.counts.get(of)?.at_least(aig, self.value)).filter(|&lit| lit != Lit::FALSE)?
-            }
+            Place::Count(of) => Some(system.counts.get(of)?.at_least(aig, self.value))
+                .filter(|&lit| lit != Lit::FALSE)?,
         };
         Some(reached.negated_if(!self.is_reached))
     }
@@ -46,7 +50,12 @@ impl Bound {
 impl Lemma {
     /// Makes it a constraint of an abstraction, if that can express it. No real run is lost.
     pub fn impose(&self, system: &mut System) -> bool {
-        let Some(cube) = self.never.iter().map(|bound| bound.literal(system)).collect::<Option<Vec<Lit>>>() else {
+        let Some(cube) = self
+            .never
+            .iter()
+            .map(|bound| bound.literal(system))
+            .collect::<Option<Vec<Lit>>>()
+        else {
             return false;
         };
         let allowed = !system.machine.aig.all(cube);
@@ -58,15 +67,20 @@ impl Lemma {
 /// Finds lemmas.
 pub struct Refuter<'a> {
     model: &'a Model,
-    query: &'a Query,
+    query: &'a UnfoldedQuery,
     net: Net,
     equations: Vec<Equation>,
 }
 
 impl<'a> Refuter<'a> {
-    pub fn new(model: &'a Model, query: &'a Query) -> Option<Refuter<'a>> {
+    pub fn new(model: &'a Model, query: &'a UnfoldedQuery) -> Option<Refuter<'a>> {
         let net = Net::new(model, query)?;
-        Some(Refuter { model, query, equations: net.starts.iter().map(Equation::new).collect(), net })
+        Some(Refuter {
+            model,
+            query,
+            equations: net.starts.iter().map(Equation::new).collect(),
+            net,
+        })
     }
 
     /// A lemma made of some of `bounds`, if counting shows that they never hold together.
@@ -74,32 +88,76 @@ impl<'a> Refuter<'a> {
         let goal = bounds.iter().map(|bound| bound.row()).collect_vec();
         let (mut used, mut invariants) = (Vec::new(), Vec::new());
         for equation in &mut self.equations {
-            let Some(refutation) = equation.refute(&self.net, &goal, turn)? else { return Ok(None) };
+            let Some(refutation) = equation.refute(&self.net, &goal, turn)? else {
+                return Ok(None);
+            };
             used.extend(refutation.used);
             invariants.push(refutation.invariants);
         }
         let of_start = |rows: &Vec<Row>| rows.iter().map(|row| self.text(row)).join(" & ");
-        let reasons = vec![format!("invariant: {}", invariants.iter().map(of_start).unique().join(" | "))];
-        Ok(Some(Lemma { never: used.into_iter().sorted().dedup().map(|index| bounds[index]).collect(), reasons }))
+        let reasons = vec![format!(
+            "invariant: {}",
+            invariants.iter().map(of_start).unique().join(" | ")
+        )];
+        Ok(Some(Lemma {
+            never: used
+                .into_iter()
+                .sorted()
+                .dedup()
+                .map(|index| bounds[index])
+                .collect(),
+            reasons,
+        }))
     }
 
     /// A lemma against state `at` of a run of the abstraction with these `bounds`.
-    pub fn refute_state(&mut self, witness: &Witness, at: usize, bounds: &[u64], turn: &Turn) -> Work<Option<Lemma>> {
-        let transitions = witness.fired[..at].iter().flatten().map(|&index| &self.query.service.transitions[index]);
-        let state = transitions.fold(witness.start, |state, transition| transition.to.unwrap_or(state));
-        let exactly = |place, value| {
-            [Bound { place, value, is_reached: true }, Bound { place, value: value + 1, is_reached: false }]
-        };
-        let counts = witness.abstract_counts[at].iter().enumerate().flat_map(|(of, &count)| {
-            exactly(Place::Count(of), count)
-                .into_iter()
-                .filter(move |bound| (1..=bounds[of].into()).contains(&bound.value))
+    pub fn refute_state(
+        &mut self,
+        witness: &Witness,
+        at: usize,
+        bounds: &[u64],
+        turn: &Turn,
+    ) -> Work<Option<Lemma>> {
+        let transitions = witness.fired[..at]
+            .iter()
+            .flatten()
+            .map(|&index| &self.query.service.transitions[index]);
+        let state = transitions.fold(witness.start, |state, transition| {
+            transition.to.unwrap_or(state)
         });
+        let exactly = |place, value| {
+            [
+                Bound {
+                    place,
+                    value,
+                    is_reached: true,
+                },
+                Bound {
+                    place,
+                    value: value + 1,
+                    is_reached: false,
+                },
+            ]
+        };
+        let counts = witness.abstract_counts[at]
+            .iter()
+            .enumerate()
+            .flat_map(|(of, &count)| {
+                exactly(Place::Count(of), count)
+                    .into_iter()
+                    .filter(move |bound| (1..=bounds[of].into()).contains(&bound.value))
+            });
         let vars = (0..self.model.vars.len())
             .filter(|&var| range_of(self.model, var).is_some())
             .flat_map(|var| exactly(Place::Var(var), witness.values[at][var]));
-        let cube =
-            counts.chain(vars).chain([Bound { place: Place::State(state), value: 1, is_reached: true }]).collect_vec();
+        let cube = counts
+            .chain(vars)
+            .chain([Bound {
+                place: Place::State(state),
+                value: 1,
+                is_reached: true,
+            }])
+            .collect_vec();
         self.refute(&cube, turn)
     }
 
@@ -110,15 +168,24 @@ impl<'a> Refuter<'a> {
             Place::Count(of) => format!("#{}", self.query.service.types[of]),
             Place::Var(var) => self.model.vars[var].name.clone(),
         };
-        let side =
-            |sign: i128| {
-                let terms = row.terms.iter().filter(|term| term.1 * sign > 0);
-                let terms = terms.map(|&(place, weight)| {
-                    if weight == sign { name(place) } else { format!("{} * {}", weight * sign, name(place)) }
-                });
-                let text = terms.chain((row.least * sign < 0).then(|| row.least.abs().to_string())).join(" + ");
-                if text.is_empty() { "0".to_owned() } else { text }
-            };
+        let side = |sign: i128| {
+            let terms = row.terms.iter().filter(|term| term.1 * sign > 0);
+            let terms = terms.map(|&(place, weight)| {
+                if weight == sign {
+                    name(place)
+                } else {
+                    format!("{} * {}", weight * sign, name(place))
+                }
+            });
+            let text = terms
+                .chain((row.least * sign < 0).then(|| row.least.abs().to_string()))
+                .join(" + ");
+            if text.is_empty() {
+                "0".to_owned()
+            } else {
+                text
+            }
+        };
         format!("{} <= {}", side(-1), side(1))
     }
 }

@@ -31,29 +31,50 @@ pub enum Firing {
 fn values(problem: &mut Problem, variables: &[Variable]) -> Result<Vec<f64>, Option<Error>> {
     problem.set_time_limit(TIME_LIMIT);
     let solution = problem.solve()?.into_solution().map_err(|_| None)?;
-    Ok(variables.iter().map(|&variable| solution.var_value(variable)).collect())
+    Ok(variables
+        .iter()
+        .map(|&variable| solution.var_value(variable))
+        .collect())
 }
 
 impl Program {
     pub fn new(moves: &[Move], rows: &[&Row], need: impl Fn(&Row) -> i128) -> Program {
         let mut readers: HashMap<Place, Vec<usize>> = HashMap::new();
         for (index, row) in rows.iter().enumerate() {
-            row.terms.iter().for_each(|term| readers.entry(term.0).or_default().push(index));
+            row.terms
+                .iter()
+                .for_each(|term| readers.entry(term.0).or_default().push(index));
         }
         let gains = moves.iter().enumerate().flat_map(|(column, step)| {
-            let touched =
-                step.changes.iter().filter_map(|change| readers.get(&change.0)).flatten().copied().sorted().dedup();
-            touched.map(move |row| (row, column, rows[row].gain(step) as f64)).filter(|entry| entry.2 != 0.0)
+            let touched = step
+                .changes
+                .iter()
+                .filter_map(|change| readers.get(&change.0))
+                .flatten()
+                .copied()
+                .sorted()
+                .dedup();
+            touched
+                .map(move |row| (row, column, rows[row].gain(step) as f64))
+                .filter(|entry| entry.2 != 0.0)
         });
-        Program { gains: gains.collect(), needs: rows.iter().map(|row| need(row) as f64).collect(), moves: moves.len() }
+        Program {
+            gains: gains.collect(),
+            needs: rows.iter().map(|row| need(row) as f64).collect(),
+            moves: moves.len(),
+        }
     }
 
     /// The fewest firings that meet all needs.
     pub fn firing(&self) -> Firing {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
-        let fired = (0..self.moves).map(|_| problem.add_var(1.0, (0.0, f64::INFINITY))).collect_vec();
+        let fired = (0..self.moves)
+            .map(|_| problem.add_var(1.0, (0.0, f64::INFINITY)))
+            .collect_vec();
         let mut sums = vec![Vec::new(); self.needs.len()];
-        self.gains.iter().for_each(|&(row, column, gain)| sums[row].push((fired[column], gain)));
+        self.gains
+            .iter()
+            .for_each(|&(row, column, gain)| sums[row].push((fired[column], gain)));
         for (sum, &need) in sums.into_iter().zip(&self.needs) {
             match sum.is_empty() {
                 true if need > 0.0 => return Firing::Impossible,
@@ -69,22 +90,37 @@ impl Program {
     }
 
     /// A factor for each row such that no move gains more than `per_move` in their sum.
-    fn factors(&self, mut problem: Problem, factors: &[Variable], per_move: f64) -> Option<Vec<i128>> {
+    fn factors(
+        &self,
+        mut problem: Problem,
+        factors: &[Variable],
+        per_move: f64,
+    ) -> Option<Vec<i128>> {
         let mut sums = vec![Vec::new(); self.moves];
-        self.gains.iter().for_each(|&(row, column, gain)| sums[column].push((factors[row], gain)));
+        self.gains
+            .iter()
+            .for_each(|&(row, column, gain)| sums[column].push((factors[row], gain)));
         sums.into_iter()
             .filter(|sum| sum.iter().any(|term| term.1 > 0.0))
             .for_each(|sum| problem.add_constraint(sum, ComparisonOp::Le, per_move));
-        values(&mut problem, factors).ok().map(|values| whole_numbers(&values))
+        values(&mut problem, factors)
+            .ok()
+            .map(|values| whole_numbers(&values))
     }
 
     /// Factors for a sum that has a need and that no move adds to. It leans on few of the rows from `first_dear` on.
     pub fn refutation(&self, first_dear: usize) -> Option<Vec<i128>> {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         let cost = |row: usize| if row < first_dear { 0.001 } else { 1.0 };
-        let factors = (0..self.needs.len()).map(|row| problem.add_var(cost(row), (0.0, f64::INFINITY))).collect_vec();
+        let factors = (0..self.needs.len())
+            .map(|row| problem.add_var(cost(row), (0.0, f64::INFINITY)))
+            .collect_vec();
         problem.add_constraint(
-            factors.iter().copied().zip(self.needs.iter().copied()).filter(|term| term.1 != 0.0),
+            factors
+                .iter()
+                .copied()
+                .zip(self.needs.iter().copied())
+                .filter(|term| term.1 != 0.0),
             ComparisonOp::Ge,
             1.0,
         );
@@ -94,7 +130,11 @@ impl Program {
     /// Factors for a sum whose need takes as many moves as can be. `None` if there is no bound on that.
     pub fn longest(&self) -> Option<Vec<i128>> {
         let mut problem = Problem::new(OptimizationDirection::Maximize);
-        let factors = self.needs.iter().map(|&need| problem.add_var(need, (0.0, f64::INFINITY))).collect_vec();
+        let factors = self
+            .needs
+            .iter()
+            .map(|&need| problem.add_var(need, (0.0, f64::INFINITY)))
+            .collect_vec();
         self.factors(problem, &factors, 1.0)
     }
 }
@@ -112,7 +152,14 @@ fn whole_numbers(values: &[f64]) -> Vec<i128> {
             rest = 1.0 / rest.fract();
             (before, denominator) = (denominator, rest.floor() * denominator + before);
         }
-        scale *= if scale * denominator <= LARGEST_DENOMINATOR { denominator.max(1.0) } else { 1.0 };
+        scale *= if scale * denominator <= LARGEST_DENOMINATOR {
+            denominator.max(1.0)
+        } else {
+            1.0
+        };
     }
-    values.iter().map(|value| (value * scale).round().max(0.0) as i128).collect()
+    values
+        .iter()
+        .map(|value| (value * scale).round().max(0.0) as i128)
+        .collect()
 }

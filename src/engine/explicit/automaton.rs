@@ -8,7 +8,8 @@ use itertools::Itertools;
 use crate::circuit::ltl::{Formulas, Goal};
 use crate::circuit::monitor::Monitored;
 use crate::circuit::{Lit, Machine};
-use crate::model::{ExprId, Model, Query, Traits};
+use crate::model::{ExprId, Model, Traits};
+use crate::reduce::UnfoldedQuery;
 
 /// Of each: subformulas that can be demanded, choices in one step, and justice conditions.
 const MOST_BITS: usize = 6;
@@ -37,21 +38,43 @@ pub struct Automaton {
 
 impl Automaton {
     /// `None` if the formula is large, or speaks of the past: its monitor could then need a longer loop than the model.
-    pub fn new(model: &Model, query: &Query) -> Option<Automaton> {
-        let (exprs, formulas) = (&model.exprs, [&[query.formula], query.assumptions(model)].concat());
+    pub fn new(model: &Model, query: &UnfoldedQuery) -> Option<Automaton> {
+        let (exprs, formulas) = (
+            &model.exprs,
+            [&[query.formula], query.assumptions(model)].concat(),
+        );
         let temporal = exprs.cone_with(formulas.iter().copied(), Traits::TEMPORAL);
-        let atoms = temporal.iter().flat_map(|&id| exprs[id].args.iter()).chain(&formulas).copied();
-        let atoms = atoms.filter(|&id| !exprs[id].has(Traits::TEMPORAL)).unique().collect_vec();
+        let atoms = temporal
+            .iter()
+            .flat_map(|&id| exprs[id].args.iter())
+            .chain(&formulas)
+            .copied();
+        let atoms = atoms
+            .filter(|&id| !exprs[id].has(Traits::TEMPORAL))
+            .unique()
+            .collect_vec();
         if atoms.len() > MOST_ATOMS {
             return None;
         }
         let mut machine = Machine::default();
         let leaves = machine.aig.leaves(atoms.len());
-        let leaf = |id: ExprId| atoms.iter().position(|&atom| atom == id).map_or(Lit::FALSE, |place| leaves[place]);
+        let leaf = |id: ExprId| {
+            atoms
+                .iter()
+                .position(|&atom| atom == id)
+                .map_or(Lit::FALSE, |place| leaves[place])
+        };
         let goal = Formulas::new(&mut machine).refuting(exprs, &formulas, leaf, Goal::default());
-        let has_past = goal.nodes.iter().any(|node| node.of_previous_state(0).is_some());
+        let has_past = goal
+            .nodes
+            .iter()
+            .any(|node| node.of_previous_state(0).is_some());
         let monitored = Monitored::new(machine, &goal);
-        let sizes = [monitored.machine.latches.len(), monitored.machine.inputs.len(), monitored.justice.len()];
+        let sizes = [
+            monitored.machine.latches.len(),
+            monitored.machine.inputs.len(),
+            monitored.justice.len(),
+        ];
         let (may_end, may_loop) = (!goal.needs_loop, goal.target().is_none());
         (!has_past && sizes.iter().all(|&size| size <= MOST_BITS)).then(|| Automaton {
             atoms,
@@ -77,8 +100,15 @@ impl Automaton {
         let machine = &self.monitored.machine;
         let mut values = vec![false; machine.aig.len()];
         let latches = machine.latches.iter().map(|latch| latch.now).collect_vec();
-        for (leaves, bits) in [(&self.leaves, atoms), (&latches, demands.into()), (&machine.inputs, guesses.into())] {
-            leaves.iter().enumerate().for_each(|(place, leaf)| values[leaf.node()] = bits >> place & 1 == 1);
+        for (leaves, bits) in [
+            (&self.leaves, atoms),
+            (&latches, demands.into()),
+            (&machine.inputs, guesses.into()),
+        ] {
+            leaves
+                .iter()
+                .enumerate()
+                .for_each(|(place, leaf)| values[leaf.node()] = bits >> place & 1 == 1);
         }
         machine.aig.evaluate(&mut values);
         values
@@ -91,7 +121,14 @@ impl Automaton {
             .initial
             .iter()
             .all(|condition| condition.value(&values))
-            .then(|| mask(machine.latches.iter().map(|latch| latch.start == Some(true))))
+            .then(|| {
+                mask(
+                    machine
+                        .latches
+                        .iter()
+                        .map(|latch| latch.start == Some(true)),
+                )
+            })
     }
 
     /// The ways to meet `demands` in a configuration with these true atoms.
@@ -99,14 +136,26 @@ impl Automaton {
         if let Some(known) = self.choices.get(&(atoms, demands)) {
             return Rc::clone(known);
         }
-        let Monitored { machine, justice, .. } = &self.monitored;
-        let frames = (0..1 << machine.inputs.len()).map(|guesses| self.evaluate(atoms, demands, guesses));
-        let choices =
-            frames.filter(|values| machine.always.iter().all(|condition| condition.value(values))).map(|values| {
-                Choice {
-                    later: mask(machine.latches.iter().map(|latch| latch.next.value(&values))),
-                    just: mask(justice.iter().map(|condition| condition.value(&values))),
-                }
+        let Monitored {
+            machine, justice, ..
+        } = &self.monitored;
+        let frames =
+            (0..1 << machine.inputs.len()).map(|guesses| self.evaluate(atoms, demands, guesses));
+        let choices = frames
+            .filter(|values| {
+                machine
+                    .always
+                    .iter()
+                    .all(|condition| condition.value(values))
+            })
+            .map(|values| Choice {
+                later: mask(
+                    machine
+                        .latches
+                        .iter()
+                        .map(|latch| latch.next.value(&values)),
+                ),
+                just: mask(justice.iter().map(|condition| condition.value(&values))),
             });
         let choices: Rc<[Choice]> = choices.unique().collect();
         self.choices.insert((atoms, demands), Rc::clone(&choices));

@@ -4,7 +4,10 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use crate::engine::counting::Marking;
-use crate::model::{Arith, Compare, Domain, Event, ExprId, Model, Op, Query, Rule, Value, symbol_index, symbol_value};
+use crate::model::{
+    Arith, Compare, Domain, Event, ExprId, Model, Op, Rule, Value, symbol_index, symbol_value,
+};
+use crate::reduce::UnfoldedQuery;
 
 /// Instructions in all programs together.
 const MOST_INSTRUCTIONS: usize = 1_000_000;
@@ -24,7 +27,11 @@ pub struct Shape {
 
 impl Shape {
     pub fn marking(self, row: &[i64]) -> Marking<'_> {
-        Marking { state: row[0] as usize, vars: &row[1..self.answered], counts: &row[self.counts..self.length] }
+        Marking {
+            state: row[0] as usize,
+            vars: &row[1..self.answered],
+            counts: &row[self.counts..self.length],
+        }
     }
 }
 
@@ -66,7 +73,7 @@ fn packed(value: Value) -> i64 {
 
 struct Compiler<'a> {
     model: &'a Model,
-    query: &'a Query,
+    query: &'a UnfoldedQuery,
     shape: Shape,
     answered: HashMap<usize, usize>,
     size: usize,
@@ -76,7 +83,12 @@ impl Compiler<'_> {
     /// The conjunction of `roots`, or the one root's value.
     fn program(&mut self, roots: &[ExprId]) -> Option<Program> {
         let exprs = &self.model.exprs;
-        let mut order = self.model.in_order(roots.iter().copied(), |id| self.query.unfolded.get(&id).copied()).ok()?;
+        let mut order = self
+            .model
+            .in_order(roots.iter().copied(), |id| {
+                self.query.unfolded.get(&id).copied()
+            })
+            .ok()?;
         order.retain(|&id| exprs[id].is_closed());
         self.size += order.len();
         let places: HashMap<ExprId, usize> = order.iter().copied().zip(0..).collect();
@@ -84,28 +96,49 @@ impl Compiler<'_> {
             Op::Const(value) => Instruction::Constant(packed(value)),
             Op::Var(var) => Instruction::Load(1 + var),
             Op::Count(of) => Instruction::Load(self.shape.counts + of),
-            Op::Answered(of) => {
-                self.answered.get(&of).map_or(Instruction::Constant(0), |&place| Instruction::Load(place))
-            }
+            Op::Answered(of) => self
+                .answered
+                .get(&of)
+                .map_or(Instruction::Constant(0), |&place| Instruction::Load(place)),
             Op::At(state) => Instruction::At(state as i64),
             Op::Stuck => Instruction::Stuck,
-            Op::Quantified(..) => Instruction::Apply(Op::And, vec![places[&self.query.unfolded[id]]]),
+            Op::Quantified(..) => {
+                Instruction::Apply(Op::And, vec![places[&self.query.unfolded[id]]])
+            }
             op => Instruction::Apply(op, exprs[*id].args.iter().map(|arg| places[arg]).collect()),
         });
-        let all =
-            (roots.len() > 1).then(|| Instruction::Apply(Op::And, roots.iter().map(|root| places[root]).collect()));
+        let all = (roots.len() > 1)
+            .then(|| Instruction::Apply(Op::And, roots.iter().map(|root| places[root]).collect()));
         (self.size <= MOST_INSTRUCTIONS).then(|| Program(instructions.chain(all).collect()))
     }
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(model: &'a Model, query: &Query, atoms: &[ExprId]) -> Option<Interpreter<'a>> {
+    pub fn new(
+        model: &'a Model,
+        query: &UnfoldedQuery,
+        atoms: &[ExprId],
+    ) -> Option<Interpreter<'a>> {
         let service = &query.service;
-        let answered: HashMap<usize, usize> =
-            query.quantified.iter().positions(|&read| read).zip(1 + model.vars.len()..).collect();
+        let answered: HashMap<usize, usize> = query
+            .quantified
+            .iter()
+            .positions(|&read| read)
+            .zip(1 + model.vars.len()..)
+            .collect();
         let counts = 1 + model.vars.len() + answered.len();
-        let shape = Shape { answered: 1 + model.vars.len(), counts, length: counts + service.types.len() };
-        let mut compiler = Compiler { model, query, shape, answered, size: 0 };
+        let shape = Shape {
+            answered: 1 + model.vars.len(),
+            counts,
+            length: counts + service.types.len(),
+        };
+        let mut compiler = Compiler {
+            model,
+            query,
+            shape,
+            answered,
+            size: 0,
+        };
         let (mut steps, mut leaving) = (Vec::new(), vec![Vec::new(); service.states.len()]);
         for (index, transition) in service.transitions.iter().enumerate() {
             let conditions = transition
@@ -113,7 +146,11 @@ impl<'a> Interpreter<'a> {
                 .into_iter()
                 .chain(transition.updates.iter().filter_map(|update| update.fits))
                 .collect_vec();
-            let guard = if conditions.is_empty() { None } else { Some(compiler.program(&conditions)?) };
+            let guard = if conditions.is_empty() {
+                None
+            } else {
+                Some(compiler.program(&conditions)?)
+            };
             let updates = transition
                 .updates
                 .iter()
@@ -123,20 +160,36 @@ impl<'a> Interpreter<'a> {
                 Event::Request => (counts + of, 1, None),
                 Event::Answer => (counts + of, -1, compiler.answered.get(&of).copied()),
             });
-            steps.push(Step { guard, to: transition.to.map(|state| state as i64), events: events.collect(), updates });
-            let sources = transition.from.clone().unwrap_or_else(|| (0..leaving.len()).collect());
+            steps.push(Step {
+                guard,
+                to: transition.to.map(|state| state as i64),
+                events: events.collect(),
+                updates,
+            });
+            let sources = transition
+                .from
+                .clone()
+                .unwrap_or_else(|| (0..leaving.len()).collect());
             compiler.size += sources.len();
             sources
                 .into_iter()
                 .filter(|_| compiler.size <= MOST_INSTRUCTIONS)
                 .for_each(|state| leaving[state].push(index));
         }
-        let rules =
-            model.vars.iter().zip(1..).filter_map(|(var, place)| {
-                if let Rule::Stepped(value) = var.rule { Some((place, value)) } else { None }
-            });
-        let stepped = rules.map(|(place, value)| Some((place, compiler.program(&[value])?))).collect::<Option<_>>()?;
-        let atoms = atoms.iter().map(|&atom| compiler.program(&[atom])).collect::<Option<_>>()?;
+        let rules = model.vars.iter().zip(1..).filter_map(|(var, place)| {
+            if let Rule::Stepped(value) = var.rule {
+                Some((place, value))
+            } else {
+                None
+            }
+        });
+        let stepped = rules
+            .map(|(place, value)| Some((place, compiler.program(&[value])?)))
+            .collect::<Option<_>>()?;
+        let atoms = atoms
+            .iter()
+            .map(|&atom| compiler.program(&[atom]))
+            .collect::<Option<_>>()?;
         (compiler.size <= MOST_INSTRUCTIONS).then_some(Interpreter {
             model,
             shape,
@@ -149,18 +202,30 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The first configurations, unless there are more than `most`.
-    pub fn starts(&self, query: &Query, most: usize) -> Option<Vec<Vec<i64>>> {
-        let values = self.model.vars.iter().map(|var| match (var.start, &var.domain) {
-            (Some(start), _) => vec![packed(start)],
-            (_, &Domain::Range(low, high)) => (low..=high).take(most + 1).collect(),
-            (_, Domain::Enum(values)) => values.iter().copied().map(packed).collect(),
-            _ => vec![0, 1],
+    pub fn starts(&self, query: &UnfoldedQuery, most: usize) -> Option<Vec<Vec<i64>>> {
+        let values = self
+            .model
+            .vars
+            .iter()
+            .map(|var| match (var.start, &var.domain) {
+                (Some(start), _) => vec![packed(start)],
+                (_, &Domain::Range(low, high)) => (low..=high).take(most + 1).collect(),
+                (_, Domain::Enum(values)) => values.iter().copied().map(packed).collect(),
+                _ => vec![0, 1],
+            });
+        let choices = [query
+            .service
+            .initial
+            .iter()
+            .map(|&state| state as i64)
+            .collect_vec()]
+        .into_iter()
+        .chain(values);
+        let rows = choices.multi_cartesian_product().take(most + 1).map(|row| {
+            row.into_iter()
+                .pad_using(self.shape.length, |_| 0)
+                .collect()
         });
-        let choices = [query.service.initial.iter().map(|&state| state as i64).collect_vec()].into_iter().chain(values);
-        let rows = choices
-            .multi_cartesian_product()
-            .take(most + 1)
-            .map(|row| row.into_iter().pad_using(self.shape.length, |_| 0).collect());
         Some(rows.collect_vec()).filter(|rows| rows.len() <= most)
     }
 
@@ -168,11 +233,13 @@ impl<'a> Interpreter<'a> {
     pub fn values(&self, row: &[i64]) -> Vec<Value> {
         let values = self.model.vars.iter().zip(&row[1..]);
         values
-            .map(
-                |(var, &value)| {
-                    if matches!(var.domain, Domain::Enum(_)) { symbol_value(value as usize) } else { value.into() }
-                },
-            )
+            .map(|(var, &value)| {
+                if matches!(var.domain, Domain::Enum(_)) {
+                    symbol_value(value as usize)
+                } else {
+                    value.into()
+                }
+            })
             .collect()
     }
 
@@ -182,9 +249,20 @@ impl<'a> Interpreter<'a> {
         let mut stuck = 1;
         for &index in &self.leaving[row[0] as usize] {
             let step = &self.steps[index];
-            if step.events.iter().all(|&(count, change, _)| change > 0 || row[count] != 0) {
-                let guard = step.guard.as_ref().map_or(1, |guard| guard.run(&mut self.registers, row, 0));
-                let is_sure = guard == 1 && step.events.iter().all(|&(count, change, _)| change > 0 || row[count] > 0);
+            if step
+                .events
+                .iter()
+                .all(|&(count, change, _)| change > 0 || row[count] != 0)
+            {
+                let guard = step
+                    .guard
+                    .as_ref()
+                    .map_or(1, |guard| guard.run(&mut self.registers, row, 0));
+                let is_sure = guard == 1
+                    && step
+                        .events
+                        .iter()
+                        .all(|&(count, change, _)| change > 0 || row[count] > 0);
                 stuck = if is_sure || stuck == 0 {
                     0
                 } else if guard == 0 {
@@ -196,24 +274,36 @@ impl<'a> Interpreter<'a> {
             }
         }
         steps.extend((stuck != 0).then_some(None));
-        self.atoms.iter().enumerate().fold((0, 0), |(holding, unknown), (place, atom)| {
-            let value = atom.run(&mut self.registers, row, stuck);
-            (holding | u64::from(value == 1) << place, unknown | u64::from(value == UNKNOWN) << place)
-        })
+        self.atoms
+            .iter()
+            .enumerate()
+            .fold((0, 0), |(holding, unknown), (place, atom)| {
+                let value = atom.run(&mut self.registers, row, stuck);
+                (
+                    holding | u64::from(value == 1) << place,
+                    unknown | u64::from(value == UNKNOWN) << place,
+                )
+            })
     }
 
     /// Writes the configuration after `step` to the start of `next`.
     pub fn take(&mut self, row: &[i64], step: Option<usize>, next: &mut [i64]) {
         next[..self.shape.length].copy_from_slice(&row[..self.shape.length]);
         next[self.shape.answered..self.shape.counts].fill(0);
-        self.stepped.iter().for_each(|(place, value)| next[*place] = value.run(&mut self.registers, row, 0));
-        let Some(step) = step.map(|index| &self.steps[index]) else { return };
+        self.stepped
+            .iter()
+            .for_each(|(place, value)| next[*place] = value.run(&mut self.registers, row, 0));
+        let Some(step) = step.map(|index| &self.steps[index]) else {
+            return;
+        };
         next[0] = step.to.unwrap_or(row[0]);
         for &(count, change, answered) in &step.events {
             next[count] += if row[count] == UNKNOWN { 0 } else { change };
             answered.into_iter().for_each(|place| next[place] = 1);
         }
-        step.updates.iter().for_each(|(place, value)| next[*place] = value.run(&mut self.registers, row, 0));
+        step.updates
+            .iter()
+            .for_each(|(place, value)| next[*place] = value.run(&mut self.registers, row, 0));
     }
 }
 

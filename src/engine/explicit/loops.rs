@@ -25,8 +25,13 @@ impl Progress {
     pub const LENGTH: usize = 3;
 
     pub fn write(self, row: &mut [i64]) {
-        let bits = i64::from(self.passed) | i64::from(self.demands) << 1 | i64::from(self.seen) << 9;
-        row.copy_from_slice(&[bits, self.opened.map_or(0, |id| id as i64 + 1), self.dipped as i64]);
+        let bits =
+            i64::from(self.passed) | i64::from(self.demands) << 1 | i64::from(self.seen) << 9;
+        row.copy_from_slice(&[
+            bits,
+            self.opened.map_or(0, |id| id as i64 + 1),
+            self.dipped as i64,
+        ]);
     }
 
     pub fn read(row: &[i64]) -> Progress {
@@ -67,14 +72,17 @@ impl Loops {
     }
 
     pub fn size(&self) -> usize {
-        self.starts.size() + 4 * self.distances.len() * self.distances.values().next().map_or(0, Vec::len)
+        self.starts.size()
+            + 4 * self.distances.len() * self.distances.values().next().map_or(0, Vec::len)
     }
 
     /// The loops that can start in this configuration, each with what it demands there.
     pub fn open(&mut self, row: &[i64], demands: Demands) -> Vec<(usize, Demands)> {
         let node = self.outline.node(&row[..self.shape.counts], demands);
         let opened = self.outline.loop_starts(node).map(|node| {
-            let id = self.starts.insert(&[&row[self.shape.counts..self.shape.length], &[node as i64]].concat());
+            let id = self
+                .starts
+                .insert(&[&row[self.shape.counts..self.shape.length], &[node as i64]].concat());
             (id, self.outline.demands(node))
         });
         opened.collect()
@@ -82,9 +90,16 @@ impl Loops {
 
     /// At least this many more steps are needed; `None` if there is no way. Inside a loop, 0 means that it is closed.
     pub fn steps_from(&mut self, row: &[i64], progress: Progress) -> Option<usize> {
-        let node = self.outline.node(&row[..self.shape.counts], progress.demands);
+        let node = self
+            .outline
+            .node(&row[..self.shape.counts], progress.demands);
         let Some(opened) = progress.opened else {
-            return self.outline.before_loop.get(node).filter(|&&steps| steps != FAR).map(|&steps| steps as usize);
+            return self
+                .outline
+                .before_loop
+                .get(node)
+                .filter(|&&steps| steps != FAR)
+                .map(|&steps| steps as usize);
         };
         self.starts.read(opened, &mut self.start);
         let (&first, counts) = self.start.split_last()?;
@@ -92,15 +107,26 @@ impl Loops {
         let (mut most, mut total) = (0, 0);
         for (of, (&before, &now)) in counts.iter().zip(&row[self.shape.counts..]).enumerate() {
             // A count may end higher than it began only if it never dipped.
-            let change = if now < before || progress.dipped >> of & 1 == 1 { (before - now).abs() } else { 0 };
+            let change = if now < before || progress.dipped >> of & 1 == 1 {
+                (before - now).abs()
+            } else {
+                0
+            };
             if change > 0 && !events[of][usize::from(now > before)] {
                 return None;
             }
             (most, total) = (most.max(change), total + change);
         }
-        let distances =
-            self.distances.entry(first as usize).or_insert_with(|| self.outline.distances_back_to(first as usize));
-        let steps = *distances.get(self.outline.place(node, progress.seen)).filter(|&&steps| steps != FAR)?;
-        Some(most.max((total + self.most_events - 1) / self.most_events).max(steps.into()) as usize)
+        let distances = self
+            .distances
+            .entry(first as usize)
+            .or_insert_with(|| self.outline.distances_back_to(first as usize));
+        let steps = *distances
+            .get(self.outline.place(node, progress.seen))
+            .filter(|&&steps| steps != FAR)?;
+        Some(
+            most.max((total + self.most_events - 1) / self.most_events)
+                .max(steps.into()) as usize,
+        )
     }
 }

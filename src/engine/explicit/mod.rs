@@ -21,7 +21,7 @@ use self::outline::Outline;
 use self::store::Store;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem};
-use crate::model::{Language, Witness};
+use crate::model::{Stepping, Witness};
 use crate::turn::{Turn, Work};
 
 pub struct Explicit;
@@ -35,6 +35,10 @@ const MOST_TYPES_IN_LOOPS: usize = 64;
 impl Method for Explicit {
     fn name(&self) -> &'static str {
         "explicit"
+    }
+
+    fn takes(&self, problem: &Problem) -> bool {
+        problem.model.stepping == Stepping::Transitions && problem.query.slots.is_none()
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
@@ -75,20 +79,34 @@ impl<'a> Search<'a> {
     /// `None` if the problem is not of a kind that this search takes.
     fn new(problem: &'a Problem, turn: &Turn) -> Work<Option<Search<'a>>> {
         let Problem { model, query, .. } = problem;
-        let is_exact_service = model.language == Language::Service && query.slots.is_none();
-        let Some(mut automaton) = is_exact_service.then(|| Automaton::new(model, query)).flatten() else {
+        let Some(mut automaton) = Automaton::new(model, query) else {
             return Ok(None);
         };
-        let Some(mut interpreter) = Interpreter::new(model, query, &automaton.atoms) else { return Ok(None) };
-        let Some(starts) = interpreter.starts(query, MOST_STARTS) else { return Ok(None) };
+        let Some(mut interpreter) = Interpreter::new(model, query, &automaton.atoms) else {
+            return Ok(None);
+        };
+        let Some(starts) = interpreter.starts(query, MOST_STARTS) else {
+            return Ok(None);
+        };
         let mut loops = None;
         if automaton.may_loop {
             let outline = Outline::new(query, &mut interpreter, &mut automaton, &starts, turn)?;
-            let Some(outline) = outline.filter(|_| query.service.types.len() <= MOST_TYPES_IN_LOOPS) else {
+            let Some(outline) =
+                outline.filter(|_| query.service.types.len() <= MOST_TYPES_IN_LOOPS)
+            else {
                 return Ok(None);
             };
-            let most_events = query.service.transitions.iter().map(|transition| transition.events.len()).max();
-            loops = Some(Loops::new(outline, interpreter.shape, most_events.unwrap_or(0)));
+            let most_events = query
+                .service
+                .transitions
+                .iter()
+                .map(|transition| transition.events.len())
+                .max();
+            loops = Some(Loops::new(
+                outline,
+                interpreter.shape,
+                most_events.unwrap_or(0),
+            ));
         }
         let guide = Guide::new(model, query);
         let mut search = Search {
@@ -105,8 +123,20 @@ impl<'a> Search<'a> {
             let (atoms, _) = search.interpreter.look(&row, &mut Vec::new());
             if let Some(demands) = search.automaton.start(atoms) {
                 row.extend([0; Progress::LENGTH]);
-                let link = Link { depth: 0, parent: search.nodes.len() as u32, step: 0, is_expanded: false };
-                search.reach(&mut row, Progress { demands, ..Progress::default() }, link);
+                let link = Link {
+                    depth: 0,
+                    parent: search.nodes.len() as u32,
+                    step: 0,
+                    is_expanded: false,
+                };
+                search.reach(
+                    &mut row,
+                    Progress {
+                        demands,
+                        ..Progress::default()
+                    },
+                    link,
+                );
             }
         }
         Ok(Some(search))
@@ -119,11 +149,15 @@ impl<'a> Search<'a> {
             steps = guide.steps_from(self.interpreter.shape.marking(row))?;
             progress.passed = steps == 0;
         }
-        self.loops.as_mut().map_or(Some(steps), |loops| Some(steps.max(loops.steps_from(row, *progress)?)))
+        self.loops.as_mut().map_or(Some(steps), |loops| {
+            Some(steps.max(loops.steps_from(row, *progress)?))
+        })
     }
 
     fn reach(&mut self, row: &mut [i64], mut progress: Progress, link: Link) {
-        let Some(estimate) = self.estimate(row, &mut progress) else { return };
+        let Some(estimate) = self.estimate(row, &mut progress) else {
+            return;
+        };
         progress.write(&mut row[self.interpreter.shape.length..]);
         let node = self.nodes.insert(row);
         match self.links.get_mut(node) {
@@ -131,7 +165,11 @@ impl<'a> Search<'a> {
             Some(known) => *known = link,
             None => self.links.push(link),
         }
-        self.queue.push((Reverse(link.depth.saturating_add(estimate as u32)), link.depth, node as u32));
+        self.queue.push((
+            Reverse(link.depth.saturating_add(estimate as u32)),
+            link.depth,
+            node as u32,
+        ));
     }
 
     fn run(&mut self, turn: &Turn) -> Work<Option<Witness>> {
@@ -142,7 +180,10 @@ impl<'a> Search<'a> {
             if std::mem::replace(&mut self.links[node as usize].is_expanded, true) {
                 continue;
             }
-            (total as usize).checked_sub(1).into_iter().for_each(|clean| self.problem.clean_to(clean));
+            (total as usize)
+                .checked_sub(1)
+                .into_iter()
+                .for_each(|clean| self.problem.clean_to(clean));
             self.nodes.read(node as usize, &mut row);
             let mut progress = Progress::read(&row[shape.length..]);
             expanded += 1;
@@ -152,29 +193,41 @@ impl<'a> Search<'a> {
                     return Ok(None);
                 }
                 // A linear program for better estimates may take as long as the search has since the last.
-                if let Some(guide) = self
-                    .guide
-                    .as_mut()
-                    .filter(|guide| !progress.passed && last_lesson.elapsed() > guide.cost_of_learning() * patience)
-                {
-                    patience = if guide.learn(shape.marking(&row)) { 1 } else { patience.saturating_mul(2) };
+                if let Some(guide) = self.guide.as_mut().filter(|guide| {
+                    !progress.passed && last_lesson.elapsed() > guide.cost_of_learning() * patience
+                }) {
+                    patience = if guide.learn(shape.marking(&row)) {
+                        1
+                    } else {
+                        patience.saturating_mul(2)
+                    };
                     last_lesson = Instant::now();
                 }
             }
-            match self.estimate(&row, &mut progress).map(|estimate| depth.saturating_add(estimate as u32)) {
+            match self
+                .estimate(&row, &mut progress)
+                .map(|estimate| depth.saturating_add(estimate as u32))
+            {
                 // The guide has learnt something since this node was queued.
                 Some(higher) if higher > total => {
                     self.links[node as usize].is_expanded = false;
                     self.queue.push((Reverse(higher), depth, node));
                 }
-                Some(total) if (progress.opened.is_some() && total == depth) || self.expand(node, &row, progress) => {
+                Some(total)
+                    if (progress.opened.is_some() && total == depth)
+                        || self.expand(node, &row, progress) =>
+                {
                     return Ok(Some(self.witness(node)));
                 }
                 _ => {}
             }
         }
         // No counterexample exists, but only a prover's word is taken for that.
-        self.problem.settings.depth.into_iter().for_each(|depth| self.problem.clean_to(depth));
+        self.problem
+            .settings
+            .depth
+            .into_iter()
+            .for_each(|depth| self.problem.clean_to(depth));
         Ok(None)
     }
 
@@ -190,38 +243,63 @@ impl<'a> Search<'a> {
         let (mut steps, mut next) = (Vec::new(), row.to_vec());
         let (atoms, _) = self.interpreter.look(row, &mut steps);
         if self.automaton.may_end
-            && self.automaton.choices(atoms, progress.demands).iter().any(|choice| choice.later == 0)
+            && self
+                .automaton
+                .choices(atoms, progress.demands)
+                .iter()
+                .any(|choice| choice.later == 0)
         {
             return true;
         }
         let mut ways = vec![progress];
         if let Some(loops) = self.loops.as_mut().filter(|_| progress.opened.is_none()) {
-            ways.extend(loops.open(row, progress.demands).into_iter().map(|(id, demands)| Progress {
-                opened: Some(id),
-                demands,
-                ..progress
-            }));
+            ways.extend(
+                loops
+                    .open(row, progress.demands)
+                    .into_iter()
+                    .map(|(id, demands)| Progress {
+                        opened: Some(id),
+                        demands,
+                        ..progress
+                    }),
+            );
         }
-        let counts =
-            row[self.interpreter.shape.counts..].iter().zip(&self.problem.query.thresholds).take(MOST_TYPES_IN_LOOPS);
+        let counts = row[self.interpreter.shape.counts..]
+            .iter()
+            .zip(&self.problem.query.thresholds)
+            .take(MOST_TYPES_IN_LOOPS);
         let low = counts
             .enumerate()
-            .fold(0, |low, (of, (&count, &threshold))| low | u64::from((count as u64) < threshold) << of);
+            .fold(0, |low, (of, (&count, &threshold))| {
+                low | u64::from((count as u64) < threshold) << of
+            });
         let depth = self.links[node as usize].depth + 1;
         for way in ways {
             let choices = self.automaton.choices(atoms, way.demands);
             for &step in &steps {
                 self.interpreter.take(row, step, &mut next);
                 for choice in choices.iter() {
-                    let (seen, dipped) =
-                        if way.opened.is_some() { (way.seen | choice.just, way.dipped | low) } else { (0, 0) };
+                    let (seen, dipped) = if way.opened.is_some() {
+                        (way.seen | choice.just, way.dipped | low)
+                    } else {
+                        (0, 0)
+                    };
                     let link = Link {
                         depth,
                         parent: node,
                         step: step.map_or(0, |index| index as u32 + 1),
                         is_expanded: false,
                     };
-                    self.reach(&mut next, Progress { demands: choice.later, seen, dipped, ..way }, link);
+                    self.reach(
+                        &mut next,
+                        Progress {
+                            demands: choice.later,
+                            seen,
+                            dipped,
+                            ..way
+                        },
+                        link,
+                    );
                 }
             }
         }
@@ -229,8 +307,11 @@ impl<'a> Search<'a> {
     }
 
     fn witness(&self, last: u32) -> Witness {
-        let parent =
-            |&node: &u32| Some(self.links[node as usize]).filter(|link| link.depth > 0).map(|link| link.parent);
+        let parent = |&node: &u32| {
+            Some(self.links[node as usize])
+                .filter(|link| link.depth > 0)
+                .map(|link| link.parent)
+        };
         let path: Vec<u32> = std::iter::successors(Some(last), parent).collect();
         let mut row = vec![0; self.interpreter.shape.length + Progress::LENGTH];
         let mut witness = Witness::default();
@@ -240,8 +321,12 @@ impl<'a> Search<'a> {
             match at.checked_sub(1) {
                 None => witness.start = row[0] as usize,
                 Some(before) => {
-                    witness.fired.push((self.links[node as usize].step as usize).checked_sub(1));
-                    let is_in_loop = Progress::read(&row[self.interpreter.shape.length..]).opened.is_some();
+                    witness
+                        .fired
+                        .push((self.links[node as usize].step as usize).checked_sub(1));
+                    let is_in_loop = Progress::read(&row[self.interpreter.shape.length..])
+                        .opened
+                        .is_some();
                     witness.loop_start = witness.loop_start.or(is_in_loop.then_some(before));
                 }
             }

@@ -12,7 +12,8 @@ use petgraph::visit::{EdgeRef, NodeFiltered};
 use super::automaton::{Automaton, Choice, Demands};
 use super::interpreter::{Interpreter, UNKNOWN};
 use super::store::Store;
-use crate::model::{Event, Query, Service};
+use crate::model::{Event, Service};
+use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
 const MOST_EDGES: usize = 400_000;
@@ -46,21 +47,36 @@ pub struct Outline {
 /// The sets of bits within `all` that include `least`.
 pub fn supersets(least: u64, all: u64) -> impl Iterator<Item = u64> {
     let free = all & !least;
-    std::iter::successors(Some(free), move |&more| (more != 0).then(|| (more - 1) & free)).map(move |more| least | more)
+    std::iter::successors(Some(free), move |&more| {
+        (more != 0).then(|| (more - 1) & free)
+    })
+    .map(move |more| least | more)
 }
 
 /// Counts that stand for all counts, unless they are too many.
-fn count_classes(query: &Query) -> Option<Vec<Vec<i64>>> {
-    let classes = query.thresholds.iter().map(|&threshold| 0..=threshold.max(1) as i64).multi_cartesian_product();
-    Some(classes.take(MOST_COUNT_CLASSES + 1).collect_vec()).filter(|classes| classes.len() <= MOST_COUNT_CLASSES)
+fn count_classes(query: &UnfoldedQuery) -> Option<Vec<Vec<i64>>> {
+    let classes = query
+        .thresholds
+        .iter()
+        .map(|&threshold| 0..=threshold.max(1) as i64)
+        .multi_cartesian_product();
+    Some(classes.take(MOST_COUNT_CLASSES + 1).collect_vec())
+        .filter(|classes| classes.len() <= MOST_COUNT_CLASSES)
 }
 
 /// A stutter that cannot happen would be a cycle of one step, and spoil every estimate.
-fn may_be_stuck(interpreter: &mut Interpreter<'_>, row: &[i64], classes: Option<&[Vec<i64>]>) -> bool {
+fn may_be_stuck(
+    interpreter: &mut Interpreter<'_>,
+    row: &[i64],
+    classes: Option<&[Vec<i64>]>,
+) -> bool {
     let mut steps = Vec::new();
     classes.is_none_or(|classes| {
         classes.iter().any(|counts| {
-            interpreter.look(&[&row[..interpreter.shape.counts], counts].concat(), &mut steps);
+            interpreter.look(
+                &[&row[..interpreter.shape.counts], counts].concat(),
+                &mut steps,
+            );
             steps.contains(&None)
         })
     })
@@ -69,7 +85,7 @@ fn may_be_stuck(interpreter: &mut Interpreter<'_>, row: &[i64], classes: Option<
 impl Outline {
     /// `None` if it is too large, or a variable is assigned a count.
     pub fn new(
-        query: &Query,
+        query: &UnfoldedQuery,
         interpreter: &mut Interpreter<'_>,
         automaton: &mut Automaton,
         starts: &[Vec<i64>],
@@ -81,7 +97,11 @@ impl Outline {
         for start in starts {
             parts.insert(&start[..shape.counts]);
         }
-        let (mut row, mut next, mut steps) = (vec![UNKNOWN; shape.length], vec![0; shape.length], Vec::new());
+        let (mut row, mut next, mut steps) = (
+            vec![UNKNOWN; shape.length],
+            vec![0; shape.length],
+            Vec::new(),
+        );
         let mut merged: HashMap<(u64, u64, Demands), Vec<Choice>> = HashMap::new();
         let (mut part, classes) = (0, count_classes(query));
         while part < parts.len() {
@@ -93,7 +113,11 @@ impl Outline {
             }
             let targets = steps.iter().map(|&step| {
                 interpreter.take(&row, step, &mut next);
-                (step, parts.insert(&next[..shape.counts]), next[..shape.counts].contains(&UNKNOWN))
+                (
+                    step,
+                    parts.insert(&next[..shape.counts]),
+                    next[..shape.counts].contains(&UNKNOWN),
+                )
             });
             let targets = targets.collect_vec();
             if unknown.count_ones() > MOST_UNKNOWN_ATOMS
@@ -103,24 +127,37 @@ impl Outline {
                 return Ok(None);
             }
             for demands in 0..=all {
-                let choices = merged.entry((holding, unknown, demands)).or_insert_with(|| {
-                    let choices = supersets(holding, holding | unknown)
-                        .flat_map(|atoms| automaton.choices(atoms, demands).to_vec());
-                    choices
-                        .flat_map(|choice| {
-                            supersets(choice.later.into(), all.into())
-                                .map(move |later| Choice { later: later as Demands, ..choice })
-                        })
-                        .unique()
-                        .collect()
-                });
+                let choices = merged
+                    .entry((holding, unknown, demands))
+                    .or_insert_with(|| {
+                        let choices = supersets(holding, holding | unknown)
+                            .flat_map(|atoms| automaton.choices(atoms, demands).to_vec());
+                        choices
+                            .flat_map(|choice| {
+                                supersets(choice.later.into(), all.into()).map(move |later| {
+                                    Choice {
+                                        later: later as Demands,
+                                        ..choice
+                                    }
+                                })
+                            })
+                            .unique()
+                            .collect()
+                    });
                 let node = part * sets + usize::from(demands);
-                ends.extend((automaton.may_end && choices.iter().any(|choice| choice.later == 0)).then_some(node));
-                for (&(step, target, _), choice) in targets.iter().cartesian_product(choices.iter()) {
+                ends.extend(
+                    (automaton.may_end && choices.iter().any(|choice| choice.later == 0))
+                        .then_some(node),
+                );
+                for (&(step, target, _), choice) in targets.iter().cartesian_product(choices.iter())
+                {
                     edges.push((
                         node as u32,
                         (target * sets + usize::from(choice.later)) as u32,
-                        Edge { just: choice.just, step },
+                        Edge {
+                            just: choice.just,
+                            step,
+                        },
                     ));
                 }
             }
@@ -151,23 +188,33 @@ impl Outline {
         let nodes = self.graph.node_count();
         let components = self.fair_components(&vec![true; nodes]);
         self.component = vec![None; nodes];
-        components
-            .iter()
-            .enumerate()
-            .for_each(|(index, nodes)| nodes.iter().for_each(|node| self.component[node.index()] = Some(index)));
+        components.iter().enumerate().for_each(|(index, nodes)| {
+            nodes
+                .iter()
+                .for_each(|node| self.component[node.index()] = Some(index))
+        });
         self.events = vec![vec![[false; 2]; service.types.len()]; components.len()];
         for edge in self.graph.edge_references() {
             if let Some(index) = self.component[edge.source().index()]
                 .filter(|&index| self.component[edge.target().index()] == Some(index))
             {
-                let events = edge.weight().step.iter().flat_map(|&step| &service.transitions[step].events);
-                events.for_each(|&(event, of)| self.events[index][of][usize::from(event == Event::Answer)] = true);
+                let events = edge
+                    .weight()
+                    .step
+                    .iter()
+                    .flat_map(|&step| &service.transitions[step].events);
+                events.for_each(|&(event, of)| {
+                    self.events[index][of][usize::from(event == Event::Answer)] = true
+                });
             }
         }
         let shortest = self.shortest_fair_cycle(components, turn)?;
         // A loop may start with more demands than the run brings.
         let on_cycle = (0..nodes).filter(|&node| self.loop_starts(node).next().is_some());
-        let (to_cycle, to_end) = (self.distances_to(on_cycle), self.distances_to(ends.into_iter()));
+        let (to_cycle, to_end) = (
+            self.distances_to(on_cycle),
+            self.distances_to(ends.into_iter()),
+        );
         self.before_loop = to_cycle
             .into_iter()
             .zip(to_end)
@@ -179,7 +226,8 @@ impl Outline {
     /// The nodes on fair cycles that have the part of `node` and at least its demands.
     pub fn loop_starts(&self, node: usize) -> impl Iterator<Item = usize> {
         let demands = node % self.sets;
-        let nodes = supersets(demands as u64, self.sets as u64 - 1).map(move |more| node - demands + more as usize);
+        let nodes = supersets(demands as u64, self.sets as u64 - 1)
+            .map(move |more| node - demands + more as usize);
         nodes.filter(|&node| self.component[node].is_some())
     }
 
@@ -189,7 +237,10 @@ impl Outline {
 
     /// The components of the `present` nodes that have a cycle through every justice condition.
     fn fair_components(&self, present: &[bool]) -> Vec<Vec<NodeIndex>> {
-        let mut components = kosaraju_scc(&NodeFiltered::from_fn(&self.graph, |node: NodeIndex| present[node.index()]));
+        let mut components =
+            kosaraju_scc(&NodeFiltered::from_fn(&self.graph, |node: NodeIndex| {
+                present[node.index()]
+            }));
         let mut member = vec![usize::MAX; present.len()];
         components
             .iter()
@@ -200,7 +251,10 @@ impl Outline {
                 .iter()
                 .flat_map(|&node| self.graph.edges(node))
                 .filter(|edge| member[edge.target().index()] == member[edge.source().index()]);
-            inner.map(|edge| edge.weight().just).reduce(|seen, just| seen | just) == Some(self.all_just)
+            inner
+                .map(|edge| edge.weight().just)
+                .reduce(|seen, just| seen | just)
+                == Some(self.all_just)
         });
         components
     }
@@ -213,7 +267,10 @@ impl Outline {
         {
             turn.poll()?;
             let mut present = vec![false; self.graph.node_count()];
-            components.iter().flatten().for_each(|node| present[node.index()] = true);
+            components
+                .iter()
+                .flatten()
+                .for_each(|node| present[node.index()] = true);
             for node in (first.index() / self.sets * self.sets..).take(self.sets) {
                 if std::mem::take(&mut present[node]) {
                     shortest = shortest.min(self.cycle_length(node, &self.distances_back_to(node)));
@@ -246,14 +303,19 @@ impl Outline {
     pub fn distances_back_to(&self, start: usize) -> Vec<u32> {
         let mut distances = vec![FAR; self.place(self.graph.node_count(), 0)];
         let demands = start % self.sets;
-        let arrivals =
-            (0..self.sets).filter(|fewer| fewer & !demands == 0).map(|fewer| (start - demands + fewer, self.all_just));
+        let arrivals = (0..self.sets)
+            .filter(|fewer| fewer & !demands == 0)
+            .map(|fewer| (start - demands + fewer, self.all_just));
         let mut queue: VecDeque<(usize, u8)> = arrivals.collect();
-        queue.iter().for_each(|&(node, seen)| distances[self.place(node, seen)] = 0);
+        queue
+            .iter()
+            .for_each(|&(node, seen)| distances[self.place(node, seen)] = 0);
         while let Some((node, seen)) = queue.pop_front() {
             let distance = distances[self.place(node, seen)] + 1;
-            for edge in
-                self.graph.edges_directed(NodeIndex::new(node), Incoming).filter(|edge| edge.weight().just & !seen == 0)
+            for edge in self
+                .graph
+                .edges_directed(NodeIndex::new(node), Incoming)
+                .filter(|edge| edge.weight().just & !seen == 0)
             {
                 for before in supersets((seen & !edge.weight().just).into(), seen.into()) {
                     let known = &mut distances[self.place(edge.source().index(), before as u8)];
@@ -272,7 +334,11 @@ impl Outline {
         let mut queue: VecDeque<usize> = targets.collect();
         queue.iter().for_each(|&node| distances[node] = 0);
         while let Some(node) = queue.pop_front() {
-            for before in self.graph.neighbors_directed(NodeIndex::new(node), Incoming).map(NodeIndex::index) {
+            for before in self
+                .graph
+                .neighbors_directed(NodeIndex::new(node), Incoming)
+                .map(NodeIndex::index)
+            {
                 if distances[before] == FAR {
                     distances[before] = distances[node] + 1;
                     queue.push_back(before);

@@ -17,26 +17,40 @@ impl Pdr<'_> {
     pub(super) fn learn(&mut self, mut level: usize, cube: &[Lit], persist: bool) -> Work<usize> {
         let core = self.frames.core(level, cube)?;
         let mut cube = self.minimise(level, core, persist)?;
-        while level < self.frames.top() && !self.frames.can_enter(level + 1, &cube, true, &self.activity)? {
+        while level < self.frames.top()
+            && !self
+                .frames
+                .can_enter(level + 1, &cube, true, &self.activity)?
+        {
             level += 1;
             cube = self.frames.core(level, &cube)?;
         }
         self.bump /= ACTIVITY_DECAY;
         if self.bump > 1e100 {
-            self.activity.iter_mut().for_each(|activity| *activity /= self.bump);
+            self.activity
+                .iter_mut()
+                .for_each(|activity| *activity /= self.bump);
             self.bump = 1.0;
         }
-        cube.iter().for_each(|lit| self.activity[lit.node()] += self.bump);
+        cube.iter()
+            .for_each(|lit| self.activity[lit.node()] += self.bump);
         self.frames.add(cube, 1, level);
         Ok(level)
     }
 
     fn minimise(&mut self, level: usize, mut cube: Cube, persist: bool) -> Work<Cube> {
         // A lemma like one in the frame below is the likeliest to be pushed, so that one's literals are tried last.
-        let familiar = self.frames.cover(&cube, level - 1).cloned().unwrap_or_default();
+        let familiar = self
+            .frames
+            .cover(&cube, level - 1)
+            .cloned()
+            .unwrap_or_default();
         let rank = |lit: &Lit| (familiar.contains(lit), self.activity[lit.node()]);
-        let order =
-            cube.iter().copied().sorted_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+        let order = cube.iter().copied().sorted_by(|a, b| {
+            rank(a)
+                .partial_cmp(&rank(b))
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
         let mut needed = Vec::new();
         for lit in order {
             if cube.contains(&lit) {
@@ -51,17 +65,27 @@ impl Pdr<'_> {
     }
 
     /// A part of `cube` that cannot be entered at `level`. It gives up on parts that lack a `needed` literal.
-    fn blocked_part(&mut self, level: usize, mut cube: Cube, needed: &[Lit], persist: bool) -> Work<Option<Cube>> {
+    fn blocked_part(
+        &mut self,
+        level: usize,
+        mut cube: Cube,
+        needed: &[Lit],
+        persist: bool,
+    ) -> Work<Option<Cube>> {
         let mut obstacles = 0;
         while self.frames.first_state_in(&cube)?.is_none() {
             if !self.frames.can_enter(level, &cube, true, &self.activity)? {
                 return self.frames.core(level, &cube).map(Some);
             }
-            let (shared, lost): (Cube, Cube) = cube.iter().partition(|&&lit| self.frames.held_before(level, lit));
+            let (shared, lost): (Cube, Cube) = cube
+                .iter()
+                .partition(|&&lit| self.frames.held_before(level, lit));
             if persist && obstacles < MOST_OBSTACLES && level > 1 {
                 let obstacle = self.frames.predecessor(level, &cube, &self.activity)?.cube;
                 if self.frames.first_state_in(&obstacle)?.is_none()
-                    && !self.frames.can_enter(level - 1, &obstacle, true, &self.activity)?
+                    && !self
+                        .frames
+                        .can_enter(level - 1, &obstacle, true, &self.activity)?
                 {
                     self.learn(level - 1, &obstacle, false)?;
                     obstacles += 1;

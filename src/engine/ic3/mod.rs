@@ -10,7 +10,7 @@ use std::sync::Arc;
 use self::frames::{Cube, Frames, Predecessor};
 use super::certificate::Certificate;
 use super::prover::{Finding, Prover};
-use super::{Method, Outcome, Problem};
+use super::{Method, Outcome, Problem, Shape};
 use crate::circuit::{Lit, Machine, Run};
 use crate::turn::{Turn, Work};
 
@@ -19,6 +19,14 @@ pub struct Ic3;
 impl Method for Ic3 {
     fn name(&self) -> &'static str {
         "ic3"
+    }
+
+    fn weight(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Transitions => 6,
+            Shape::Bits => 3,
+            Shape::Abstraction => 8,
+        }
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
@@ -47,7 +55,12 @@ pub struct Pdr<'a> {
 
 impl<'a> Pdr<'a> {
     /// Only steps from frames where `before_steps` holds are looked at.
-    pub fn new(machine: &'a Machine, before_steps: Lit, problem: &'a Problem, turn: &'a Arc<Turn>) -> Pdr<'a> {
+    pub fn new(
+        machine: &'a Machine,
+        before_steps: Lit,
+        problem: &'a Problem,
+        turn: &'a Arc<Turn>,
+    ) -> Pdr<'a> {
         Pdr {
             frames: Frames::new(machine, before_steps, problem, turn),
             activity: vec![0.0; machine.aig.len()],
@@ -61,10 +74,15 @@ impl<'a> Pdr<'a> {
             return Ok(Finding::Unsafe(run));
         }
         loop {
-            while let Some((predecessor, last_inputs)) = self.frames.before_bad(bad, &self.activity)? {
+            while let Some((predecessor, last_inputs)) =
+                self.frames.before_bad(bad, &self.activity)?
+            {
                 if let Some(mut frames) = self.block(predecessor)? {
                     frames.push(last_inputs);
-                    return Ok(Finding::Unsafe(Run { frames, loop_start: None }));
+                    return Ok(Finding::Unsafe(Run {
+                        frames,
+                        loop_start: None,
+                    }));
                 }
             }
             self.frames.open();
@@ -77,7 +95,11 @@ impl<'a> Pdr<'a> {
     /// Rules the states out of the top frame, or gives the choices that lead from the start through them.
     fn block(&mut self, Predecessor { cube, inputs }: Predecessor) -> Work<Option<Vec<Vec<Lit>>>> {
         let top = self.frames.top();
-        let mut obligations = vec![Obligation { cube, inputs, successor: None }];
+        let mut obligations = vec![Obligation {
+            cube,
+            inputs,
+            successor: None,
+        }];
         // The lowest level first, and there the newest.
         let mut queue = BinaryHeap::from([(Reverse(top), 0)]);
         let mut newest = Some(0);
@@ -96,10 +118,18 @@ impl<'a> Pdr<'a> {
             let blocked_to = match self.frames.blocked_to(&cube, level) {
                 Some(level) => level,
                 None if self.frames.can_enter(level, &cube, true, &self.activity)? => {
-                    let Predecessor { cube, inputs } = self.frames.predecessor(level, &cube, &self.activity)?;
+                    let Predecessor { cube, inputs } =
+                        self.frames.predecessor(level, &cube, &self.activity)?;
                     newest = Some(obligations.len());
-                    queue.extend([(Reverse(level), index), (Reverse(level - 1), obligations.len())]);
-                    obligations.push(Obligation { cube, inputs, successor: Some(index) });
+                    queue.extend([
+                        (Reverse(level), index),
+                        (Reverse(level - 1), obligations.len()),
+                    ]);
+                    obligations.push(Obligation {
+                        cube,
+                        inputs,
+                        successor: Some(index),
+                    });
                     continue;
                 }
                 None => self.learn(level, &cube, true)?,

@@ -2,17 +2,23 @@
 
 use serde_json::{Value as Json, json};
 
+use super::outcome::Report;
 use super::{json, text};
-use crate::Report;
-use crate::model::{Language, Model, describe};
+use crate::describe;
+use crate::model::{Family, Stepping};
 
 /// A diagram of more states is of no use to the eye.
 const MOST_STATES: usize = 24;
 
 /// The states and transitions of a service, for the page to draw.
-pub fn diagram(model: &Model) -> Option<Json> {
-    let service = Some(&model.service)
-        .filter(|service| model.language == Language::Service && service.states.len() <= MOST_STATES)?;
+pub fn diagram(family: &Family) -> Option<Json> {
+    let Family::One(model) = family else {
+        return None;
+    };
+    let service = &model.service;
+    if model.stepping != Stepping::Transitions || service.states.len() > MOST_STATES {
+        return None;
+    }
     let transitions = service.transitions.iter().map(|transition| {
         let guard = transition.guard.map(|guard| describe::text(model, guard));
         json!({"from": transition.from, "to": transition.to, "events": service.events_of(transition), "guard": guard, "line": model.sources.place(transition.span).line})
@@ -26,8 +32,16 @@ pub fn page(report: &Report) -> String {
     let summaries: Vec<String> = report.results.iter().map(text::summary).collect();
     let data = json!({"report": json::report(report), "summaries": summaries, "totals": text::totals(report), "diagrams": report.diagrams});
     // With no `<`, nothing in the data can end its element or open a comment.
-    let data = data.to_string().replace('<', "\\u003c").replace('>', "\\u003e").replace('&', "\\u0026");
-    let (style, drawing, script) = (include_str!("page.css"), include_str!("drawing.js"), include_str!("page.js"));
+    let data = data
+        .to_string()
+        .replace('<', "\\u003c")
+        .replace('>', "\\u003e")
+        .replace('&', "\\u0026");
+    let (style, drawing, script) = (
+        include_str!("page.css"),
+        include_str!("drawing.js"),
+        include_str!("page.js"),
+    );
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">

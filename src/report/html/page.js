@@ -7,7 +7,7 @@ const shown = { item: Math.max(items.findIndex((item) => item.passed !== true), 
 // The table shows this many steps round the present one.
 const WINDOW = 60;
 
-const badge = (item) => element("span", { class: `verdict ${item.verdict}` }, item.verdict);
+const badge = (item) => element("span", { class: `verdict ${item.gone ? "holds" : item.verdict}` }, item.gone ? "gone" : item.verdict);
 const withCode = (text) => text.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
 
 function button(label, action, attributes = {}) {

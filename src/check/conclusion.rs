@@ -1,0 +1,190 @@
+//! What is known of one property, as data.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use crate::model::{Claim, Crowd, Family, PropertyId, Unsupported};
+use crate::reduce::population::Domains;
+use crate::schedule::{Halt, Proof};
+use crate::trace::Trace;
+
+#[derive(Clone, Debug)]
+pub struct Conclusion {
+    pub subject: Subject,
+    pub finding: Finding,
+    pub scope: Scope,
+    /// How long the property was in work, beside others.
+    pub time: Duration,
+}
+
+/// The property that a conclusion is about.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    pub file: String,
+    pub name: String,
+    /// `None` if it comes from the command line.
+    pub line: Option<usize>,
+    /// Its place among the properties of all models and shards.
+    pub place: usize,
+    pub kind: Kind,
+    pub clients: Clients,
+}
+
+/// What a run that an engine finds means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    /// It is a counterexample.
+    #[default]
+    Spec,
+    /// It reaches the goal.
+    Reach,
+    /// It is a model of a formula.
+    Formula,
+}
+
+/// How a property's clients are counted.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Clients {
+    #[default]
+    None,
+    Unbounded,
+    /// As in the paper: each type, with the count where it stops.
+    Bounded(Vec<(String, u64)>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Finding {
+    /// A run of the kind sought, which has been replayed.
+    Found {
+        trace: Trace,
+        method: &'static str,
+        is_shortest: bool,
+    },
+    /// There is no such run.
+    Proved {
+        proof: Proof,
+        runs: Runs,
+    },
+    /// There is none of up to `clean_to` steps. With `is_as_asked`, that is all that the run was to show.
+    Open {
+        clean_to: Option<usize>,
+        why: Why,
+        is_as_asked: bool,
+    },
+    Unsupported(Unsupported),
+    /// A saved trace is no longer such a run.
+    Gone(Gone),
+}
+
+/// Whether a proof tests anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Runs {
+    /// Some run counts.
+    Exist,
+    /// It is proved that none does.
+    None(NoRun),
+    /// Neither could be shown.
+    NotFound,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoRun {
+    NoFirstState,
+    /// Every run ends, or is unfair.
+    NoFairRun,
+    AssumptionsUnmet,
+}
+
+/// Why a property is still open.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Why {
+    Halted(Halt),
+    /// The search reached the depth that was asked for.
+    DepthReached,
+    /// The same, but a proof was asked for.
+    ProversGaveUp,
+    /// It is proved, unless the model does something undefined.
+    MayBeUndefined,
+    /// No run gets to the goal of an `EF`, but it is not known that there is any run.
+    MayHaveNoRun,
+    /// A saved trace uses this name, which the model has lost.
+    Renamed(String),
+    /// A saved trace may no longer be able to go on for ever.
+    MayEnd,
+}
+
+/// Why a saved trace no longer shows what it did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gone {
+    /// It cannot get to this step.
+    StopsAt(usize),
+    /// It is still a run.
+    Harmless,
+}
+
+/// Which members of a family a finding is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// The family has one.
+    Only,
+    /// `is_fewest` if all sizes below it, from 1, are proved.
+    Size {
+        size: usize,
+        is_fewest: bool,
+    },
+    Sizes(RangeInclusive<usize>),
+    AllSizes(Domains),
+    /// Of the sizes from `first`, this many are proved, and this many were searched.
+    Partial {
+        first: usize,
+        proved: usize,
+        searched: usize,
+    },
+}
+
+impl Subject {
+    /// `slots` are those of its query, if it has one.
+    pub fn new(
+        family: &Family,
+        property: PropertyId,
+        place: usize,
+        slots: Option<&[u64]>,
+    ) -> Subject {
+        let model = family.written();
+        let property = &model.properties[property];
+        let file = model.sources.file();
+        let written_at = model.sources.place(property.span);
+        let kind = match property.claim {
+            _ if family.crowd() == Some(Crowd::Elements) => Kind::Formula,
+            Claim::Reach(_) | Claim::Possible(_) => Kind::Reach,
+            _ => Kind::Spec,
+        };
+        let types = &property.service.types;
+        let clients = match slots {
+            _ if types.is_empty() || family.crowd().is_some() => Clients::None,
+            Some(slots) => {
+                Clients::Bounded(types.iter().cloned().zip(slots.iter().copied()).collect())
+            }
+            None => Clients::Unbounded,
+        };
+        Subject {
+            file: file.to_owned(),
+            name: property.name.clone(),
+            line: (written_at.file == file).then_some(written_at.line),
+            place,
+            kind,
+            clients,
+        }
+    }
+}
+
+impl Finding {
+    /// Nothing is known, for this reason.
+    pub fn unknown(why: Why) -> Finding {
+        Finding::Open {
+            clean_to: None,
+            why,
+            is_as_asked: false,
+        }
+    }
+}

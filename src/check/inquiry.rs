@@ -1,0 +1,292 @@
+//! The work on some properties of one family: which members are taken on, and when.
+
+use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+use index_vec::IndexVec;
+
+use super::conclusion::Runs;
+use super::options::Options;
+use super::plan::{Plan, Role, Slot};
+use super::select::{Asked, Selection};
+use crate::limits;
+use crate::model::{Crowd, Family};
+use crate::reduce::member::Member;
+use crate::reduce::population::Domains;
+use crate::schedule::Halt;
+use crate::source::InputError;
+
+/// How long an instance may stay open before the next is taken on beside it. It doubles with each that is open.
+const HEAD_START: Duration = Duration::from_secs(1);
+/// The largest size if a depth is given and no sizes are.
+const USUAL_SIZES: usize = 6;
+
+index_vec::define_index_type! {
+    /// An index into [`Inquiry::attempts`].
+    pub struct AttemptId = u32;
+}
+
+pub struct Inquiry {
+    pub family: Family,
+    /// They share their members. There are none in a survey.
+    pub asked: IndexVec<Slot, Asked>,
+    /// The instances among them are in the family's order.
+    pub attempts: IndexVec<AttemptId, Attempt>,
+    /// What has not been taken on yet, in order.
+    lineup: VecDeque<Target>,
+    /// Whether a proof for each instance of the lineup answers all that was asked.
+    is_exhaustive: bool,
+}
+
+/// What an attempt is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// The properties, on one member.
+    Member(Member),
+    /// The parts of a protocol that no member gets to.
+    Survey,
+}
+
+pub struct Attempt {
+    pub target: Target,
+    pub start: Instant,
+    pub stage: Stage,
+}
+
+pub enum Stage {
+    Preparing,
+    Planned(Box<Plan>),
+    /// The family has no such member, or it was no longer wanted.
+    Dropped,
+    Refused(InputError),
+    Halted(Halt),
+}
+
+/// The sizes of a template that are searched.
+pub fn sizes_asked(options: &Options) -> RangeInclusive<usize> {
+    match &options.processes {
+        Some(sizes) => *sizes.start().max(&1)..=*sizes.end().min(&limits::PROCESSES),
+        None if options.depth.is_some() && !options.prove => 1..=USUAL_SIZES,
+        None => 1..=limits::PROCESSES,
+    }
+}
+
+/// The instances of a template by size, with its abstractions after the second. Most faults show in the first, and
+/// then no abstraction is built.
+fn lineup_of(crowd: Crowd, options: &Options) -> VecDeque<Target> {
+    let mut members: VecDeque<Member> = sizes_asked(options).map(Member::Size).collect();
+    if members.len() > 1 {
+        members.insert(1, Member::Abstraction(Domains::Finite));
+        if crowd == Crowd::Elements {
+            members.insert(1, Member::Abstraction(Domains::All));
+        }
+    }
+    members.into_iter().map(Target::Member).collect()
+}
+
+impl Attempt {
+    pub fn plan(&self) -> Option<&Plan> {
+        match &self.stage {
+            Stage::Planned(plan) => Some(plan),
+            _ => None,
+        }
+    }
+
+    pub fn is_instance(&self) -> bool {
+        matches!(self.target, Target::Member(member) if member.is_instance())
+    }
+
+    pub fn is_abstraction(&self) -> bool {
+        matches!(self.target, Target::Member(Member::Abstraction(_)))
+    }
+
+    fn has_proof(&self) -> bool {
+        self.plan().is_some_and(|plan| plan.tally.proved > 0)
+    }
+
+    /// Whether it is a member on which some property has no answer yet.
+    fn is_open(&self) -> bool {
+        match &self.stage {
+            Stage::Preparing => self.target != Target::Survey,
+            Stage::Planned(plan) => plan.tally.open_properties > 0,
+            _ => false,
+        }
+    }
+
+    /// Whether it may still find a run that counts, or show that there is none.
+    fn looks_for_runs(&self) -> bool {
+        matches!(self.stage, Stage::Preparing)
+            || self
+                .plan()
+                .is_some_and(|plan| plan.is_open(&Role::FairRun(None)))
+    }
+}
+
+impl Inquiry {
+    /// The inquiries that answer `selection`.
+    pub fn all_for(selection: Selection<'_>, options: &Options) -> Vec<Inquiry> {
+        let new = |asked: Vec<Asked>, lineup: VecDeque<Target>, is_exhaustive| Inquiry {
+            family: selection.family.clone(),
+            asked: asked.into(),
+            attempts: IndexVec::new(),
+            lineup,
+            is_exhaustive,
+        };
+        let Some(crowd) = selection.family.crowd() else {
+            return vec![new(
+                selection.asked.clone(),
+                [Target::Member(Member::Only)].into(),
+                true,
+            )];
+        };
+        // A member has only the locals that its property needs, so each property has its own.
+        let is_exhaustive = options
+            .processes
+            .as_ref()
+            .is_some_and(|sizes| *sizes == sizes_asked(options));
+        let of_property = |&asked| new(vec![asked], lineup_of(crowd, options), is_exhaustive);
+        let mut inquiries: Vec<Inquiry> = selection.asked.iter().map(of_property).collect();
+        if crowd == Crowd::Processes {
+            inquiries.push(new(Vec::new(), [Target::Survey].into(), false));
+        }
+        inquiries
+    }
+
+    pub fn instances(&self) -> impl Iterator<Item = &Attempt> + Clone {
+        self.attempts.iter().filter(|attempt| attempt.is_instance())
+    }
+
+    pub fn abstractions(&self) -> impl Iterator<Item = &Attempt> {
+        self.attempts
+            .iter()
+            .filter(|attempt| attempt.is_abstraction())
+    }
+
+    /// Takes on the next of the lineup, if it is due.
+    pub fn take_on_next(&mut self) -> Option<AttemptId> {
+        let &target = self.lineup.front()?;
+        if !self.needs_more_members() {
+            return None;
+        }
+        let is_proved = self.is_proved();
+        let is_busy = |attempt: &&Attempt| {
+            if is_proved {
+                attempt.looks_for_runs()
+            } else {
+                attempt.is_open()
+            }
+        };
+        let busy: Vec<&Attempt> = self.instances().filter(is_busy).collect();
+        if let Some(newest) = busy.last()
+            && newest.start.elapsed() < HEAD_START * (1 << (busy.len() - 1).min(16))
+        {
+            return None;
+        }
+        self.lineup.pop_front();
+        Some(self.attempts.push(Attempt {
+            target,
+            start: Instant::now(),
+            stage: Stage::Preparing,
+        }))
+    }
+
+    fn needs_more_members(&self) -> bool {
+        // A larger instance would be refused too, and a fault leaves nothing to trust.
+        let is_lost = |attempt: &Attempt| match &attempt.stage {
+            Stage::Refused(_) | Stage::Halted(_) => attempt.is_instance(),
+            Stage::Planned(plan) => plan
+                .questions
+                .iter()
+                .any(|question| question.fault().is_some()),
+            _ => false,
+        };
+        let needs_run = self.runs(&Role::FairRun(None)) == Runs::NotFound;
+        let is_sought = if self.is_proved() {
+            needs_run && self.has_fair_proof()
+        } else {
+            self.first_found().is_none()
+        };
+        is_sought && !self.attempts.iter().any(is_lost)
+    }
+
+    /// The first instance on which every property has a run of the kind sought.
+    pub fn first_found(&self) -> Option<AttemptId> {
+        let has_all = |plan: &Plan| plan.tally.found == self.asked.len();
+        self.attempts
+            .position(|attempt| attempt.is_instance() && attempt.plan().is_some_and(has_all))
+    }
+
+    /// Whether every instance that was asked about has been taken on.
+    pub fn has_all_instances(&self) -> bool {
+        self.lineup.is_empty()
+    }
+
+    /// Whether the instances so far are all that there are.
+    pub fn is_exhausted(&self) -> bool {
+        self.is_exhaustive && self.has_all_instances()
+    }
+
+    /// Whether some property is proved for the whole family.
+    pub fn is_proved(&self) -> bool {
+        self.abstractions().any(Attempt::has_proof)
+            || (self.is_exhausted() && self.instances().all(Attempt::has_proof))
+    }
+
+    /// Whether a property about infinite runs is proved for some member.
+    pub fn has_fair_proof(&self) -> bool {
+        self.attempts
+            .iter()
+            .filter_map(Attempt::plan)
+            .any(|plan| plan.tally.proved_fair > 0)
+    }
+
+    /// Whether some property may still get another answer on some member.
+    pub fn has_open_property(&self) -> bool {
+        let is_sought = !self.has_all_instances() && !self.is_proved() && self.needs_more_members();
+        (is_sought && !self.asked.is_empty()) || self.attempts.iter().any(Attempt::is_open)
+    }
+
+    /// Whether nothing that is still open could change a verdict, vacuity aside.
+    pub fn has_verdicts(&self) -> bool {
+        !self.has_open_property()
+            && self
+                .attempts
+                .iter()
+                .filter_map(Attempt::plan)
+                .all(Plan::has_verdicts)
+    }
+
+    /// What is known, over the whole family, of the runs that questions of this role ask for.
+    /// One instance with such a run is enough. An abstraction's run may not be real.
+    pub fn runs(&self, role: &Role) -> Runs {
+        let runs = |attempt: &Attempt| {
+            attempt
+                .plan()
+                .map_or(Runs::NotFound, |plan| plan.runs(role))
+        };
+        let has_none = |runs: &Runs| matches!(runs, Runs::None(_));
+        if self.instances().any(|attempt| runs(attempt) == Runs::Exist) {
+            return Runs::Exist;
+        }
+        let by_abstraction = self.abstractions().map(runs).find(has_none);
+        let is_each_empty =
+            self.is_exhausted() && self.instances().all(|attempt| has_none(&runs(attempt)));
+        let by_instances = self.instances().map(runs).next().filter(|_| is_each_empty);
+        by_abstraction.or(by_instances).unwrap_or(Runs::NotFound)
+    }
+
+    /// Whether the answers on this member can still change what is concluded of its properties.
+    pub fn needs_answers_on(&self, id: AttemptId) -> bool {
+        let attempt = &self.attempts[id];
+        match (attempt.target, self.first_found()) {
+            (Target::Member(Member::Only), _) => true,
+            (_, Some(first)) => attempt.is_instance() && id < first,
+            // It can widen a proof for finite domains.
+            (Target::Member(Member::Abstraction(Domains::All)), None) if !self.is_exhaustive => {
+                true
+            }
+            _ => !self.is_proved(),
+        }
+    }
+}

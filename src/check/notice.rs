@@ -1,0 +1,95 @@
+//! What a check has to say beside its verdicts, as data.
+
+use std::sync::Arc;
+
+use crate::model::{Model, Notation};
+use crate::schedule::Halt;
+use crate::source::{InputError, Sources, Span};
+use crate::trace::Trace;
+use crate::turn::Stop;
+
+#[derive(Clone, Debug)]
+pub struct Notice {
+    /// The text that it is about. It is empty if that is no single file.
+    pub sources: Arc<Sources>,
+    pub matter: Matter,
+}
+
+/// Formulas and ranges are given as the user would write them.
+#[derive(Clone, Debug)]
+pub enum Matter {
+    // Errors.
+    Refused(InputError),
+    /// The model does something undefined at the end of this run.
+    Undefined(InputError, Box<Trace>),
+    NoProperty(Notation),
+    UnknownProperty {
+        name: String,
+        known: Vec<String>,
+    },
+    /// A command needs one model, and has a template.
+    NoSize,
+    /// A random run was asked of a formula.
+    NoSteps,
+    /// A random run was asked of a model with no first state.
+    NoFirstState,
+    Halted(Halt),
+
+    // Warnings.
+    /// The reader's own.
+    Suspect(InputError),
+    OutOfRange {
+        span: Span,
+        var: String,
+        domain: String,
+        trace: Box<Trace>,
+    },
+    DeadEnd {
+        span: Span,
+        trace: Box<Trace>,
+    },
+    DeadPremise {
+        span: Span,
+        premise: String,
+        property: String,
+    },
+    DeadState {
+        span: Span,
+        name: String,
+    },
+    DeadTransition(Span),
+    /// No process can take this transition of a protocol.
+    DeadMove(Span),
+    /// The property is proved, but no run that counts was found.
+    Untested {
+        span: Span,
+        property: String,
+    },
+    /// Sizes were asked for, and no model has any.
+    UnusedSizes,
+}
+
+impl Matter {
+    pub fn about(self, model: &Model) -> Notice {
+        Notice {
+            sources: Arc::clone(&model.sources),
+            matter: self,
+        }
+    }
+}
+
+impl From<InputError> for Matter {
+    fn from(error: InputError) -> Matter {
+        Matter::Refused(error)
+    }
+}
+
+impl From<Stop> for Matter {
+    fn from(stop: Stop) -> Matter {
+        Matter::Halted(match stop {
+            Stop::Cancelled => Halt::Interrupted,
+            Stop::TooLarge => Halt::OutOfMemory,
+            Stop::Fault(fault) => Halt::Fault(fault),
+        })
+    }
+}

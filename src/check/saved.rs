@@ -1,0 +1,112 @@
+//! Runs a saved trace against a model as it is now.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::conclusion::{Conclusion, Finding, Gone, Scope, Subject, Why};
+use super::notice::Matter;
+use super::simulate::any_run;
+use crate::engine::{Problem, Recall, Recalled, Settings};
+use crate::model::{Claim, Family, Model, PropertyId, Semantics};
+use crate::reduce::UnfoldedQuery;
+use crate::reduce::member::{self, Built, Member};
+use crate::trace::Trace;
+use crate::turn::Turn;
+
+/// The method of a finding that comes from a saved trace alone.
+pub const REPLAY: &str = "replay";
+
+/// Whether `trace` is still a run of the kind that `property` is about.
+pub fn replay_saved(
+    family: &Family,
+    property: PropertyId,
+    trace: &Trace,
+    semantics: Semantics,
+    turn: &Arc<Turn>,
+) -> Result<Conclusion, Matter> {
+    let size = family.crowd().and(trace.processes);
+    let Built {
+        mut model,
+        properties,
+    } = member::build(family, Member::of_size(size), &[property])?.ok_or(Matter::NoSize)?;
+    let query = UnfoldedQuery::of(&mut model, properties[0], semantics)?;
+    let subject = Subject::new(
+        family,
+        property,
+        0,
+        query.as_ref().and_then(|query| query.slots.as_deref()),
+    );
+    let mut finding = match (query, &model.properties[properties[0]].claim) {
+        (Some(query), _) => follow(model, query, trace, semantics, turn)?,
+        (None, &Claim::Unsupported(why)) => Finding::Unsupported(why),
+        (None, _) => Finding::unknown(Why::DepthReached),
+    };
+    if let Finding::Found { trace, .. } = &mut finding {
+        trace.processes = size;
+    }
+    let scope = size.map_or(Scope::Only, |size| Scope::Size {
+        size,
+        is_fewest: false,
+    });
+    Ok(Conclusion {
+        subject,
+        finding,
+        scope,
+        time: Duration::ZERO,
+    })
+}
+
+fn follow(
+    model: Model,
+    query: UnfoldedQuery,
+    trace: &Trace,
+    semantics: Semantics,
+    turn: &Arc<Turn>,
+) -> Result<Finding, Matter> {
+    let problem = Problem::new(Arc::new(model.clone()), query, Settings::default())?;
+    match Recall::follow(&problem, trace, turn)? {
+        Recalled::Counterexample(witness) => problem.report(witness, REPLAY)?,
+        Recalled::MayEnd => return Ok(Finding::unknown(Why::MayEnd)),
+        Recalled::Stops(_) | Recalled::Harmless => {}
+    }
+    if let Some(found) = problem.found().take() {
+        return Ok(Finding::Found {
+            trace: found.trace,
+            method: REPLAY,
+            is_shortest: false,
+        });
+    }
+    // A trace that has lost a name says nothing of whether its bug is still there.
+    if let Some(name) = lost_name(&model, trace) {
+        return Ok(Finding::unknown(Why::Renamed(name.clone())));
+    }
+    Ok(Finding::Gone(
+        match Recall::follow(&any_run(model, semantics)?, trace, turn)? {
+            Recalled::Stops(step) => Gone::StopsAt(step),
+            _ => Gone::Harmless,
+        },
+    ))
+}
+
+/// A state that `trace` visits, or a type that it has an event for, which `model` does not have.
+fn lost_name<'a>(model: &Model, trace: &'a Trace) -> Option<&'a String> {
+    let service = &model.service;
+    let mut states = trace.states.iter().filter_map(|state| state.state.as_ref());
+    let events = trace
+        .states
+        .iter()
+        .filter_map(|state| state.event.as_ref())
+        .flat_map(|events| events.split(", "));
+    let is_used = |name: &String| {
+        events
+            .clone()
+            .any(|event| event.split_once(' ').is_some_and(|(_, of)| of == name))
+    };
+    let lost_state = states.find(|name| !service.states.contains(name));
+    lost_state.or_else(|| {
+        trace
+            .types
+            .iter()
+            .find(|name| !service.types.contains(name) && is_used(name))
+    })
+}

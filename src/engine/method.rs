@@ -1,0 +1,73 @@
+//! What every method can say and do.
+
+use std::sync::Arc;
+
+use super::problem::{Aim, Problem};
+use crate::model::Stepping;
+use crate::turn::{Turn, Work};
+
+pub trait Method: Sync {
+    /// As reports give it.
+    fn name(&self) -> &'static str;
+
+    /// Whether it can be of use on `problem`, as far as that shows without work.
+    fn takes(&self, _problem: &Problem) -> bool {
+        true
+    }
+
+    /// Its weight beside the other methods of `--engine auto`, as measured on the benchmark. With 0 it stays out.
+    fn weight(&self, _shape: Shape) -> u32 {
+        FULL_SHARE
+    }
+
+    fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome>;
+}
+
+/// How a method ended, when it was not stopped.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    /// There is no counterexample. The lines say why, in the model's names.
+    Proof(Vec<String>),
+    /// It has done what it can. A counterexample and a clean depth go to the `Problem` as they are found.
+    Finished,
+}
+
+/// The weight of a method that is neither favoured nor held back.
+pub const FULL_SHARE: u32 = 8;
+
+/// A method, and its weight against the others that want a core.
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub method: &'static dyn Method,
+    pub weight: u32,
+}
+
+impl Share {
+    pub fn full(method: &'static dyn Method) -> Share {
+        Share {
+            method,
+            weight: FULL_SHARE,
+        }
+    }
+}
+
+/// What about a problem decides which methods do well on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// One of a few transitions fires at each step, and counts have no bound.
+    Transitions,
+    /// Finitely many bits, which all change at once.
+    Bits,
+    /// The same, but only a proof is of use, and the inputs are many.
+    Abstraction,
+}
+
+impl Shape {
+    pub fn of(problem: &Problem) -> Shape {
+        match (problem.settings.aim, problem.model.stepping) {
+            (Aim::Proof, _) => Shape::Abstraction,
+            (Aim::Verdict, Stepping::Transitions) => Shape::Transitions,
+            (Aim::Verdict, Stepping::Rules) => Shape::Bits,
+        }
+    }
+}

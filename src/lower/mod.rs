@@ -1,0 +1,141 @@
+//! From text to a [`Family`] of models: resolves names and checks sorts.
+//!
+//! It may use `syntax`, `model` and `describe`.
+
+mod builder;
+mod clients;
+mod expression;
+mod fits;
+mod fragment;
+mod predicates;
+mod protocol;
+mod service;
+mod smv;
+mod temporal;
+
+use std::sync::Arc;
+
+use crate::limits;
+use crate::model::Family;
+use crate::source::{InputError, Sources, Span};
+use crate::syntax::{self, Language};
+use crate::turn::Turn;
+
+type Lowered<T> = Result<T, InputError>;
+
+/// What replaces parts of a file as it is read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// New values for `const` lines. A name that the file does not declare is passed over.
+    pub consts: Vec<(String, i64)>,
+    /// Formulas to check instead of the file's properties. They are named `spec1`, `spec2` and so on.
+    pub specs: Vec<String>,
+}
+
+/// A file that has been read.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    pub family: Family,
+    /// The names of its `const` lines.
+    pub consts: Vec<String>,
+}
+
+/// The errors of a file, with the text that they point into.
+#[derive(Debug)]
+pub struct Refusal {
+    pub sources: Arc<Sources>,
+    pub errors: Vec<InputError>,
+}
+
+/// The text to read: a file, and the formulas that replace its properties.
+struct Text {
+    sources: Arc<Sources>,
+    file: Span,
+    specs: Vec<Span>,
+}
+
+pub fn read(
+    name: &str,
+    text: &str,
+    language: Language,
+    overrides: &Overrides,
+    turn: &Turn,
+) -> Result<Reading, Refusal> {
+    let language = match language {
+        Language::Service if syntax::starts_as_protocol(text) => Language::Protocol,
+        other => other,
+    };
+    let mut sources = Sources::default();
+    let file = sources.add(name, text);
+    let specs = overrides
+        .specs
+        .iter()
+        .map(|spec| sources.add("--spec", spec))
+        .collect();
+    let text = Text {
+        sources: Arc::new(sources),
+        file,
+        specs,
+    };
+    let reading = match language {
+        Language::Service | Language::Protocol | Language::Formula => {
+            read_service(&text, language, overrides, turn)
+        }
+        Language::Smv => read_smv(&text, turn),
+    };
+    reading.map_err(|mut errors| {
+        errors.sort_by_key(|error| error.span);
+        errors.dedup();
+        errors.truncate(limits::ERRORS);
+        Refusal {
+            sources: text.sources,
+            errors,
+        }
+    })
+}
+
+fn read_service(
+    text: &Text,
+    language: Language,
+    overrides: &Overrides,
+    turn: &Turn,
+) -> Result<Reading, Vec<InputError>> {
+    let tree = syntax::service::parse(&text.sources, text.file, &text.specs, language, turn)?;
+    let family = service::lower(
+        &text.sources,
+        &tree,
+        &overrides.consts,
+        text.file,
+        language,
+        turn,
+    )?;
+    let consts = tree
+        .consts
+        .iter()
+        .map(|(name, _)| name.text.clone())
+        .collect();
+    Ok(Reading { family, consts })
+}
+
+fn read_smv(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
+    let modules = syntax::smv::parse(&text.sources, text.file, &text.specs, turn)?;
+    let model = smv::lower(&text.sources, &modules, turn)?;
+    Ok(Reading {
+        family: Family::One(Arc::new(model)),
+        consts: Vec::new(),
+    })
+}
+
+/// The model that `text` is, for tests.
+#[cfg(test)]
+pub fn service_of(text: &str) -> crate::model::Model {
+    let reading = read(
+        "test",
+        text,
+        Language::Service,
+        &Overrides::default(),
+        &Turn::default(),
+    );
+    reading.unwrap().family.written().clone()
+}

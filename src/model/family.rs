@@ -1,0 +1,126 @@
+//! What a file stands for: one model, or a template for a model of each size.
+
+use std::sync::Arc;
+
+use super::{BinderId, Domain, ExprId, Model, Rule, Value, Var};
+use crate::source::Span;
+
+/// Instances in a stated order. `reduce::member` builds them, and an abstraction of them all.
+#[derive(Clone, Debug)]
+pub enum Family {
+    /// A model is a family of one.
+    One(Arc<Model>),
+    /// An instance for each number of processes, from the least.
+    Sizes(Arc<Template>),
+}
+
+impl Family {
+    /// The model that has the file's names and properties. No engine can take a template's.
+    pub fn written(&self) -> &Model {
+        match self {
+            Family::One(model) => model,
+            Family::Sizes(template) => &template.shared,
+        }
+    }
+
+    /// What its sizes count, if it has sizes.
+    pub fn crowd(&self) -> Option<Crowd> {
+        match self {
+            Family::One(_) => None,
+            Family::Sizes(template) => Some(template.crowd),
+        }
+    }
+}
+
+/// Any number of identical processes, and what they share.
+#[derive(Clone, Debug)]
+pub struct Template {
+    pub shared: Model,
+    pub population: Population,
+    pub crowd: Crowd,
+}
+
+/// What a template has any number of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Crowd {
+    /// Those of a protocol. They are finitely many, and each property is to be proved.
+    Processes,
+    /// Those of a formula's domain, which may be infinite. Each property denies that a formula has a model.
+    Elements,
+}
+
+/// What each process holds and does. The expressions here have one free variable, for the process.
+#[derive(Clone, Debug, Default)]
+pub struct Population {
+    /// Each process's own variables: `Input`, `Free`, or `Stepped` and boolean. The first is a protocol's
+    /// control state.
+    pub locals: Vec<Var>,
+    /// What holds of each process at the start.
+    pub initial: Vec<ExprId>,
+    /// What holds of each process at each step. `X` reads the next state.
+    pub steps: Vec<ExprId>,
+    /// What holds of each process again and again.
+    pub justice: Vec<ExprId>,
+    /// For each transition of a protocol, where it is written and that the process takes it in this step.
+    pub moves: Vec<(Span, ExprId)>,
+    /// The variable that the expressions above use, unless they have their own.
+    pub subject: Option<BinderId>,
+}
+
+/// That a local has a value. It is written `name(x)` or `name(x, argument)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Predicate {
+    pub name: String,
+    pub argument: Option<String>,
+    pub local: usize,
+    pub value: Value,
+}
+
+impl Population {
+    pub fn add_local(&mut self, name: String, domain: Domain, rule: Rule) -> usize {
+        self.locals.push(Var {
+            name,
+            domain,
+            start: None,
+            rule,
+        });
+        self.locals.len() - 1
+    }
+
+    /// A new boolean local, and the predicate of `model` that it is true.
+    pub fn add_flag(
+        &mut self,
+        model: &mut Model,
+        local: String,
+        name: &str,
+        argument: Option<&str>,
+        rule: Rule,
+    ) -> usize {
+        let local = self.add_local(local, Domain::Bool, rule);
+        model.add_predicate(name, argument, local, 1)
+    }
+
+    /// The predicate of `model` at this index, of `process`.
+    pub fn predicate(&self, model: &mut Model, index: usize, process: BinderId) -> ExprId {
+        let is_input = self.locals[model.predicates[index].local].is_input();
+        model.exprs.predicate(index, process, is_input)
+    }
+}
+
+impl Model {
+    pub fn add_predicate(
+        &mut self,
+        name: &str,
+        argument: Option<&str>,
+        local: usize,
+        value: Value,
+    ) -> usize {
+        self.predicates.push(Predicate {
+            name: name.to_owned(),
+            argument: argument.map(str::to_owned),
+            local,
+            value,
+        });
+        self.predicates.len() - 1
+    }
+}

@@ -1,0 +1,38 @@
+//! What a run must do with the parts of a formula to make the whole true or false.
+
+use super::Op;
+use crate::operators::Temporal;
+
+/// What a run has to do with the operands of a formula, to make the formula true or false.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    /// Give this operand this truth at one instant.
+    Once(bool),
+    /// Give it a truth at any number of instants, or either truth.
+    Throughout,
+}
+
+/// What a run needs of operand `place` of `op` to give the whole `truth`.
+pub fn need(op: Op, place: usize, truth: bool) -> Need {
+    use Temporal::*;
+    let is_repeated = match op {
+        Op::Not => return Need::Once(!truth),
+        Op::Implies => return Need::Once(truth == (place == 1)),
+        Op::Iff => true,
+        Op::Temporal(Globally | Historically) => truth,
+        Op::Temporal(Finally | Once) => !truth,
+        Op::Temporal(Until | WeakUntil | Since) => truth == (place == 0),
+        Op::Temporal(Release | Triggered) => truth == (place == 1),
+        _ => false,
+    };
+    if is_repeated {
+        Need::Throughout
+    } else {
+        Need::Once(truth)
+    }
+}
+
+/// Whether one operand is enough to give `op` this truth. The operands can then share their clients.
+pub fn is_choice(op: Op, truth: bool) -> bool {
+    matches!((op, truth), (Op::Or | Op::Implies, true) | (Op::And, false))
+}

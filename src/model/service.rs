@@ -1,0 +1,130 @@
+//! The part of a model that clients see: control states, client types and transitions.
+
+use super::{ExprId, StateId, TypeId, VarId};
+use crate::operators::{Event, Order};
+use crate::source::Span;
+
+/// Control states, client types and transitions. One enabled transition fires per step; with none, the service stutters.
+#[derive(Clone, Debug)]
+pub struct Service {
+    pub types: Vec<String>,
+    /// A model without control states has one, with an empty name.
+    pub states: Vec<String>,
+    pub state_spans: Vec<Span>,
+    pub initial: Vec<StateId>,
+    pub transitions: Vec<Transition>,
+    /// Whom an answer takes, for the types where it is not `any`.
+    pub orders: Vec<(TypeId, Order)>,
+    /// The accepting states. Without a `final` line there are none here, and all states accept.
+    pub finals: Vec<StateId>,
+    /// How many of the last types only count a part of a followed client's queue.
+    pub segments: usize,
+    /// In a service built to follow clients, what the written formulas can tell of each type.
+    pub inherited: Vec<Distinction>,
+}
+
+/// What some formulas can tell of one client type, and so what a loop must keep as it is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Distinction {
+    /// The least count that no atom can tell from a higher one.
+    pub threshold: u64,
+    /// Whether "just answered" is a part of the state.
+    pub is_quantified: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Transition {
+    /// `None` is every state.
+    pub from: Option<Vec<StateId>>,
+    /// `None` is the state it fires in.
+    pub to: Option<StateId>,
+    /// At most one for each type.
+    pub events: Vec<(Event, TypeId)>,
+    pub guard: Option<ExprId>,
+    pub updates: Vec<Update>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Update {
+    pub var: VarId,
+    pub value: ExprId,
+    /// Whether the value lies in the variable's domain. `None` if it always does.
+    pub fits: Option<ExprId>,
+    pub span: Span,
+}
+
+impl Default for Service {
+    /// The service of a plain SMV model: it has no clients and allows every step.
+    fn default() -> Service {
+        Service {
+            types: Vec::new(),
+            states: vec![String::new()],
+            state_spans: vec![Span::default()],
+            initial: vec![0],
+            transitions: vec![Transition::default()],
+            orders: Vec::new(),
+            finals: Vec::new(),
+            segments: 0,
+            inherited: Vec::new(),
+        }
+    }
+}
+
+impl Service {
+    pub fn order(&self, of: TypeId) -> Order {
+        self.orders
+            .iter()
+            .find(|entry| entry.0 == of)
+            .map_or(Order::Any, |entry| entry.1)
+    }
+
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.finals.is_empty() || self.finals.contains(&state)
+    }
+
+    /// Every expression that decides whether a transition is enabled or what it does.
+    pub fn expressions(&self) -> impl Iterator<Item = ExprId> {
+        self.transitions.iter().flat_map(|transition| {
+            let updates = transition
+                .updates
+                .iter()
+                .flat_map(|update| [Some(update.value), update.fits]);
+            transition.guard.into_iter().chain(updates.flatten())
+        })
+    }
+
+    /// `tau`, or as in `ans front, req back`.
+    pub fn events_of(&self, transition: &Transition) -> String {
+        let events = transition.events.iter().map(|&(event, of)| {
+            format!(
+                "{} {}",
+                if event == Event::Request {
+                    "req"
+                } else {
+                    "ans"
+                },
+                self.types[of]
+            )
+        });
+        if transition.events.is_empty() {
+            "tau".to_owned()
+        } else {
+            events.collect::<Vec<_>>().join(", ")
+        }
+    }
+}
+
+impl Transition {
+    pub fn leaves(&self, state: StateId) -> bool {
+        self.from.as_ref().is_none_or(|from| from.contains(&state))
+    }
+
+    /// The types that get `event`.
+    pub fn types(&self, event: Event) -> impl Iterator<Item = TypeId> {
+        self.events
+            .iter()
+            .filter(move |entry| entry.0 == event)
+            .map(|entry| entry.1)
+    }
+}

@@ -1,0 +1,133 @@
+//! The operators and keywords that mean the same in a syntax tree and in a model. It uses nothing.
+//!
+//! A checkpoint's keys hash the names of these variants, so none may be renamed.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Quantifier {
+    Exists,
+    Forall,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    Gt,
+    Ge,
+}
+
+impl Compare {
+    /// The comparison that means the same with its sides swapped.
+    pub fn mirrored(self) -> Compare {
+        match self {
+            Compare::Lt => Compare::Gt,
+            Compare::Le => Compare::Ge,
+            Compare::Gt => Compare::Lt,
+            Compare::Ge => Compare::Le,
+            symmetric => symmetric,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arith {
+    Add,
+    Sub,
+    Mul,
+    /// Rounds towards zero.
+    Div,
+    /// Has the sign of the dividend.
+    Mod,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Temporal {
+    Next,
+    Finally,
+    Globally,
+    Until,
+    Release,
+    WeakUntil,
+    Yesterday,
+    WeakYesterday,
+    Once,
+    Historically,
+    Since,
+    Triggered,
+}
+
+/// Each temporal operator with its letter.
+pub const TEMPORALS: [(&str, Temporal); 12] = [
+    ("X", Temporal::Next),
+    ("F", Temporal::Finally),
+    ("G", Temporal::Globally),
+    ("U", Temporal::Until),
+    ("V", Temporal::Release),
+    ("W", Temporal::WeakUntil),
+    ("Y", Temporal::Yesterday),
+    ("Z", Temporal::WeakYesterday),
+    ("O", Temporal::Once),
+    ("H", Temporal::Historically),
+    ("S", Temporal::Since),
+    ("T", Temporal::Triggered),
+];
+
+impl Temporal {
+    pub fn letter(self) -> &'static str {
+        TEMPORALS
+            .iter()
+            .find(|entry| entry.1 == self)
+            .map_or("?", |entry| entry.0)
+    }
+
+    pub fn is_infix(self) -> bool {
+        use Temporal::*;
+        matches!(self, Until | Release | WeakUntil | Since | Triggered)
+    }
+
+    pub fn is_past(self) -> bool {
+        use Temporal::*;
+        matches!(
+            self,
+            Yesterday | WeakYesterday | Once | Historically | Since | Triggered
+        )
+    }
+}
+
+/// Which pending client an answer takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Any,
+    Fifo,
+    Lifo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    Request,
+    Answer,
+}
+
+/// When an assignment or a constraint applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Moment {
+    /// `init(v) :=` and `INIT`.
+    Start,
+    /// `v :=` and `INVAR`.
+    Always,
+    /// `next(v) :=` and `TRANS`.
+    Step,
+}
+
+impl Moment {
+    /// The keyword of a constraint.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Moment::Start => "INIT",
+            Moment::Always => "INVAR",
+            Moment::Step => "TRANS",
+        }
+    }
+}

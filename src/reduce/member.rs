@@ -1,0 +1,60 @@
+//! The members of a family: the ordinary models that the engines get.
+
+use super::population::{Domains, abstraction, instance};
+use crate::model::{Family, Model, PropertyId};
+use crate::source::InputError;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Member {
+    /// The model of a family of one.
+    Only,
+    /// The instance with this many processes.
+    Size(usize),
+    /// One with the runs of all instances, and more. A proof holds for them all, and a run may not be real.
+    Abstraction(Domains),
+}
+
+impl Member {
+    /// The instance with this many processes; with none, the only model.
+    pub fn of_size(size: Option<usize>) -> Member {
+        size.map_or(Member::Only, Member::Size)
+    }
+
+    /// Whether its runs are real.
+    pub fn is_instance(self) -> bool {
+        !matches!(self, Member::Abstraction(_))
+    }
+}
+
+pub struct Built {
+    pub model: Model,
+    /// What stands there for each of the properties that were asked for.
+    pub properties: Vec<PropertyId>,
+}
+
+/// The `member` of `family` that these properties are checked on. `None` if the family has no such member.
+pub fn build(
+    family: &Family,
+    member: Member,
+    properties: &[PropertyId],
+) -> Result<Option<Built>, InputError> {
+    let model = match (family, member) {
+        (Family::One(model), Member::Only) => {
+            return Ok(Some(Built {
+                model: Model::clone(model),
+                properties: properties.to_vec(),
+            }));
+        }
+        (Family::Sizes(template), Member::Size(size)) => {
+            Some(instance(template, size, properties)?)
+        }
+        (Family::Sizes(template), Member::Abstraction(domains)) => {
+            abstraction(template, properties, domains)
+        }
+        _ => None,
+    };
+    Ok(model.map(|model| Built {
+        properties: (0..model.properties.len()).collect(),
+        model,
+    }))
+}

@@ -1,0 +1,164 @@
+//! A query with its quantifiers unfolded, and with what its atoms can tell of each count.
+
+use std::ops::Deref;
+
+use hashbrown::HashMap;
+use itertools::Itertools;
+
+use super::unfold::{TooLarge, Unfolder};
+use crate::model::{Compare, ExprId, Exprs, Model, Op, PropertyId, Query, Semantics, Sort, Traits};
+use crate::source::InputError;
+
+/// What the engines work on. The replay never sees more than its `written` part.
+#[derive(Clone, Debug)]
+pub struct UnfoldedQuery {
+    pub written: Query,
+    /// Per type, the least count that no atom can tell from a higher one.
+    pub thresholds: Vec<u64>,
+    /// Per type, whether it is quantified over, which makes "just answered" a part of the state.
+    pub quantified: Vec<bool>,
+    /// Conditions that are only watched. The formula mentions each.
+    pub probes: Vec<ExprId>,
+    /// Each sentence, without its quantifiers.
+    pub unfolded: HashMap<ExprId, ExprId>,
+}
+
+impl Deref for UnfoldedQuery {
+    type Target = Query;
+
+    fn deref(&self) -> &Query {
+        &self.written
+    }
+}
+
+impl UnfoldedQuery {
+    /// The question behind a property. `None` if it is unsupported.
+    pub fn of(
+        model: &mut Model,
+        property: PropertyId,
+        semantics: Semantics,
+    ) -> Result<Option<UnfoldedQuery>, InputError> {
+        let written = Query::of(model, property, semantics)?;
+        written
+            .map(|written| UnfoldedQuery::new(model, written))
+            .transpose()
+    }
+
+    pub fn new(model: &mut Model, written: Query) -> Result<UnfoldedQuery, InputError> {
+        let span = written.span;
+        let types = written.service.types.len();
+        let inherited = |of: usize| {
+            written
+                .service
+                .inherited
+                .get(of)
+                .copied()
+                .unwrap_or_default()
+        };
+        let mut query = UnfoldedQuery {
+            thresholds: (0..types).map(|of| inherited(of).threshold).collect(),
+            quantified: (0..types).map(|of| inherited(of).is_quantified).collect(),
+            probes: Vec::new(),
+            unfolded: HashMap::new(),
+            written,
+        };
+        let written = model.exprs.cone_with(query.roots(model), Traits::CLIENTS);
+        let sentences = written
+            .iter()
+            .copied()
+            .filter(|&id| model.exprs[id].is_sentence())
+            .collect_vec();
+        let mut unfolder = Unfolder::new(
+            &mut model.exprs,
+            &model.binders,
+            query.written.slots.as_deref(),
+        );
+        for sentence in sentences {
+            let unfolded = unfolder.sentence(sentence).map_err(|TooLarge| {
+                InputError::new(
+                    span,
+                    "a quantified sentence that this depends on is too large to unfold",
+                )
+                .help("to count clients, compare `#T` with a number")
+            })?;
+            query.unfolded.insert(sentence, unfolded);
+        }
+        let unfolded = model
+            .exprs
+            .cone_with(query.unfolded.values().copied(), Traits::CLIENTS);
+        for id in written.into_iter().chain(unfolded) {
+            match (model.exprs[id].op, &model.exprs[id].args[..]) {
+                (Op::Quantified(_, client), _) => {
+                    query.quantified[model.binders[client.index as usize].client_type] = true
+                }
+                (Op::Answered(of), _) => query.quantified[of] = true,
+                (Op::Compare(op), &[left, right]) => {
+                    query.raise_thresholds(&model.exprs, op, left, right)
+                }
+                _ => {}
+            }
+        }
+        // No step of a loop tests a segment that changes in that loop, so a segment may grow from any count.
+        query.thresholds[types - query.written.service.segments..].fill(0);
+        Ok(query)
+    }
+
+    /// A query whose system can serve all of `queries`; `None` if their counts stop at different bounds.
+    pub fn joint(queries: &[UnfoldedQuery]) -> Option<UnfoldedQuery> {
+        let mut joint = queries
+            .iter()
+            .max_by_key(|query| query.service.types.len())?
+            .clone();
+        for query in queries {
+            if query.slots.is_some() && query.slots != joint.slots {
+                return None;
+            }
+            joint.written.fair |= query.fair;
+            joint.unfolded.extend(&query.unfolded);
+            joint
+                .quantified
+                .iter_mut()
+                .zip(&query.quantified)
+                .for_each(|(joint, own)| *joint |= own);
+        }
+        Some(joint)
+    }
+
+    /// Makes each threshold so high that one count at its threshold settles `left op right`.
+    fn raise_thresholds(&mut self, exprs: &Exprs, op: Compare, left: ExprId, right: ExprId) {
+        let (Sort::Int(left_low, left_high), Sort::Int(right_low, right_high)) =
+            (exprs[left].sort, exprs[right].sort)
+        else {
+            return;
+        };
+        let moved = exprs
+            .weights(right)
+            .iter()
+            .map(|&(of, weight)| (of, -weight));
+        let weights = exprs
+            .weights(left)
+            .iter()
+            .copied()
+            .chain(moved)
+            .into_grouping_map()
+            .sum();
+        for (of, weight) in weights {
+            // The comparison as `sum op bound`, with positive weights and the bound at its highest.
+            let (op, bound) = if weight > 0 {
+                (op, right_high - left_low)
+            } else {
+                (op.mirrored(), left_high - right_low)
+            };
+            let settled_from = if matches!(op, Compare::Lt | Compare::Ge) {
+                bound
+            } else {
+                bound + 1
+            };
+            let threshold = settled_from
+                .max(0)
+                .unsigned_abs()
+                .div_ceil(weight.unsigned_abs().max(1));
+            self.thresholds[of] = self.thresholds[of].max(threshold);
+        }
+    }
+}

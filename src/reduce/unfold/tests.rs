@@ -1,0 +1,231 @@
+use itertools::iproduct;
+use quickcheck::{Arbitrary, Gen, QuickCheck};
+
+use crate::lower::service_of;
+use crate::model::{Compare, ExprId, Model, Op, Semantics};
+use crate::reduce::UnfoldedQuery;
+
+/// A formula over two types, whose variables are numbered by their depth.
+#[derive(Clone, Debug)]
+enum Sentence {
+    Flag,
+    Req(usize),
+    Ans(usize),
+    Same(usize, usize),
+    Not(Box<Sentence>),
+    Join(&'static str, Box<Sentence>, Box<Sentence>),
+    /// "For all" or "exists", and the type.
+    Bind(bool, usize, Box<Sentence>),
+}
+
+fn sentence(g: &mut Gen, scope: &mut Vec<usize>, size: usize) -> Sentence {
+    let choice = usize::arbitrary(g);
+    if scope.is_empty() || (size > 0 && scope.len() < 4 && choice % 3 == 0) {
+        let of = usize::from(u8::arbitrary(g) % 4 == 0);
+        scope.push(of);
+        let body = sentence(g, scope, size.saturating_sub(1));
+        scope.pop();
+        return Sentence::Bind(bool::arbitrary(g), of, Box::new(body));
+    }
+    let (one, other) = (usize::arbitrary(g) % scope.len(), scope.len() - 1);
+    match choice % 7 {
+        0 if size > 0 => Sentence::Not(Box::new(sentence(g, scope, size - 1))),
+        _ if size > 0 => {
+            let op = *g.choose(&["&", "|", "->", "<->"]).unwrap();
+            Sentence::Join(
+                op,
+                Box::new(sentence(g, scope, size - 1)),
+                Box::new(sentence(g, scope, size / 2)),
+            )
+        }
+        0 => Sentence::Flag,
+        1..=3 if scope[one] == scope[other] => Sentence::Same(one, other),
+        4 => Sentence::Ans(one),
+        _ => Sentence::Req(one),
+    }
+}
+
+impl Arbitrary for Sentence {
+    fn arbitrary(g: &mut Gen) -> Sentence {
+        sentence(g, &mut Vec::new(), 6)
+    }
+}
+
+struct World {
+    flag: bool,
+    pending: [u64; 2],
+    answered: [bool; 2],
+    /// How many clients or slots each type's quantifiers range over.
+    range: [u64; 2],
+}
+
+impl Sentence {
+    fn text(&self, depth: usize) -> String {
+        match self {
+            Sentence::Flag => "flag".to_owned(),
+            Sentence::Req(x) => format!("req(x{x})"),
+            Sentence::Ans(x) => format!("ans(x{x})"),
+            Sentence::Same(x, y) => format!("(x{x} = x{y})"),
+            Sentence::Not(inner) => format!("!{}", inner.text(depth)),
+            Sentence::Join(op, a, b) => format!("({} {op} {})", a.text(depth), b.text(depth)),
+            Sentence::Bind(all, of, body) => {
+                format!(
+                    "({} x{depth}:t{of}) {}",
+                    if *all { "forall" } else { "exists" },
+                    body.text(depth + 1)
+                )
+            }
+        }
+    }
+
+    /// By trying every client.
+    fn holds(&self, world: &World, scope: &[(usize, u64)]) -> bool {
+        match self {
+            Sentence::Flag => world.flag,
+            Sentence::Req(x) => scope[*x].1 < world.pending[scope[*x].0],
+            Sentence::Ans(x) => {
+                scope[*x].1 == world.pending[scope[*x].0] && world.answered[scope[*x].0]
+            }
+            Sentence::Same(x, y) => scope[*x] == scope[*y],
+            Sentence::Not(inner) => !inner.holds(world, scope),
+            Sentence::Join(op, a, b) => match (*op, a.holds(world, scope), b.holds(world, scope)) {
+                ("&", a, b) => a && b,
+                ("|", a, b) => a || b,
+                ("->", a, b) => !a || b,
+                (_, a, b) => a == b,
+            },
+            Sentence::Bind(all, of, body) => {
+                let mut truths = (0..world.range[*of])
+                    .map(|client| body.holds(world, &[scope, &[(*of, client)]].concat()));
+                if *all {
+                    truths.all(|truth| truth)
+                } else {
+                    truths.any(|truth| truth)
+                }
+            }
+        }
+    }
+}
+
+fn unfold(sentence: &str, semantics: Semantics) -> (Model, UnfoldedQuery) {
+    let text = format!("clients t0, t1 states s initial s var flag : boolean spec p: {sentence}");
+    let mut model = service_of(&text);
+    let query = UnfoldedQuery::of(&mut model, 0, semantics)
+        .unwrap()
+        .unwrap();
+    (model, query)
+}
+
+/// The value of an unfolded formula, which sees no count above its threshold.
+fn value(model: &Model, query: &UnfoldedQuery, id: ExprId, world: &World) -> i128 {
+    let node = &model.exprs[id];
+    let args: Vec<i128> = match query.unfolded.get(&id) {
+        Some(&unfolded) => return value(model, query, unfolded, world),
+        None => node
+            .args
+            .iter()
+            .map(|&arg| value(model, query, arg, world))
+            .collect(),
+    };
+    match node.op {
+        Op::Const(value) => value,
+        Op::Var(_) => world.flag.into(),
+        Op::Count(of) => world.pending[of].min(query.thresholds[of]).into(),
+        Op::Answered(of) => world.answered[of].into(),
+        Op::Compare(Compare::Ge) => (args[0] >= args[1]).into(),
+        Op::Not => 1 - args[0],
+        Op::And => args.into_iter().min().unwrap(),
+        Op::Or => args.into_iter().max().unwrap(),
+        Op::Implies => (args[0] <= args[1]).into(),
+        Op::Iff => (args[0] == args[1]).into(),
+        op => panic!("{op:?} is left after unfolding"),
+    }
+}
+
+#[test]
+fn the_unfolding_agrees_with_trying_every_client() {
+    fn property(sentence: Sentence, paper: bool) -> bool {
+        let (model, query) = unfold(
+            &sentence.text(0),
+            if paper {
+                Semantics::Paper
+            } else {
+                Semantics::Exact
+            },
+        );
+        let slots = query.slots.clone();
+        let near_full = |of: usize| {
+            slots
+                .as_ref()
+                .map_or([4, 6], |slots| [slots[of] - 2, slots[of] - 1])
+        };
+        iproduct!(
+            [0, 1, 2, 3].into_iter().chain(near_full(0)),
+            [0, 1].into_iter().chain(near_full(1)),
+            0..8
+        )
+        .all(|(a, b, bits)| {
+            let (pending, answered) = ([a, b], [bits & 1 != 0, bits & 2 != 0]);
+            let range = [0, 1].map(|of| {
+                slots
+                    .as_ref()
+                    .map_or(pending[of] + u64::from(answered[of]), |slots| slots[of])
+            });
+            let world = World {
+                flag: bits & 4 != 0,
+                pending,
+                answered,
+                range,
+            };
+            (value(&model, &query, query.formula, &world) == 1) == sentence.holds(&world, &[])
+        })
+    }
+    QuickCheck::new()
+        .rng(Gen::from_size_and_seed(1000, 2))
+        .tests(400)
+        .quickcheck(property as fn(Sentence, bool) -> bool);
+}
+
+#[test]
+fn at_most_n_pending_unfolds_to_a_formula_of_linear_size() {
+    for variables in [3, 9, 24] {
+        let names: Vec<String> = (0..variables).map(|number| format!("x{number}")).collect();
+        let pairs: Vec<String> = iproduct!(0..variables, 0..variables)
+            .filter(|(i, j)| i < j)
+            .map(|(i, j)| format!("x{i} = x{j}"))
+            .collect();
+        let sentence = format!(
+            "(forall {}:t0) (req({}) -> {})",
+            names.join(", "),
+            names.join(") & req("),
+            pairs.join(" | ")
+        );
+        let (model, query) = unfold(&sentence, Semantics::Exact);
+        assert_eq!(query.thresholds, [variables, 0]);
+        assert!(
+            model
+                .exprs
+                .cone_where(query.unfolded.values().copied(), |_| true)
+                .len() as u64
+                <= 4 * variables
+        );
+    }
+}
+
+#[test]
+fn a_threshold_is_the_least_count_that_settles_every_comparison() {
+    for (atom, thresholds) in [
+        ("#t0 = 0", [1, 0]),
+        ("#t0 < 3", [3, 0]),
+        ("3 >= #t0", [4, 0]),
+        ("#t0 >= 0", [0, 0]),
+        ("2 * #t0 + #t1 > 4", [3, 5]),
+        ("10 - #t1 > 2 + 1", [0, 7]),
+    ] {
+        assert_eq!(
+            unfold(atom, Semantics::Exact).1.thresholds,
+            thresholds,
+            "{atom}"
+        );
+    }
+}

@@ -1,0 +1,260 @@
+//! Turns what a check has concluded into verdicts, with their reasons in words.
+
+use std::ops::RangeInclusive;
+
+use super::explanation;
+use super::outcome::Report;
+use super::result::{Excuse, PropertyResult, Verdict};
+use super::words::counted;
+use crate::check::{Conclusion, Finding, Findings, Gone, Kind, NoRun, REPLAY, Runs, Scope, Why};
+use crate::engine::Engine;
+use crate::model::Unsupported;
+use crate::reduce::population::Domains;
+use crate::schedule::Halt;
+
+impl Report {
+    /// `engine` is the choice that the check ran with.
+    pub(crate) fn of(findings: Findings, engine: Engine) -> Report {
+        let results = findings
+            .conclusions
+            .into_iter()
+            .map(|conclusion| PropertyResult::of(conclusion, engine));
+        let mut report = Report {
+            results: results.collect(),
+            shard: findings.shard,
+            ..Report::default()
+        };
+        for notice in findings.notices {
+            report.note(notice.into());
+        }
+        report
+    }
+}
+
+impl PropertyResult {
+    pub(crate) fn of(
+        Conclusion {
+            subject,
+            finding,
+            scope,
+            time,
+        }: Conclusion,
+        engine: Engine,
+    ) -> PropertyResult {
+        let kind = subject.kind;
+        let mut result = PropertyResult {
+            file: subject.file,
+            property: subject.name,
+            line: subject.line,
+            verdict: verdict(&finding, kind),
+            reason: reason(&finding, &scope, kind, engine),
+            time,
+            kind,
+            clients: subject.clients,
+            place: subject.place,
+            ..PropertyResult::default()
+        };
+        if let Scope::Size { size, .. } = scope {
+            result.processes = Some(size);
+        }
+        match finding {
+            Finding::Found {
+                mut trace,
+                method,
+                is_shortest,
+            } => {
+                trace.explanation = trace.remarks.iter().map(explanation::remark).collect();
+                result.depth = Some(trace.depth());
+                result.trace = Some(trace);
+                result.shortest = is_shortest;
+                result.engine = Some(method.to_owned());
+                result.scope = scope_in_words(&scope, kind);
+            }
+            Finding::Proved { proof, .. } => {
+                result.engine = Some(proof.method.to_owned());
+                result.proof = proof.argument;
+                result.scope = scope_in_words(&scope, kind);
+            }
+            Finding::Open {
+                why: Why::Renamed(_) | Why::MayEnd,
+                ..
+            } => result.engine = Some(REPLAY.to_owned()),
+            Finding::Open {
+                clean_to,
+                is_as_asked,
+                ..
+            } => {
+                result.depth = clean_to;
+                result.engine = (scope == Scope::Only).then(|| "bmc".to_owned());
+                result.excuse = (is_as_asked && kind == Kind::Spec).then_some(Excuse::CleanAsAsked);
+            }
+            Finding::Gone(_) => {
+                result.engine = Some(REPLAY.to_owned());
+                result.excuse = (kind == Kind::Spec).then_some(Excuse::Gone);
+            }
+            Finding::Unsupported(_) => {}
+        }
+        result
+    }
+}
+
+fn verdict(finding: &Finding, kind: Kind) -> Verdict {
+    match (finding, kind) {
+        (Finding::Found { .. }, Kind::Spec) => Verdict::Violated,
+        (Finding::Found { .. }, Kind::Reach) => Verdict::Holds,
+        (Finding::Found { .. }, Kind::Formula) => Verdict::Satisfiable,
+        (Finding::Proved { .. }, Kind::Formula) => Verdict::Unsatisfiable,
+        (
+            Finding::Proved {
+                runs: Runs::None(_),
+                ..
+            },
+            _,
+        ) => Verdict::Vacuous,
+        (Finding::Proved { .. }, Kind::Spec) => Verdict::Holds,
+        (Finding::Proved { .. }, Kind::Reach) => Verdict::Violated,
+        (Finding::Open { .. } | Finding::Gone(_), _) => Verdict::Unknown,
+        (Finding::Unsupported(_), _) => Verdict::Unsupported,
+    }
+}
+
+fn reason(finding: &Finding, scope: &Scope, kind: Kind, engine: Engine) -> Option<String> {
+    Some(match (finding, scope) {
+        (Finding::Found { .. }, _) => return None,
+        (Finding::Proved { runs, .. }, _) => about_runs(*runs)?.to_owned(),
+        (
+            Finding::Open { .. },
+            &Scope::Partial {
+                first,
+                proved,
+                searched,
+            },
+        ) => progress(first, proved, searched, kind),
+        (Finding::Open { why, .. }, _) => why_open(why, engine),
+        (Finding::Unsupported(why), _) => why_unsupported(*why),
+        (Finding::Gone(gone), _) => why_gone(*gone, kind),
+    })
+}
+
+fn about_runs(runs: Runs) -> Option<&'static str> {
+    match runs {
+        Runs::Exist => None,
+        Runs::NotFound => Some("no run that meets the assumptions was found, so it may be vacuous"),
+        Runs::None(NoRun::NoFirstState) => Some("the model has no initial state"),
+        Runs::None(NoRun::NoFairRun) => Some("the model has no infinite fair run"),
+        Runs::None(NoRun::AssumptionsUnmet) => Some("no run meets the assumptions"),
+    }
+}
+
+fn why_open(why: &Why, engine: Engine) -> String {
+    let has_prover = engine != Engine::Bmc;
+    let text = match why {
+        Why::Halted(Halt::Fault(_)) => "a fault in Throng stopped the check",
+        Why::Halted(Halt::Interrupted) => "the run was interrupted",
+        Why::Halted(Halt::OutOfMemory) => {
+            "memory ran out; try a higher --memory, or fewer properties at once"
+        }
+        Why::Halted(Halt::OutOfTime) if has_prover => {
+            "time ran out; try a longer --timeout, or smaller constants"
+        }
+        Why::Halted(Halt::OutOfTime) => "time ran out, and --engine bmc does not prove",
+        Why::DepthReached | Why::ProversGaveUp if !has_prover => "--engine bmc does not prove",
+        Why::DepthReached => "the search reached --depth; for more, raise it or use --prove",
+        Why::ProversGaveUp => "the provers gave up; a counterexample may lie deeper than --depth",
+        Why::MayBeUndefined => {
+            "it holds unless the model does something undefined, such as leave a range, and that is not ruled out"
+        }
+        Why::MayHaveNoRun => {
+            "no infinite fair run gets there, but none was found at all, and without one `EF` is true"
+        }
+        Why::MayEnd => {
+            "the saved trace still gets there, but may run into a dead end; run `throng check`"
+        }
+        Why::Renamed(name) => {
+            return format!(
+                "the saved trace needs `{name}`, which the model no longer has; run `throng check`"
+            );
+        }
+    };
+    text.to_owned()
+}
+
+fn why_unsupported(why: Unsupported) -> String {
+    match why {
+        Unsupported::Keyword(keyword) => format!("Throng does not check `{keyword}`"),
+        Unsupported::BranchingShape => {
+            "this CTL formula is not of a shape that has an LTL equivalent".to_owned()
+        }
+        Unsupported::SeveralStarts => {
+            "`EF` is checked only if there is a single initial state".to_owned()
+        }
+    }
+}
+
+fn why_gone(gone: Gone, kind: Kind) -> String {
+    match (gone, kind) {
+        (_, Kind::Formula) => "the saved trace is no longer a model".to_owned(),
+        (Gone::StopsAt(0), _) => "the saved trace no longer starts in an initial state".to_owned(),
+        (Gone::StopsAt(step), _) => format!("step {step} of the saved trace is no longer possible"),
+        (Gone::Harmless, Kind::Reach) => {
+            "the saved trace is still a run, but does not get there".to_owned()
+        }
+        (Gone::Harmless, Kind::Spec) => {
+            "the saved trace is still a run, but no longer a counterexample".to_owned()
+        }
+    }
+}
+
+/// How far the sizes from `first` have been proved and searched.
+fn progress(first: usize, proved: usize, searched: usize, kind: Kind) -> String {
+    let sizes_from_first = |count: usize| sizes(&(first..=first + count - 1));
+    let known = match (proved, kind) {
+        (0, _) => String::new(),
+        (_, Kind::Formula) => format!(
+            "ruled out for {}, but not for every n; ",
+            sizes_from_first(proved)
+        ),
+        _ => format!(
+            "proved for {}, but not for every n; ",
+            sizes_from_first(proved)
+        ),
+    };
+    let searched = match searched {
+        0 => "time ran out before the search began".to_owned(),
+        _ => format!("searched with {}", sizes_from_first(searched)),
+    };
+    format!("{known}{searched}. Use --processes to ask about some n only")
+}
+
+fn sizes(sizes: &RangeInclusive<usize>) -> String {
+    match (sizes.start(), sizes.end()) {
+        (first, last) if first == last => format!("n = {first}"),
+        (first, last) => format!("n = {first} to {last}"),
+    }
+}
+
+fn scope_in_words(scope: &Scope, kind: Kind) -> Option<String> {
+    let is_formula = kind == Kind::Formula;
+    Some(match *scope {
+        Scope::Only | Scope::Partial { .. } => return None,
+        Scope::Size { size, is_fewest } => {
+            let crowd = if is_formula {
+                counted(size, "element", "elements")
+            } else {
+                counted(size, "process", "processes")
+            };
+            format!(
+                "with {crowd}{}",
+                if is_fewest && size > 1 {
+                    ", the fewest,"
+                } else {
+                    ""
+                }
+            )
+        }
+        Scope::Sizes(ref range) => format!("for {}", sizes(range)),
+        Scope::AllSizes(Domains::All) => "over any domain, finite or not".to_owned(),
+        Scope::AllSizes(Domains::Finite) if is_formula => "over any finite domain".to_owned(),
+        Scope::AllSizes(Domains::Finite) => "for any number of processes".to_owned(),
+    })
+}

@@ -1,0 +1,73 @@
+//! What is wrong with a place in the text, and how to mend it.
+
+use super::Span;
+use crate::turn::Stop;
+
+/// A fault in the input, before its span is turned into a line and a column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InputError {
+    pub span: Span,
+    pub message: String,
+    pub help: Option<String>,
+}
+
+impl InputError {
+    pub fn new(span: Span, message: impl Into<String>) -> InputError {
+        InputError {
+            span,
+            message: message.into(),
+            help: None,
+        }
+    }
+
+    /// Adds the fix.
+    pub fn help(self, help: impl Into<String>) -> InputError {
+        InputError {
+            help: Some(help.into()),
+            ..self
+        }
+    }
+
+    /// Suggests the candidate nearest to `name`, or gives `otherwise` as the fix.
+    pub fn suggest<'a>(
+        self,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+        otherwise: &str,
+    ) -> InputError {
+        self.help(
+            nearest(name, candidates).map_or(otherwise.to_owned(), |near| {
+                format!("did you mean `{near}`?")
+            }),
+        )
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_COMPARED: usize = 200;
+    let name = name.to_lowercase();
+    let allowed = name.chars().count().div_ceil(3);
+    candidates
+        .into_iter()
+        .filter(|candidate| {
+            candidate.len() <= LONGEST_COMPARED
+                && candidate.len().abs_diff(name.len()) <= 4 * allowed
+        })
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&name, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
+        .filter(|&(distance, _)| distance <= allowed && distance < name.chars().count())
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// Ends the reading of a file that no one waits for any more, so this is never shown.
+impl From<Stop> for InputError {
+    fn from(_: Stop) -> InputError {
+        InputError::new(Span::default(), "reading was stopped")
+    }
+}
