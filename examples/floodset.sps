@@ -1,5 +1,6 @@
 -- FloodSet: each process starts with a bit, tells the others, and keeps the least bit that it hears of.
 -- It is the example of Dixon, Fisher, Konev and Lisitsa's paper on first-order temporal logic with exactly-one sets.
+-- As there, a process cannot receive before it has sent, and Throng warns of that.
 protocol floodset
 messages zero, one
 states in0, in1, out0, out1

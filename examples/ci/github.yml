@@ -70,7 +70,7 @@ jobs:
         with:
           merge-multiple: true
       - run: chmod +x throng
-      - run: ./throng merge shard* --checkpoint throng.checkpoint --format github --html report/index.html --junit report/junit.xml --traces report/traces
+      - run: ./throng merge shard*.json $(ls shard*.checkpoint) --checkpoint throng.checkpoint --format github --html report/index.html --junit report/junit.xml --traces report/traces
       - if: ${{ !cancelled() }}
         uses: actions/cache/save@v6
         with:

@@ -99,7 +99,8 @@ fn the_example_models_do_what_their_comments_say_with_each_solver_and_earn_no_wa
                 output
                     .messages("warnings")
                     .iter()
-                    .all(|warning| text.contains("FloodSet") && warning.contains("cannot receive")),
+                    .all(|warning| file.ends_with("floodset.sps")
+                        && warning.contains("cannot receive")),
                 "{output:?}"
             );
         }

@@ -127,3 +127,29 @@ fn an_empty_intersection_is_proved_empty() {
         2
     );
 }
+
+#[test]
+fn what_unfolding_drops_still_counts_in_a_loop() {
+    let pair =
+        "clients a, b states s, t, u initial s  s -> t on req a  t -> u on req b  u -> t on ans b";
+    let growing = "clients a states s initial s  s -> s on req a";
+    for (service, goal, verdict) in [
+        // The loop must come back to "a `b` was just answered".
+        (pair, "(exists y:b) (req(y) & ans(x))", "violated 4"),
+        // It can grow only from a count that settles `#a > 2`.
+        (
+            growing,
+            "(exists y:a) (FALSE & y != x & #a > 2)",
+            "violated 4",
+        ),
+    ] {
+        let model = format!("{service} spec G (forall x:a) (req(x) -> F {goal})");
+        assert_eq!(check(&model, &[]).verdicts(), [verdict], "{goal}");
+    }
+    let model = format!("{pair} spec G (forall x:a) F (exists y:b) (req(y) & ans(x))");
+    let emitted = Folder::new()
+        .write("m.sps", model)
+        .throng(&["emit", "smv", "m.sps"])
+        .stdout;
+    assert!(emitted.contains("b_answered : boolean"), "{emitted}");
+}

@@ -136,3 +136,66 @@ fn a_disagreement_is_exit_4_and_a_missing_nusmv_is_exit_2() {
         (2, "violated 2".to_owned())
     );
 }
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn nusmvs_answer_is_read_for_a_case_and_owes_nothing_to_its_settings() {
+    let folder = Folder::new();
+    let model =
+        "MODULE main VAR n : 0..2; INIT n = 0 INVARSPEC case n = 0 : TRUE; TRUE : n = 1; esac";
+    folder.write("m.smv", model).write(".nusmvrc", "quit\n");
+    let output = folder
+        .shell("XDG_CACHE_HOME=${XDG_CACHE_HOME:-$HOME/.cache} HOME=$PWD throng compare m.smv");
+    assert!(
+        output.code == 1 && output.stdout.contains("agree"),
+        "{output:?}"
+    );
+}
+
+#[test]
+fn numbers_past_32_bits_earn_a_warning_and_excuse_nusmv() {
+    let folder = Folder::new();
+    folder
+        .write("liar", "#!/bin/sh\necho '-- specification p is false'\n")
+        .shell("chmod +x liar");
+    for (spec, is_wide) in [
+        ("v * 1000000000 >= 0", true),
+        ("v * 1000000 >= 0", false),
+        ("1000000 * #job >= 0", true),
+    ] {
+        folder.write("m.sps", format!("{QUEUE}var v : 0..3 spec G {spec}"));
+        assert_eq!(
+            folder
+                .shell("throng emit smv m.sps -k 3000")
+                .stderr
+                .contains("32-bit"),
+            is_wide,
+            "{spec}"
+        );
+        let expected = if is_wide {
+            ("overflow", 0)
+        } else {
+            ("disagree", 4)
+        };
+        let (agreements, code) = agreements(&folder, &["m.sps", "-k", "3000", "--nusmv", "./liar"]);
+        assert_eq!((agreements[0].as_str(), code), expected, "{spec}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_signal_ends_nusmv_and_removes_its_files() {
+    let folder = Folder::new();
+    folder.write(
+        "slow",
+        "#!/bin/sh\nsleep 100 &\necho $! > draft; mv draft pid\nwait\n",
+    );
+    let output = folder.shell(
+        "chmod +x slow; mkdir scratch
+        TMPDIR=scratch throng compare examples/pool_fixed.sps --nusmv ./slow > /dev/null & throng=$!
+        until [ -f pid ]; do sleep 0.05; done; ls -A scratch | wc -l
+        kill $throng; wait $throng; echo $?; ls -A scratch | wc -l
+        for try in $(seq 100); do grep -qs 'S (sleeping)' /proc/$(cat pid)/status || { echo ended; break; }; sleep 0.05; done",
+    );
+    assert_eq!(output.stdout, "1\n3\n0\nended\n", "{output:?}");
+}

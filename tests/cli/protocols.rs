@@ -51,7 +51,11 @@ fn a_proof_for_some_sizes_is_no_proof_for_all() {
 #[test]
 fn each_delivery_rule_bounds_the_wait_as_it_says() {
     let specs = [0, 1, 2]
-        .map(|steps| format!("spec (forall x, y) G (sent(x, m) -> F[0,{steps}] received(y, m))\n"))
+        .map(|steps| {
+            format!(
+                "spec (forall x, y) G (sent(x, m) -> F[0,{steps}] (received(y, m) | sent(y, m)))\n"
+            )
+        })
         .concat();
     for (rule, holding) in [
         ("instant", 3),
@@ -145,4 +149,59 @@ fn each_mistake_in_a_protocol_or_a_formula_names_its_fix() {
             .stderr
             .contains("--processes")
     );
+}
+
+#[test]
+fn under_instant_delivery_the_sender_owes_nothing_and_the_others_hear_at_once() {
+    let specs =
+        "spec G #told = 0  spec (forall x, y) G (sent(x, m) -> sent(y, m) | received(y, m))";
+    for rule in ["instant", "within 0"] {
+        let output = check(&format!("{RELAY}delivery {rule}\n{specs}"), &[]);
+        assert_eq!(output.verdicts(), ["violated 2", "holds"], "{rule}");
+    }
+}
+
+#[test]
+fn a_transition_that_no_process_can_take_earns_a_warning() {
+    let model = "protocol p\nmessages m, unsent\nstates a, b, lost\ninitial a\na -> b on send m\n\
+        any -> same on receive m\nany -> same on receive unsent\na -> lost on tau when #a = 0\n\
+        lost -> a on tau\nb -> a on tau when #b > 4\nspec G #a >= 0";
+    let never = "this transition is never enabled, with any number of processes";
+    assert_eq!(
+        check(model, &[]).messages("warnings"),
+        [
+            "3: the state `lost` is never reached".to_owned(),
+            format!("7: {never}"),
+            format!("8: {never}")
+        ]
+    );
+}
+
+#[test]
+fn sizes_for_a_model_that_has_none_earn_a_warning() {
+    let folder = Folder::new();
+    for command in ["check", "emit smv", "simulate"] {
+        let output = folder.shell(&format!(
+            "throng {command} examples/pool_fixed.sps --processes 2"
+        ));
+        assert!(
+            output.code == 0 && output.stderr.contains("--processes has no effect"),
+            "{output:?}"
+        );
+    }
+    let mixed = folder
+        .shell("throng check examples/pool_fixed.sps examples/commit_fixed.sps --processes 2");
+    assert_eq!(mixed.stderr, "");
+}
+
+#[test]
+fn a_checkpoint_keeps_the_proofs_of_a_protocol() {
+    let folder = Folder::new();
+    let engine = || {
+        let output =
+            folder.shell("throng check examples/commit_fixed.sps --checkpoint saved --format json");
+        output.json()["results"][0]["engine"].clone()
+    };
+    assert_ne!(engine(), "checkpoint");
+    assert_eq!(engine(), "checkpoint");
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{ENDLESS, Folder, QUEUE, root};
+use crate::support::{ENDLESS, Folder, Output, QUEUE, root};
 
 /// A file's name is the one place where a user's text can hold anything.
 const HOSTILE: &str = "<script>document.title='x'<\\script>]]>\"&%0A::error::,\n.sps";
@@ -104,20 +104,110 @@ fn reports_fit_their_schema_and_the_workflows_fit_theirs() {
     assert_eq!(output.code, 0, "{output:?}");
 }
 
+/// Runs the commands of a workflow in `folder`, with a folder of its own for each job, as a runner would.
+fn run_workflow(folder: &Folder, workflow: &str, shards: usize, limits: &str) -> Output {
+    let text = fs::read_to_string(root().join(format!("examples/ci/{workflow}.yml"))).unwrap();
+    let command = |start: &str| {
+        let line = text
+            .lines()
+            .find_map(|line| Some(&line[line.find(start)?..]));
+        line.unwrap().replace("./throng", "throng")
+    };
+    let [copy, search, merge] = ["if [ -f", "./throng check", "./throng merge"].map(command);
+    folder.shell(&format!(
+        "rm -rf job last; mkdir last; LIMITS='{limits}' SHARDS={shards} CI_NODE_TOTAL={shards}
+        for SHARD in $(seq {shards}); do
+            CI_NODE_INDEX=$SHARD; rm -rf job; mkdir job; cp -r models throng.checkpoint job 2>/dev/null
+            (cd job; {copy}; {search}; cp shard* ../last)
+        done
+        cd last; {merge}; code=$?; cp throng.checkpoint ..; exit $code"
+    ))
+}
+
 #[test]
 fn the_workflows_commands_give_one_verdict() {
     for workflow in ["github", "gitlab"] {
-        let text = fs::read_to_string(root().join(format!("examples/ci/{workflow}.yml"))).unwrap();
-        let [search, merge] = ["./throng check", "./throng merge"].map(|start| {
-            text.lines()
-                .find_map(|line| Some(&line[line.find(start)? + 2..]))
-                .unwrap()
-        });
         let folder = Folder::new();
-        let output = folder.shell(&format!("mv examples models; LIMITS='--depth 30' CI_NODE_TOTAL=3; for SHARD in 1 2 3; do CI_NODE_INDEX=$SHARD; {search}; done; {merge}"));
+        folder.shell("mv examples models");
+        let output = run_workflow(&folder, workflow, 3, "--depth 30");
+        let trace = folder.path("last/report/traces/pool.no_leak.itf.json");
+        assert!(output.code == 1 && trace.exists(), "{output:?}");
+    }
+}
+
+#[test]
+fn in_the_workflows_a_property_keeps_what_is_known_whichever_shard_gets_it() {
+    let specs = "spec a: G #job >= 0  spec b: G #job > -1  spec c: G #job > -2";
+    for workflow in ["github", "gitlab"] {
+        let folder = Folder::new();
+        folder.write("models/m.sps", format!("{QUEUE}{specs}"));
+        assert_eq!(run_workflow(&folder, workflow, 3, "--depth 3").code, 0);
+        folder.write(
+            "models/m.sps",
+            format!("{QUEUE}spec new: G #job > -3 {specs}"),
+        );
+        for shards in [3, 2, 5] {
+            // With no prover, only the checkpoint can give a proof.
+            assert_eq!(
+                run_workflow(&folder, workflow, shards, "--depth 3 --engine bmc").code,
+                0
+            );
+            let merged = folder.shell("throng merge last/shard*.json --format json");
+            assert_eq!(
+                merged.verdicts(),
+                ["unknown 3", "holds", "holds", "holds"],
+                "{workflow}, {shards}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_empty_shard_says_so() {
+    let output = Folder::new().shell("throng check examples/pool.sps --shard 3/3");
+    assert!(
+        output.code == 0 && output.stdout.contains("shard 3/3 has nothing to check"),
+        "{output:?}"
+    );
+}
+
+#[test]
+fn every_junit_problem_has_a_body_and_a_name_of_its_own() {
+    let folder = Folder::new();
+    folder
+        .write("a.sps", format!("{QUEUE}reach stuck"))
+        .write("b.sps", format!("{QUEUE}spec G x spec G y"));
+    let xml = folder
+        .shell("throng check a.sps b.sps --format junit")
+        .stdout;
+    assert!(
+        xml.contains(">proved unreachable for any number of clients&#10;</failure>"),
+        "{xml}"
+    );
+    assert!(
+        xml.contains(r#"name="error on line 6""#) && xml.contains(r#"name="error on line 6 (2)""#),
+        "{xml}"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_files_name_cannot_steer_a_terminal_or_a_runner() {
+    let folder = Folder::new();
+    let name = "\x1b[31m\n::error::x ##[error]y";
+    let [good, bad, missing] = ["good", "bad", "missing"].map(|kind| format!("{name}{kind}.sps"));
+    folder
+        .write(&good, format!("{QUEUE}spec G #job < 1"))
+        .write(&bad, "states");
+    folder.write("mute", "#!/bin/sh\n").shell("chmod +x mute");
+    for command in [&["check"][..], &["compare", "--nusmv", "./mute"]] {
+        let output = folder.throng(&[command, &[&good, &bad, &missing]].concat());
+        let text = output.stdout + &output.stderr;
+        let has_command =
+            text.contains("##[") || text.lines().any(|line| line.trim_start().starts_with("::"));
         assert!(
-            output.code == 1 && folder.path("report/traces/pool.no_leak.itf.json").exists(),
-            "{output:?}"
+            text.contains("good.sps") && !has_command && !text.contains('\x1b'),
+            "{text}"
         );
     }
 }

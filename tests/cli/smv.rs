@@ -1,7 +1,7 @@
 //! What NuSMV models mean, and what is wrong with some.
 
 use crate::errors::assert_refused;
-use crate::support::check;
+use crate::support::{Folder, check};
 
 fn main_with(body: &str) -> String {
     format!("MODULE main\n{body}\n")
@@ -259,4 +259,57 @@ fn each_mistake_in_a_module_names_its_fix() {
     ] {
         assert_refused(&main_with(&format!("{COUNTER}\n{line}")), 3, cause, fix);
     }
+}
+
+/// From 0 it stays, or walks on: to 1 and 2, where it dies, or to 3, 4 and 5, where it stays.
+const FORK: &str = "VAR n : 0..5; INIT n = 0
+    TRANS n = 0 & next(n) in {0, 1, 3} | n in {1, 3, 4} & next(n) = n + 1 | n = 5 & next(n) = 5";
+
+#[test]
+fn in_ctl_only_paths_that_go_on_for_ever_count() {
+    for (property, verdict) in [
+        ("SPEC EF n = 2", "violated"),
+        ("SPEC AG n != 1", "holds"),
+        ("SPEC AX n != 1", "holds"),
+        ("SPEC !E[n < 2 U n = 2]", "holds"),
+        // The shorter way there dies.
+        ("SPEC EF n in {1, 4}", "holds 2"),
+        ("SPEC AG !(n in {2, 5})", "violated 3"),
+        ("SPEC AF n = 5", "violated 1"),
+        ("LTLSPEC G n != 1", "violated 1"),
+    ] {
+        for engine in ["auto", "ic3", "bdd"] {
+            let output = check(
+                &main_with(&format!("{FORK} {property}")),
+                &["--engine", engine],
+            );
+            assert_eq!(output.verdicts(), [verdict], "{property} with {engine}");
+        }
+    }
+}
+
+#[test]
+fn with_no_dead_end_a_ctl_trace_needs_no_loop_however_long_that_is() {
+    let total =
+        "VAR w : word[40]; INIT w = 0ud40_0 ASSIGN next(w) := w + 0ud40_1; TRANS next(w) != w";
+    let output = check(
+        &main_with(&format!(
+            "{total} SPEC AG w != 0ud40_3 SPEC AG (w = 0ud40_3 -> AX w = 0ud40_4)"
+        )),
+        &[],
+    );
+    assert_eq!(output.verdicts(), ["violated 3", "holds"]);
+    assert_eq!(output.messages("warnings"), [""; 0]);
+}
+
+#[test]
+fn a_ctl_trace_replays_until_it_can_only_die() {
+    let folder = Folder::new();
+    let model = main_with(&format!("{FORK} SPEC AG n != 4"));
+    folder
+        .write("a.smv", &model)
+        .write("b.smv", model.replace("| n = 5 & next(n) = 5", ""));
+    folder.shell("throng check a.smv --traces .");
+    assert_eq!(folder.shell("throng replay a.smv a.spec1.itf.json").code, 1);
+    assert_eq!(folder.shell("throng replay b.smv a.spec1.itf.json").code, 0);
 }

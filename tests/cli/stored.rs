@@ -117,3 +117,27 @@ fn no_mutation_of_a_trace_or_a_report_makes_throng_fail() {
         }
     }
 }
+
+/// Format 1 has a clean depth too many for `refilled`, a false proof of `silent`, and traces that die.
+#[test]
+fn a_checkpoint_of_format_1_keeps_all_but_what_was_wrong() {
+    let folder = folder();
+    for _ in 0..2 {
+        let output = folder.shell(
+            "throng check tray.sps bell.sps pit.smv --checkpoint mistaken.json --format json",
+        );
+        let verdicts = [
+            "violated 6",
+            "holds",
+            "holds",
+            "violated 2",
+            "violated",
+            "holds",
+            "holds",
+        ];
+        assert_eq!(output.verdicts(), verdicts, "{output:?}");
+        for proved in [1, 2, 6] {
+            assert_eq!(output.json()["results"][proved]["engine"], "checkpoint");
+        }
+    }
+}
