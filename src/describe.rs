@@ -5,7 +5,8 @@
 use itertools::Itertools;
 
 use crate::model::{
-    BinderId, Compare, Domain, ExprId, Model, Notation, Op, Sort, Temporal, Value, symbol_index,
+    BinderId, Compare, Domain, ExprId, Model, Notation, Op, Sort, Temporal, TypeId, Value,
+    symbol_index,
 };
 use crate::source::Span;
 use crate::syntax::ast::{Binding, Expr, Infix, Kind, Name, WordConstant};
@@ -116,7 +117,7 @@ pub fn spelt_out(
 ) -> Expr {
     let node = &model.exprs[id];
     let client = |binder: BinderId| &model.binders[binder.index as usize];
-    let type_name = |of: usize| Name::made_up(&model.service.types[of]);
+    let type_name = |of: TypeId| Name::made_up(&model.service.types[of]);
     let mut arg = |place: usize| syntax(model, node.args[place], custom);
     let kind = match node.op {
         Op::Const(value) => return constant(model, value, node.sort),

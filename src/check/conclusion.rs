@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::model::{Claim, Crowd, Family, PropertyId, Unsupported};
+use index_vec::IndexSlice;
+
+use crate::model::{Claim, Crowd, Family, PropertyId, TypeId, Unsupported};
 use crate::reduce::population::Domains;
 use crate::schedule::{Halt, Proof};
 use crate::trace::Trace;
@@ -148,7 +150,7 @@ impl Subject {
         family: &Family,
         property: PropertyId,
         place: usize,
-        slots: Option<&[u64]>,
+        slots: Option<&IndexSlice<TypeId, [u64]>>,
     ) -> Subject {
         let model = family.written();
         let property = &model.properties[property];

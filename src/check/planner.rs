@@ -73,7 +73,7 @@ pub fn plan_survey(template: &Template, options: &Options, turn: &Turn) -> Plann
     let Some(surveyed) = with_moves_as_goals(template) else {
         return Ok(None);
     };
-    let goals = (0..surveyed.shared.properties.len()).collect_vec();
+    let goals = surveyed.shared.properties.indices().collect_vec();
     let Some(model) = abstraction(&surveyed, &goals, Domains::All) else {
         return Ok(None);
     };

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::plan::Slot;
 use crate::model::{
     Claim, Compare, Event, ExprId, Exprs, Model, Op, PropertyId, Service, StateId, Stepping,
-    Temporal, Traits, Transition,
+    Temporal, Traits, Transition, TransitionId,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -14,13 +14,13 @@ pub enum Probe {
     /// The left side of an implication in this property.
     Premise(Slot, ExprId),
     State(StateId),
-    Transition(usize),
+    Transition(TransitionId),
 }
 
 /// The states of `service`, and then its transitions.
 pub fn parts_of(service: &Service) -> impl Iterator<Item = Probe> + use<> {
-    let states = (0..service.states.len()).map(Probe::State);
-    states.chain((0..service.transitions.len()).map(Probe::Transition))
+    let states = service.states.indices().map(Probe::State);
+    states.chain(service.transitions.indices().map(Probe::Transition))
 }
 
 /// The probes of `model` and of these properties, each with the condition that shows it reached.
@@ -33,10 +33,10 @@ pub fn probes(model: &mut Model, properties: &IndexVec<Slot, PropertyId>) -> Vec
     }
     if model.stepping == Stepping::Transitions {
         let Model { exprs, service, .. } = model;
-        for state in 0..service.states.len() {
+        for state in service.states.indices() {
             probes.push((Probe::State(state), exprs.test(Op::At(state), &[])));
         }
-        for (index, transition) in service.transitions.iter().enumerate() {
+        for (index, transition) in service.transitions.iter_enumerated() {
             let mut conditions = preconditions(exprs, transition);
             conditions.extend(transition.updates.iter().filter_map(|update| update.fits));
             probes.push((Probe::Transition(index), exprs.all(conditions)));

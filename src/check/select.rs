@@ -39,8 +39,9 @@ pub fn selected(model: &Model, names: &[String]) -> Result<Vec<PropertyId>, Noti
     }
     Ok(model
         .properties
-        .iter()
-        .positions(|property| names.is_empty() || names.contains(&property.name))
+        .iter_enumerated()
+        .filter(|(_, property)| names.is_empty() || names.contains(&property.name))
+        .map(|(id, _)| id)
         .collect())
 }
 

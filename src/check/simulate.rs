@@ -34,7 +34,7 @@ pub fn simulate(
         return Err(Matter::NoSteps);
     }
     let size = family.crowd().map(|_| size);
-    let properties: Vec<_> = (0..family.written().properties.len()).collect();
+    let properties: Vec<_> = family.written().properties.indices().collect();
     let Built { mut model, .. } =
         member::build(family, Member::of_size(size), &properties)?.ok_or(Matter::NoSize)?;
     let hazards = Hazards::of(&mut model, std::iter::empty());

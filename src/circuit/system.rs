@@ -1,10 +1,12 @@
 //! A query as a circuit, with what is needed to read a run of it in the model's terms.
 
+use index_vec::{IndexVec, index_vec};
+
 use super::counter::Counter;
 use super::layout::Layout;
 use super::ltl::Goal;
 use super::{Aig, Lit, Machine, Run, Signal};
-use crate::model::{Value, Witness};
+use crate::model::{StateId, TransitionId, TypeId, Value, VarId, Witness};
 
 /// Where a value is held.
 #[derive(Clone, Debug)]
@@ -17,22 +19,22 @@ pub struct Register {
 pub struct System {
     pub machine: Machine,
     /// One for each client type if counts are exact; none if the machine stores them.
-    pub counters: Vec<Counter>,
+    pub counters: IndexVec<TypeId, Counter>,
     pub goal: Goal,
     /// What every infinite run of the model does, though an abstraction might not: pairs as in `Goal::compassion`.
     pub progress: Vec<(Lit, Lit)>,
     pub may_have_dead_ends: bool,
     pub control: Register,
     /// One for each variable; `None` for a derived one.
-    pub vars: Vec<Option<Register>>,
+    pub vars: IndexVec<VarId, Option<Register>>,
     /// One for each client type if the machine stores the counts.
-    pub counts: Vec<Register>,
+    pub counts: IndexVec<TypeId, Register>,
     /// For each client type, its "just answered" latch, or false.
-    pub answered: Vec<Lit>,
+    pub answered: IndexVec<TypeId, Lit>,
     /// Inputs that pick a free variable's next value, each with the signal that would keep the value.
     pub keeps: Vec<(Lit, Lit)>,
     /// For each transition, whether it fires.
-    pub fires: Vec<Lit>,
+    pub fires: IndexVec<TransitionId, Lit>,
     /// For each of the query's probes, whether it holds.
     pub probes: Vec<Lit>,
 }
@@ -63,7 +65,7 @@ impl Register {
 impl System {
     /// Runs the machine on the choices of `run`.
     pub fn witness(&self, run: &Run) -> Witness {
-        let mut counts: Vec<Value> = vec![0; self.counters.len()];
+        let mut counts: IndexVec<TypeId, Value> = index_vec![0; self.counters.len()];
         let client_bits = |before: Option<&[bool]>, values: &mut [bool]| {
             for (counter, count) in self.counters.iter().zip(&mut counts) {
                 *count += before.map_or(0, |before| {
@@ -83,7 +85,7 @@ impl System {
         };
         for values in self.machine.simulate(run, client_bits) {
             if witness.values.is_empty() {
-                witness.start = self.control.read(&values) as usize;
+                witness.start = StateId::new(self.control.read(&values) as usize);
             }
             witness.values.push(
                 self.vars
@@ -99,7 +101,7 @@ impl System {
             );
             witness
                 .fired
-                .push(self.fires.iter().position(|fires| fires.value(&values)));
+                .push(self.fires.position(|fires| fires.value(&values)));
         }
         witness.fired.pop();
         witness

@@ -219,15 +219,18 @@ fn side_by_side(sides: &[Side; 2]) -> Graph<'_> {
     };
     for (place, side) in sides.iter().enumerate() {
         let first = graph.states.len();
-        graph
-            .initial
-            .extend(side.service.initial.iter().map(|state| first + state));
-        for state in 0..side.service.states.len() {
+        graph.initial.extend(
+            side.service
+                .initial
+                .iter()
+                .map(|state| first + state.index()),
+        );
+        for state in side.service.states.indices() {
             graph.states.push(only(place, state));
             graph.edges.extend(side.leaving(state).map(|it| {
                 (
-                    first + state,
-                    first + it.to.unwrap_or(state),
+                    first + state.index(),
+                    first + it.to.unwrap_or(state).index(),
                     only(place, it),
                 )
             }));
@@ -283,7 +286,7 @@ fn product([a, b]: &[Side; 2]) -> Result<Graph<'_>, Box<Diagnostic>> {
         .iter()
         .any(|pair| a.service.is_final(pair[0]) && b.service.is_final(pair[1]))
     {
-        pairs.push([a, b].map(|side| side.service.finals.first().copied().unwrap_or(0)));
+        pairs.push([a, b].map(|side| side.service.finals.first().copied().unwrap_or_default()));
     }
     Ok(Graph {
         states: pairs.into_iter().map(|pair| pair.map(Some)).collect(),

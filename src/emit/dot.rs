@@ -33,8 +33,7 @@ fn diagram(model: &Model) -> Vec<String> {
     lines.extend(
         service
             .states
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(state, name)| format!("s{state} [label={}]", quoted(name))),
     );
     lines.extend(
@@ -101,8 +100,7 @@ fn dependencies(model: &Model) -> Vec<String> {
     let mut lines = Vec::new();
     for (id, var) in model
         .vars
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .filter(|(_, var)| var.rule != Rule::Choice)
     {
         lines.push(format!(

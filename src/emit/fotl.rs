@@ -7,7 +7,8 @@ use itertools::Itertools;
 
 use crate::describe;
 use crate::model::{
-    Claim, Domain, ExprId, Model, Op, Quantifier, Rule, Template, Temporal, Traits,
+    Claim, Domain, ExprId, Model, Op, PropertyId, Quantifier, Rule, StateId, Template, Temporal,
+    Traits,
 };
 use crate::reduce::population::{ProcessRules, locals_in_use};
 use crate::source::InputError;
@@ -15,7 +16,7 @@ use crate::source::one_line;
 use crate::syntax::{Dialect, print};
 
 /// The formula of each of `properties` is satisfiable over n elements just if n processes can break it, or reach it.
-pub fn emit(template: &Template, properties: &[usize]) -> Result<String, InputError> {
+pub fn emit(template: &Template, properties: &[PropertyId]) -> Result<String, InputError> {
     let mut model = template.shared.clone();
     let locals = locals_in_use(template, properties);
     let ProcessRules { initial, steps } =
@@ -87,7 +88,9 @@ pub fn emit(template: &Template, properties: &[usize]) -> Result<String, InputEr
                 model.defines[index],
                 text(&model, model.exprs[id].args[0])
             )),
-            Op::Count(state) => {
+            Op::Count(of) => {
+                // A protocol's types are its control states.
+                let state = StateId::new(of.index());
                 let error = InputError::new(
                     model.service.state_spans[state],
                     "the protocol or a property counts the processes in this state, which a formula file cannot",

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::counting::Lemma;
 use crate::circuit::{self, Counters, Counts, System};
-use crate::model::Query;
 use crate::model::{Model, Witness};
+use crate::model::{Query, TransitionId};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::follow::{self, Origins};
 use crate::replay::{self, Rejection};
@@ -102,7 +102,7 @@ impl Problem {
     }
 
     /// The written transition that the one at `index` comes from.
-    pub fn written_transition(&self, index: usize) -> usize {
+    pub fn written_transition(&self, index: TransitionId) -> TransitionId {
         self.written
             .as_ref()
             .map_or(index, |written| written.2.transition(index))

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use index_vec::{IndexSlice, IndexVec};
 use itertools::Itertools;
 
 use super::certificate::Certificate;
 use super::counting::Refuter;
 use super::{Outcome, Problem};
 use crate::circuit::{Counts, LatchNames, Run, Safety, System};
-use crate::model::{Event, Value, Witness};
+use crate::model::{Event, TypeId, Value, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
@@ -27,7 +28,7 @@ pub struct Prover<'a> {
     turn: &'a Arc<Turn>,
     name: &'static str,
     /// Per type, the count that stands for "many".
-    bounds: Vec<u64>,
+    bounds: IndexVec<TypeId, u64>,
     refuter: Option<Refuter<'a>>,
 }
 
@@ -138,17 +139,20 @@ impl<'a> Prover<'a> {
 
 /// A type whose real count cannot do what an abstract run has it do.
 struct Fault {
-    of: usize,
+    of: TypeId,
     /// A bound that is high enough to show it.
     bound: u64,
     /// The first state in which the abstract count is wrong.
     first_stray: Option<usize>,
 }
 
-fn types_at_fault(query: &UnfoldedQuery, witness: &Witness, bounds: &[u64]) -> Vec<Fault> {
+fn types_at_fault(
+    query: &UnfoldedQuery,
+    witness: &Witness,
+    bounds: &IndexSlice<TypeId, [u64]>,
+) -> Vec<Fault> {
     let faulty = bounds
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .filter(|_| query.slots.is_none())
         .filter_map(|(of, &bound)| {
             let mut counts: Vec<Value> = vec![0];

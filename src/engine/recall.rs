@@ -9,7 +9,7 @@ use itertools::Itertools;
 use super::bmc::{EndlessSearch, Fate};
 use super::{Method, Outcome, Problem, Search};
 use crate::circuit::{Lit, System};
-use crate::model::{Model, Rule, Sort, Value, Witness, symbol_value};
+use crate::model::{Model, Rule, Sort, TransitionId, Value, Witness, symbol_value};
 use crate::solver::Workload;
 use crate::trace::{self, Trace};
 use crate::turn::{Turn, Work};
@@ -150,7 +150,7 @@ fn pins(problem: &Problem, system: &System, trace: &Trace, at: usize) -> Vec<(us
             pins.extend(system.fires.iter().map(|&fires| (before, vec![!fires])))
         }
         (Some(events), Some(before)) => {
-            let same = |index: &usize| {
+            let same = |index: &TransitionId| {
                 service
                     .events_of(&service.transitions[problem.written_transition(*index)])
                     .split(", ")
@@ -159,7 +159,9 @@ fn pins(problem: &Problem, system: &System, trace: &Trace, at: usize) -> Vec<(us
             };
             pins.push((
                 before,
-                (0..system.fires.len())
+                system
+                    .fires
+                    .indices()
                     .filter(same)
                     .map(|index| system.fires[index])
                     .collect(),

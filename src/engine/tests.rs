@@ -1,10 +1,12 @@
 use std::sync::Arc;
 
+use index_vec::IndexSlice;
+
 use super::certificate::Certificate;
 use super::{Problem, Settings};
 use crate::circuit::{Counts, Safety};
 use crate::lower::service_of;
-use crate::model::Semantics;
+use crate::model::{PropertyId, Semantics};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Stop, Turn};
 
@@ -12,14 +14,16 @@ use crate::turn::{Stop, Turn};
 fn a_wrong_certificate_fails_its_check() {
     let text = "states a, b, c, d initial a  a -> b on tau  b -> a on tau  c -> d on tau  c -> same on tau  spec G !d";
     let mut model = service_of(text);
-    let query = UnfoldedQuery::of(&mut model, 0, Semantics::Exact)
+    let query = UnfoldedQuery::of(&mut model, PropertyId::new(0), Semantics::Exact)
         .unwrap()
         .unwrap();
     let (problem, turn) = (
         Problem::new(Arc::new(model), query, Settings::default()).unwrap(),
         Arc::new(Turn::default()),
     );
-    let system = problem.encode(Counts::Abstract(&[]), &turn).unwrap();
+    let system = problem
+        .encode(Counts::Abstract(IndexSlice::from_slice(&[])), &turn)
+        .unwrap();
     let (safety, [a, b, c, _]) = (
         Safety::finite(&system).unwrap(),
         system.control.bits[..].try_into().unwrap(),

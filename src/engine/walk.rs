@@ -33,7 +33,7 @@ pub fn random_walk(
         let (frame, mut options) = at
             .checked_sub(1)
             .map_or((0, system.control.bits.clone()), |before| {
-                (before, system.fires.clone())
+                (before, system.fires.raw.clone())
             });
         rng.shuffle(&mut options);
         let options = options

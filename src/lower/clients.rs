@@ -1,6 +1,7 @@
 //! Quantifiers, client variables and counts, for services and for the paper's dialect alike.
 
 use hashbrown::HashMap;
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::Lowered;
@@ -12,7 +13,7 @@ use crate::syntax::ast::{Binding, Expr, Infix, Kind, Name};
 
 /// The client types, and the client variables in scope.
 pub struct Clients<'a> {
-    pub types: Vec<String>,
+    pub types: IndexVec<TypeId, String>,
     ids: HashMap<String, TypeId>,
     pub scope: Vec<(BinderId, Binder)>,
     /// For each name, the last quantified formula that bound it, and its body: a later use lacks brackets.
@@ -27,7 +28,7 @@ impl<'a> Clients<'a> {
     pub fn new(sources: &'a Sources) -> Clients<'a> {
         let (ids, ended, binders) = (HashMap::new(), HashMap::new(), HashMap::new());
         Clients {
-            types: Vec::new(),
+            types: IndexVec::new(),
             ids,
             scope: Vec::new(),
             ended,
@@ -40,10 +41,9 @@ impl<'a> Clients<'a> {
     /// `None` if the name is taken.
     pub fn declare(&mut self, name: &str) -> Option<TypeId> {
         self.ids
-            .try_insert(name.to_owned(), self.types.len())
+            .try_insert(name.to_owned(), self.types.next_idx())
             .ok()?;
-        self.types.push(name.to_owned());
-        Some(self.types.len() - 1)
+        Some(self.types.push(name.to_owned()))
     }
 
     pub fn find(&self, name: &str) -> Option<TypeId> {
@@ -56,7 +56,7 @@ impl<'a> Clients<'a> {
                 _ if self.are_processes => {
                     "`#` counts the processes in a state of a protocol".to_owned()
                 }
-                1..=8 => format!("the types are {}", self.types.join(", ")),
+                1..=8 => format!("the types are {}", self.types.raw.join(", ")),
                 _ => format!("declare it with `clients {}`", name.text),
             };
             InputError::new(
@@ -132,14 +132,14 @@ impl<'a> Clients<'a> {
     }
 
     fn bound_type(&self, binding: &Binding, span: Span) -> Lowered<TypeId> {
-        match (&binding.client_type, &self.types[..]) {
-            (None, _) if self.are_processes => Ok(0),
+        match (&binding.client_type, self.types.as_raw_slice()) {
+            (None, _) if self.are_processes => Ok(TypeId::new(0)),
             (Some(name), _) if self.are_processes => {
                 Err(InputError::new(name.span, "a variable has no type here")
                     .help(format!("write `(forall x) ({}(x) -> …)`", name.text)))
             }
             (Some(name), _) => self.client_type(name),
-            (None, [_]) => Ok(0),
+            (None, [_]) => Ok(TypeId::new(0)),
             (None, []) => Err(
                 InputError::new(span, "there are no clients to quantify over")
                     .help("declare a type with `clients T`"),

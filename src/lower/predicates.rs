@@ -21,7 +21,7 @@ impl<'a> Lowering<'a> {
             (is_protocol && !is_state, name.text.as_str(), arguments)
         {
             let wanted = format!("transit({})", message.as_name().unwrap_or(""));
-            let var = model.vars.iter().position(|var| var.name == wanted);
+            let var = model.vars.position(|var| var.name == wanted);
             let unknown = || {
                 InputError::new(message.span, "this is not a message").suggest(
                     &wanted,

@@ -1,12 +1,14 @@
 //! Lowers a protocol file to a template: the rules of one process.
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::Lowered;
 use super::service::Lowering;
 use crate::limits;
 use crate::model::{
-    Binder, BinderId, Domain, ExprId, Model, Op, Population, Quantifier, Rule, Temporal, Transition,
+    Binder, BinderId, Domain, ExprId, Model, Op, Population, Quantifier, Rule, StateId, Temporal,
+    Transition, TypeId,
 };
 use crate::source::InputError;
 use crate::syntax::ast::Name;
@@ -22,7 +24,7 @@ struct Action<'a> {
 /// The parts that the rules of a process are made of. Each is about the process `subject`.
 pub struct Process<'a> {
     subject: BinderId,
-    states: Vec<ExprId>,
+    states: IndexVec<StateId, ExprId>,
     idles: ExprId,
     actions: Vec<Action<'a>>,
     /// Whether it has stopped, and whether this step is its last.
@@ -121,7 +123,7 @@ impl<'a> Lowering<'a> {
             .iter()
             .map(|name| (name.text.clone(), name.text.clone()))
             .collect_vec();
-        let states = self.choice("state", &states, Rule::Free, subject);
+        let states = IndexVec::from_vec(self.choice("state", &states, Rule::Free, subject));
         let labels = ["idle".to_owned()]
             .into_iter()
             .chain(labels)
@@ -187,7 +189,7 @@ impl<'a> Lowering<'a> {
         let model = &mut self.builder.model;
         model.binders.push(Binder {
             name: "x".to_owned(),
-            client_type: 0,
+            client_type: TypeId::new(0),
         });
         *self.population.subject.insert(BinderId {
             index: model.binders.len() as u32 - 1,
@@ -254,11 +256,11 @@ impl<'a> Lowering<'a> {
             ..
         } = &mut self.builder.model;
         let population = &mut self.population;
-        let later = process
+        let later: IndexVec<StateId, ExprId> = process
             .states
             .iter()
             .map(|&state| exprs.temporal(Temporal::Next, &[state]))
-            .collect_vec();
+            .collect();
         let stays = process
             .states
             .iter()
@@ -291,7 +293,7 @@ impl<'a> Lowering<'a> {
         population
             .initial
             .push(exprs.any(service.initial.iter().map(|&state| process.states[state])));
-        for (state, name) in file.states.iter().enumerate() {
+        for (state, name) in process.states.indices().zip(&file.states) {
             let takes = |message: &Name| {
                 transitions
                     .iter()

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::Lowered;
@@ -13,7 +14,7 @@ use super::fragment;
 use super::protocol::check_message;
 use crate::model::{
     Claim, Crowd, Domain, ExprId, Family, Notation, Order, Paths, Population, Property, Rule,
-    Service, StateId, Stepping, Template, Traits, Transition, Update, Var,
+    Service, StateId, Stepping, Template, Traits, Transition, TypeId, Update, Var, VarId,
 };
 use crate::source::{InputError, Sources, Span};
 use crate::syntax::Language;
@@ -81,11 +82,11 @@ pub fn lower(
         states,
         state_spans: file.states.iter().map(|name| name.span).collect(),
         initial,
-        transitions: Vec::new(),
+        transitions: IndexVec::new(),
         orders: lowering.orders(&file.orders),
         finals: lowering.each(&file.finals, |lowering, name| lowering.state(name)),
         segments: 0,
-        inherited: Vec::new(),
+        inherited: IndexVec::new(),
     };
     // Messages about expressions need the names of states and types.
     lowering.builder.model.service = Arc::new(service.clone());
@@ -123,17 +124,19 @@ pub fn lower(
         lowering.moves(&process, file, protocol, &transitions);
     }
     lowering.builder.model.service = Arc::new(Service {
-        transitions,
+        transitions: transitions.into(),
         ..service
     });
     lowering.builder.model.assumptions = lowering.each(&file.assumptions, Lowering::assumption);
     let mut taken = HashSet::new();
-    lowering.builder.model.properties = lowering.each(&file.properties, |lowering, property| {
-        match taken.insert(&property.name.text) {
-            true => lowering.property(property),
-            false => Err(twice(&property.name, "a property")),
-        }
-    });
+    lowering.builder.model.properties = lowering
+        .each(&file.properties, |lowering, property| {
+            match taken.insert(&property.name.text) {
+                true => lowering.property(property),
+                false => Err(twice(&property.name, "a property")),
+            }
+        })
+        .into();
     lowering.stop_at_errors()?;
     let model = lowering.builder.model;
     Ok(match crowd {
@@ -188,12 +191,12 @@ impl<'a> Lowering<'a> {
             .states
             .iter()
             .enumerate()
-            .map(|(id, name)| (name, Meaning::State(id)));
+            .map(|(id, name)| (name, Meaning::State(StateId::new(id))));
         let vars = file
             .vars
             .iter()
             .enumerate()
-            .map(|(id, var)| (&var.name, Meaning::Var(id)));
+            .map(|(id, var)| (&var.name, Meaning::Var(VarId::new(id))));
         let written = |list: &'a [(Name, Expr)], is_const| {
             list.iter()
                 .map(move |(name, body)| (name, Meaning::Written { body, is_const }))
@@ -258,8 +261,7 @@ impl<'a> Lowering<'a> {
 
     fn var(&mut self, var: &ast::Var) -> Lowered<()> {
         // Declared first, so that an error here leaves the later variables in their places.
-        let id = self.builder.model.vars.len();
-        self.builder.model.vars.push(Var {
+        let id = self.builder.model.vars.push(Var {
             name: var.name.text.clone(),
             domain: Domain::Bool,
             start: None,
@@ -481,7 +483,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A line for one type outweighs the line for all.
-    fn orders(&mut self, written: &[ast::Serve]) -> Vec<(usize, Order)> {
+    fn orders(&mut self, written: &[ast::Serve]) -> Vec<(TypeId, Order)> {
         let mut orders = HashMap::new();
         self.each(written, |lowering, line| {
             let of = line
@@ -499,7 +501,9 @@ impl<'a> Lowering<'a> {
             }
         });
         let order = |of| Some((of, *orders.get(&Some(of)).or(orders.get(&None))?));
-        (0..self.clients.types.len())
+        self.clients
+            .types
+            .indices()
             .filter_map(order)
             .filter(|entry| entry.1 != Order::Any)
             .collect()

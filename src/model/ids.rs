@@ -1,10 +1,32 @@
-//! Indices into the lists of a model.
+//! Indices into the lists of a model. Each prints as its number, which a checkpoint's keys rely on.
 
-/// An index into `Model::vars`.
-pub type VarId = usize;
-/// An index into `Service::types`.
-pub type TypeId = usize;
-/// An index into `Service::states`.
-pub type StateId = usize;
-/// An index into `Model::properties`.
-pub type PropertyId = usize;
+index_vec::define_index_type! {
+    /// An index into `Model::vars`.
+    pub struct VarId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
+    /// An index into `Model::properties`.
+    pub struct PropertyId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
+    /// An index into `Service::types`.
+    pub struct TypeId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
+    /// An index into `Service::states`.
+    pub struct StateId = u32;
+    DEFAULT = StateId::from_raw_unchecked(0);
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
+    /// An index into `Service::transitions`.
+    pub struct TransitionId = u32;
+    DISPLAY_FORMAT = "{}";
+}

@@ -16,10 +16,12 @@ mod witness;
 
 use std::sync::Arc;
 
+use index_vec::IndexVec;
+
 pub use domain::{Domain, Sort, Value, symbol_index, symbol_value};
 pub use expr::{BinderId, ExprId, Exprs, Node, Op, Traits};
 pub use family::{Crowd, Family, Population, Predicate, Template};
-pub use ids::{PropertyId, StateId, TypeId, VarId};
+pub use ids::{PropertyId, StateId, TransitionId, TypeId, VarId};
 pub use property::{Claim, Paths, Property, Unsupported};
 pub use query::{Query, Semantics};
 pub use service::{Distinction, Service, Transition, Update};
@@ -37,7 +39,7 @@ pub struct Model {
     pub exprs: Exprs,
     /// The values of all enumerations.
     pub symbols: Vec<String>,
-    pub vars: Vec<Var>,
+    pub vars: IndexVec<VarId, Var>,
     /// The names behind [`Op::Define`].
     pub defines: Vec<String>,
     pub binders: Vec<Binder>,
@@ -56,7 +58,7 @@ pub struct Model {
     pub justice: Vec<ExprId>,
     /// A run counts only if, where the first holds at infinitely many steps, so does the second.
     pub compassion: Vec<(ExprId, ExprId)>,
-    pub properties: Vec<Property>,
+    pub properties: IndexVec<PropertyId, Property>,
     pub warnings: Vec<InputError>,
 }
 
@@ -96,8 +98,8 @@ impl Model {
         start: Option<i64>,
         rule: Rule,
     ) -> ExprId {
-        let (id, sort) = (self.vars.len(), domain.sort());
-        self.vars.push(Var {
+        let sort = domain.sort();
+        let id = self.vars.push(Var {
             name,
             domain,
             start: start.map(Into::into),

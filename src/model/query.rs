@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{Claim, ExprId, Model, Op, Paths, PropertyId, Service, Temporal, Traits};
+use super::{Claim, ExprId, Model, Op, Paths, PropertyId, Service, Temporal, Traits, TypeId};
 use crate::source::{InputError, Span};
 
 /// How pending clients are counted.
@@ -28,7 +29,7 @@ pub struct Query {
     /// Whether a finite counterexample counts only if it can go on for ever, which it may fail to do.
     pub must_go_on: bool,
     /// In the paper's semantics, where the count of each type stops.
-    pub slots: Option<Vec<u64>>,
+    pub slots: Option<IndexVec<TypeId, u64>>,
     /// Where its property is written, if it has one.
     pub span: Span,
 }
@@ -119,7 +120,7 @@ impl Query {
     }
 
     /// Four slots for each variable name of a type in the formula, as in section 4 of the paper.
-    fn paper_slots(&self, model: &Model) -> Vec<u64> {
+    fn paper_slots(&self, model: &Model) -> IndexVec<TypeId, u64> {
         let formulas = self
             .assumptions(model)
             .iter()
@@ -135,7 +136,9 @@ impl Query {
             .filter_map(binder)
             .unique()
             .counts_by(|binder| binder.client_type);
-        (0..self.service.types.len())
+        self.service
+            .types
+            .indices()
             .map(|of| 4 * variables.get(&of).map_or(1, |&count| count as u64))
             .collect()
     }

@@ -1,18 +1,20 @@
 //! The part of a model that clients see: control states, client types and transitions.
 
-use super::{ExprId, StateId, TypeId, VarId};
+use index_vec::{IndexVec, index_vec};
+
+use super::{ExprId, StateId, TransitionId, TypeId, VarId};
 use crate::operators::{Event, Order};
 use crate::source::Span;
 
 /// Control states, client types and transitions. One enabled transition fires per step; with none, the service stutters.
 #[derive(Clone, Debug)]
 pub struct Service {
-    pub types: Vec<String>,
+    pub types: IndexVec<TypeId, String>,
     /// A model without control states has one, with an empty name.
-    pub states: Vec<String>,
-    pub state_spans: Vec<Span>,
+    pub states: IndexVec<StateId, String>,
+    pub state_spans: IndexVec<StateId, Span>,
     pub initial: Vec<StateId>,
-    pub transitions: Vec<Transition>,
+    pub transitions: IndexVec<TransitionId, Transition>,
     /// Whom an answer takes, for the types where it is not `any`.
     pub orders: Vec<(TypeId, Order)>,
     /// The accepting states. Without a `final` line there are none here, and all states accept.
@@ -20,7 +22,7 @@ pub struct Service {
     /// How many of the last types only count a part of a followed client's queue.
     pub segments: usize,
     /// In a service built to follow clients, what the written formulas can tell of each type.
-    pub inherited: Vec<Distinction>,
+    pub inherited: IndexVec<TypeId, Distinction>,
 }
 
 /// What some formulas can tell of one client type, and so what a loop must keep as it is.
@@ -58,15 +60,15 @@ impl Default for Service {
     /// The service of a plain SMV model: it has no clients and allows every step.
     fn default() -> Service {
         Service {
-            types: Vec::new(),
-            states: vec![String::new()],
-            state_spans: vec![Span::default()],
-            initial: vec![0],
-            transitions: vec![Transition::default()],
+            types: IndexVec::new(),
+            states: index_vec![String::new()],
+            state_spans: index_vec![Span::default()],
+            initial: vec![StateId::new(0)],
+            transitions: index_vec![Transition::default()],
             orders: Vec::new(),
             finals: Vec::new(),
             segments: 0,
-            inherited: Vec::new(),
+            inherited: IndexVec::new(),
         }
     }
 }

@@ -54,7 +54,7 @@ pub fn build(
         _ => None,
     };
     Ok(model.map(|model| Built {
-        properties: (0..model.properties.len()).collect(),
+        properties: model.properties.indices().collect(),
         model,
     }))
 }

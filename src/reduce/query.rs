@@ -3,10 +3,13 @@
 use std::ops::Deref;
 
 use hashbrown::HashMap;
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::unfold::{TooLarge, Unfolder};
-use crate::model::{Compare, ExprId, Exprs, Model, Op, PropertyId, Query, Semantics, Sort, Traits};
+use crate::model::{
+    Compare, ExprId, Exprs, Model, Op, PropertyId, Query, Semantics, Sort, Traits, TypeId,
+};
 use crate::source::InputError;
 
 /// What the engines work on. The replay never sees more than its `written` part.
@@ -14,9 +17,9 @@ use crate::source::InputError;
 pub struct UnfoldedQuery {
     pub written: Query,
     /// Per type, the least count that no atom can tell from a higher one.
-    pub thresholds: Vec<u64>,
+    pub thresholds: IndexVec<TypeId, u64>,
     /// Per type, whether it is quantified over, which makes "just answered" a part of the state.
-    pub quantified: Vec<bool>,
+    pub quantified: IndexVec<TypeId, bool>,
     /// Conditions that are only watched. The formula mentions each.
     pub probes: Vec<ExprId>,
     /// Each sentence, without its quantifiers.
@@ -46,8 +49,8 @@ impl UnfoldedQuery {
 
     pub fn new(model: &mut Model, written: Query) -> Result<UnfoldedQuery, InputError> {
         let span = written.span;
-        let types = written.service.types.len();
-        let inherited = |of: usize| {
+        let types = &written.service.types;
+        let inherited = |of: TypeId| {
             written
                 .service
                 .inherited
@@ -56,8 +59,11 @@ impl UnfoldedQuery {
                 .unwrap_or_default()
         };
         let mut query = UnfoldedQuery {
-            thresholds: (0..types).map(|of| inherited(of).threshold).collect(),
-            quantified: (0..types).map(|of| inherited(of).is_quantified).collect(),
+            thresholds: types.indices().map(|of| inherited(of).threshold).collect(),
+            quantified: types
+                .indices()
+                .map(|of| inherited(of).is_quantified)
+                .collect(),
             probes: Vec::new(),
             unfolded: HashMap::new(),
             written,
@@ -99,7 +105,8 @@ impl UnfoldedQuery {
             }
         }
         // No step of a loop tests a segment that changes in that loop, so a segment may grow from any count.
-        query.thresholds[types - query.written.service.segments..].fill(0);
+        let first_segment = query.thresholds.next_idx() - query.written.service.segments;
+        query.thresholds[first_segment..].raw.fill(0);
         Ok(query)
     }
 

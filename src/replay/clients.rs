@@ -26,7 +26,7 @@ pub fn sentence(evaluator: &Evaluator<'_>, id: ExprId, now: &Configuration) -> b
     Search {
         evaluator,
         now,
-        seats: vec![(usize::MAX, 0); level.into()],
+        seats: vec![(TypeId::new(TypeId::MAX_INDEX), 0); level.into()],
     }
     .connective(id, true)
         == Truth::True

@@ -2,17 +2,21 @@
 
 use std::cmp::Ordering;
 
+use index_vec::{IndexSlice, IndexVec};
+
 use super::clients;
-use crate::model::{Arith, Compare, ExprId, Model, Node, Op, Sort, StateId, Traits, Value};
+use crate::model::{
+    Arith, Compare, ExprId, Model, Node, Op, Sort, StateId, Traits, TypeId, Value, VarId,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Configuration {
     pub state: StateId,
     /// With the inputs of the step from here.
-    pub vars: Vec<Value>,
-    pub counts: Vec<Value>,
+    pub vars: IndexVec<VarId, Value>,
+    pub counts: IndexVec<TypeId, Value>,
     /// Per type, whether the last step answered a client.
-    pub answered: Vec<bool>,
+    pub answered: IndexVec<TypeId, bool>,
     /// The `Op::LastStep` expressions that are false.
     pub failed_last_step: Vec<ExprId>,
 }
@@ -20,14 +24,14 @@ pub struct Configuration {
 pub struct Evaluator<'a> {
     pub model: &'a Model,
     /// The slots of each type, in the paper's semantics.
-    pub slots: Option<&'a [u64]>,
+    pub slots: Option<&'a IndexSlice<TypeId, [u64]>>,
     /// By expression; right for those evaluated last.
     values: Vec<Value>,
     pub stuck: bool,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(model: &'a Model, slots: Option<&'a [u64]>) -> Evaluator<'a> {
+    pub fn new(model: &'a Model, slots: Option<&'a IndexSlice<TypeId, [u64]>>) -> Evaluator<'a> {
         Evaluator {
             model,
             slots,
@@ -58,7 +62,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Evaluates `order` in `now`, with `next` as the variables of the next state.
-    pub fn evaluate(&mut self, order: &[ExprId], now: &Configuration, next: &[Value]) {
+    pub fn evaluate(
+        &mut self,
+        order: &[ExprId],
+        now: &Configuration,
+        next: &IndexSlice<VarId, [Value]>,
+    ) {
         for &id in order {
             let node = &self.model.exprs[id];
             self.values[id.index()] = match node.op {

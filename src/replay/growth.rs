@@ -28,8 +28,7 @@ pub fn check_loop(
         || first.failed_last_step != last.failed_last_step
         || model
             .vars
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .any(|(id, var)| var.is_stored() && first.vars[id] != last.vars[id])
         || differ_in_answers(model, &variables, first, last)
     {
@@ -170,7 +169,9 @@ fn turns_later(
     first: &Configuration,
     last: &Configuration,
 ) -> Configuration {
-    let counts = (0..now.counts.len())
+    let counts = now
+        .counts
+        .indices()
         .map(|of| now.counts[of] + turns * (last.counts[of] - first.counts[of]));
     Configuration {
         counts: counts.collect(),

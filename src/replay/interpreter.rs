@@ -1,12 +1,14 @@
 //! Follows a witness step by step, and checks that the model allows each step.
 
 use hashbrown::HashMap;
+use index_vec::{IndexSlice, index_vec};
 use itertools::Itertools;
 
 use super::Rejection;
 use super::eval::{Configuration, Evaluator};
 use crate::model::{
-    Event, ExprId, Model, Moment, Op, Query, Rule, Traits, Transition, Value, Witness,
+    Event, ExprId, Model, Moment, Op, Query, Rule, Traits, Transition, TransitionId, Value, VarId,
+    Witness,
 };
 
 pub struct Interpreter<'a> {
@@ -71,7 +73,7 @@ impl<'a> Interpreter<'a> {
         })
     }
 
-    pub fn evaluate(&mut self, now: &Configuration, next: &[Value]) {
+    pub fn evaluate(&mut self, now: &Configuration, next: &IndexSlice<VarId, [Value]>) {
         let (early, late) = self.order.split_at(self.first_late);
         self.evaluator.evaluate(early, now, next);
         self.evaluator.stuck = !self
@@ -118,8 +120,8 @@ impl<'a> Interpreter<'a> {
         let mut now = Configuration {
             state: witness.start,
             vars,
-            counts: vec![0; types],
-            answered: vec![false; types],
+            counts: index_vec![0; types],
+            answered: index_vec![false; types],
             failed_last_step: Vec::new(),
         };
         let mut run = Run {
@@ -177,8 +179,8 @@ impl<'a> Interpreter<'a> {
     fn step(
         &self,
         now: &Configuration,
-        fired: Option<usize>,
-        claimed: &[Value],
+        fired: Option<TransitionId>,
+        claimed: &IndexSlice<VarId, [Value]>,
         at: usize,
     ) -> Result<Configuration, Rejection> {
         let stutter = Transition::default();
@@ -192,7 +194,7 @@ impl<'a> Interpreter<'a> {
         )?;
         require(self.meets(Moment::Step), at, "the step breaks a constraint")?;
         let transition = transition.unwrap_or(&stutter);
-        for (id, var) in self.model.vars.iter().enumerate() {
+        for (id, var) in self.model.vars.iter_enumerated() {
             let expected = match (
                 var.rule,
                 transition.updates.iter().find(|update| update.var == id),
@@ -208,7 +210,7 @@ impl<'a> Interpreter<'a> {
                 "a variable has the wrong value",
             )?;
         }
-        let (mut counts, mut answered) = (now.counts.clone(), vec![false; now.counts.len()]);
+        let (mut counts, mut answered) = (now.counts.clone(), index_vec![false; now.counts.len()]);
         for &(event, of) in &transition.events {
             answered[of] = event == Event::Answer;
             let most = self

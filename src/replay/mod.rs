@@ -24,7 +24,7 @@ use temporal::{Timeline, Truth};
 
 use crate::describe;
 use crate::model::hazard::Hazards;
-use crate::model::{ExprId, Model, Moment, Query, Rule, Sort, Stepping, Value, Witness};
+use crate::model::{ExprId, Model, Moment, Query, Rule, Sort, Stepping, Value, VarId, Witness};
 use crate::trace::{self, State, Trace};
 
 /// Why a witness is no counterexample.
@@ -185,15 +185,15 @@ fn named(
     let service = &query.service;
     let vars = model
         .vars
-        .iter()
-        .positions(|var| !var.is_input())
+        .indices()
+        .filter(|&var| !model.vars[var].is_input())
         .collect_vec();
     let inputs = model
         .vars
-        .iter()
-        .positions(|var| var.rule == Rule::Input)
+        .indices()
+        .filter(|&var| model.vars[var].rule == Rule::Input)
         .collect_vec();
-    let values = |of: &[usize], now: &Configuration| {
+    let values = |of: &[VarId], now: &Configuration| {
         of.iter()
             .map(|&var| shown(model, now.vars[var], model.vars[var].domain.sort()))
             .collect()
@@ -230,9 +230,9 @@ fn named(
                 .collect(),
         }
     });
-    let names = |of: &[usize]| of.iter().map(|&var| model.vars[var].name.clone()).collect();
+    let names = |of: &[VarId]| of.iter().map(|&var| model.vars[var].name.clone()).collect();
     Trace {
-        types: service.types.clone(),
+        types: service.types.raw.clone(),
         vars: names(&vars),
         inputs: names(&inputs),
         states: states.collect(),

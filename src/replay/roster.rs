@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use index_vec::{IndexVec, index_vec};
+
 use super::Rejection;
 use crate::model::{Event, Order, Service, TypeId, Witness};
 use crate::trace::{Fate, Story};
@@ -39,10 +41,8 @@ impl Roster {
     /// The witness is heeded in whom to follow, and where `serve any` leaves a choice.
     pub fn new(service: &Service, witness: &Witness) -> Result<Roster, Rejection> {
         let mut roster = Roster::default();
-        let (mut queues, mut arrivals) = (
-            vec![VecDeque::new(); service.types.len()],
-            vec![0; service.types.len()],
-        );
+        let mut queues: IndexVec<TypeId, _> = index_vec![VecDeque::new(); service.types.len()];
+        let mut arrivals: IndexVec<TypeId, _> = index_vec![0; service.types.len()];
         for (fired, step) in witness.fired.iter().zip(1..) {
             let mut clients = Vec::new();
             for &(event, of) in fired

@@ -1,6 +1,8 @@
+use index_vec::index_vec;
+
 use super::replay;
 use crate::lower::service_of;
-use crate::model::{Query, Semantics, Witness};
+use crate::model::{PropertyId, Query, Semantics, TransitionId, Witness};
 
 /// Transitions: 0 is a request, 1 an answer, and 2 sets the flag.
 const QUEUE: &str = "clients job states open initial open var flag : boolean = FALSE
@@ -10,13 +12,18 @@ const QUEUE: &str = "clients job states open initial open var flag : boolean = F
 
 fn verdict(rest: &str, fired: &[usize], loop_start: Option<usize>) -> Result<usize, String> {
     let mut model = service_of(&format!("{QUEUE}{rest}"));
-    let query = Query::of(&mut model, 0, Semantics::Exact).unwrap().unwrap();
+    let query = Query::of(&mut model, PropertyId::new(0), Semantics::Exact)
+        .unwrap()
+        .unwrap();
     let values = (0..=fired.len())
-        .map(|at| vec![fired[..at].contains(&2).into()])
+        .map(|at| index_vec![fired[..at].contains(&2).into()])
         .collect();
     let witness = Witness {
         values,
-        fired: fired.iter().copied().map(Some).collect(),
+        fired: fired
+            .iter()
+            .map(|&index| Some(TransitionId::new(index)))
+            .collect(),
         loop_start,
         ..Witness::default()
     };

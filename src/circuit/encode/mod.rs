@@ -3,6 +3,7 @@
 mod service;
 
 use hashbrown::HashMap;
+use index_vec::{IndexSlice, IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::counter::Count;
@@ -11,7 +12,9 @@ use super::ltl::{Formulas, Goal};
 use super::signal::Signal;
 use super::system::Register;
 use super::{Counters, Lit, Machine, System};
-use crate::model::{ExprId, Model, Moment, Op, Rule, Sort, Traits, Value, VarId};
+use crate::model::{
+    ExprId, Model, Moment, Op, Rule, Sort, Traits, TransitionId, TypeId, Value, VarId,
+};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Stop, Turn, Work};
 
@@ -21,7 +24,7 @@ pub enum Counts<'a> {
     /// Outside the machine, with no bound.
     Exact,
     /// As `0, 1, …, B - 1, many`, with these B. The machine has every run of the model, and more.
-    Abstract(&'a [u64]),
+    Abstract(&'a IndexSlice<TypeId, [u64]>),
     /// Exactly, with no request once a count is at this bound. The machine has every run up to that depth.
     UpTo(u64),
 }
@@ -32,13 +35,13 @@ struct Encoder<'a> {
     turn: &'a Turn,
     machine: Machine,
     signals: HashMap<ExprId, Signal>,
-    vars: Vec<Option<Register>>,
+    vars: IndexVec<VarId, Option<Register>>,
     /// The next value of each stored variable, once it is known.
-    next: Vec<Option<Vec<Lit>>>,
+    next: IndexVec<VarId, Option<Vec<Lit>>>,
     control: Register,
-    counts: Vec<Count>,
+    counts: IndexVec<TypeId, Count>,
     /// Per type, the latch for "just answered", or false where nothing reads it.
-    answered: Vec<Lit>,
+    answered: IndexVec<TypeId, Lit>,
     keeps: Vec<(Lit, Lit)>,
     stuck: Lit,
 }
@@ -157,8 +160,8 @@ impl<'a> Encoder<'a> {
             .iter()
             .map(|&read| if read { machine.aig.leaf() } else { Lit::FALSE })
             .collect();
-        let (signals, next) = (HashMap::new(), vec![None; model.vars.len()]);
-        let (vars, counts, keeps) = (Vec::new(), Vec::new(), Vec::new());
+        let (signals, next) = (HashMap::new(), index_vec![None; model.vars.len()]);
+        let (vars, counts, keeps) = (IndexVec::new(), IndexVec::new(), Vec::new());
         Encoder {
             model,
             query,
@@ -176,7 +179,7 @@ impl<'a> Encoder<'a> {
     }
 
     fn declare_vars(&mut self) -> Work<()> {
-        for (id, var) in self.model.vars.iter().enumerate() {
+        for (id, var) in self.model.vars.iter_enumerated() {
             self.turn.poll()?;
             let layout = Layout::of(&var.domain);
             let bits = match var.rule {
@@ -251,7 +254,7 @@ impl<'a> Encoder<'a> {
         let signal = match node.op {
             Op::Const(value) => Signal::constant(value, node.sort),
             Op::Var(var) | Op::Next(var) => self.variable(var, id),
-            Op::At(state) => self.control.bits[state].into(),
+            Op::At(state) => self.control.bits[state.index()].into(),
             Op::Stuck => self.stuck.into(),
             Op::Count(of) => Signal::Number(self.counts[of].number(&mut self.machine.aig)),
             Op::Answered(of) => self.answered[of].into(),
@@ -289,7 +292,7 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    fn step_vars(&mut self, fires: &[Lit]) -> Work<()> {
+    fn step_vars(&mut self, fires: &IndexSlice<TransitionId, [Lit]>) -> Work<()> {
         let model = self.model;
         let rules = model.vars.iter().filter_map(|var| {
             if let Rule::Stepped(value) = var.rule {
@@ -309,8 +312,7 @@ impl<'a> Encoder<'a> {
         let updates = updates.into_group_map();
         for (id, var) in model
             .vars
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(_, var)| var.is_stored())
         {
             self.turn.poll()?;

@@ -1,5 +1,6 @@
 //! The service's part of a circuit: which transition fires, and what that does to the control state and the counts.
 
+use index_vec::{IndexSlice, IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{Counts, Encoder};
@@ -7,7 +8,7 @@ use crate::circuit::counter::{Count, Counter};
 use crate::circuit::layout::MOST_UNARY;
 use crate::circuit::system::Register;
 use crate::circuit::{Counters, Lit};
-use crate::model::{Event, Transition, TypeId, Value};
+use crate::model::{Event, StateId, Transition, TransitionId, TypeId, Value};
 use crate::turn::Work;
 
 /// No search gets this deep, so a count this wide never overflows.
@@ -15,7 +16,7 @@ const BEYOND_ANY_DEPTH: u64 = u32::MAX as u64;
 
 impl Encoder<'_> {
     pub(super) fn declare_counts(&mut self, counts: Counts<'_>, encoding: Counters) {
-        for (of, &threshold) in self.query.thresholds.iter().enumerate() {
+        for (of, &threshold) in self.query.thresholds.iter_enumerated() {
             let mut count = match (&self.query.slots, counts) {
                 (Some(slots), _) => Count::up_to(encoding, slots[of]),
                 (_, Counts::Abstract(bounds)) => {
@@ -33,15 +34,15 @@ impl Encoder<'_> {
     }
 
     /// For each transition, whether it fires.
-    pub(super) fn transitions(&mut self) -> Work<Vec<Lit>> {
+    pub(super) fn transitions(&mut self) -> Work<IndexVec<TransitionId, Lit>> {
         let service = &self.query.service;
         self.prepare(service.expressions())?;
         let aig = &mut self.machine.aig;
-        let waiting = self
+        let waiting: IndexVec<TypeId, Lit> = self
             .counts
             .iter()
             .map(|count| count.number(aig).at_least(aig, 1))
-            .collect_vec();
+            .collect();
         let enabled = service
             .transitions
             .iter()
@@ -49,12 +50,12 @@ impl Encoder<'_> {
             .collect_vec();
         self.stuck = !self.machine.aig.any(enabled.iter().copied());
         // Transitions from different states never compete, so they can share a slot.
-        let mut used = vec![0; service.states.len()];
+        let mut used: IndexVec<StateId, usize> = index_vec![0; service.states.len()];
         let slots = service.transitions.iter().map(|transition| {
             let from = transition
                 .from
                 .clone()
-                .unwrap_or_else(|| (0..used.len()).collect());
+                .unwrap_or_else(|| used.indices().collect());
             let slot = from.iter().map(|&state| used[state]).max().unwrap_or(0);
             from.into_iter().for_each(|state| used[state] = slot + 1);
             slot
@@ -65,17 +66,17 @@ impl Encoder<'_> {
             .new_inputs(slots.iter().copied().max().unwrap_or(0));
         let aig = &mut self.machine.aig;
         let chosen = aig.first_of(free);
-        let fires = enabled
+        let fires: IndexVec<TransitionId, Lit> = enabled
             .iter()
             .zip(slots)
             .map(|(&enabled, slot)| aig.and(enabled, chosen[slot]))
-            .collect_vec();
+            .collect();
         let moves = aig.any(fires.iter().copied().chain([self.stuck]));
         self.machine.step.push(moves);
         Ok(fires)
     }
 
-    fn enabled(&mut self, transition: &Transition, waiting: &[Lit]) -> Lit {
+    fn enabled(&mut self, transition: &Transition, waiting: &IndexSlice<TypeId, [Lit]>) -> Lit {
         let conditions = transition
             .guard
             .into_iter()
@@ -86,19 +87,19 @@ impl Encoder<'_> {
             .collect_vec();
         let aig = &mut self.machine.aig;
         let at_source = transition.from.as_ref().map_or(Lit::TRUE, |from| {
-            aig.any(from.iter().map(|&state| self.control.bits[state]))
+            aig.any(from.iter().map(|&state| self.control.bits[state.index()]))
         });
         let allowed = aig.all(conditions);
         aig.and(at_source, allowed)
     }
 
-    pub(super) fn step_control(&mut self, fires: &[Lit]) {
+    pub(super) fn step_control(&mut self, fires: &IndexSlice<TransitionId, [Lit]>) {
         let (service, control) = (&self.query.service, self.control.clone());
         if service.states.len() == 1 {
             return;
         }
         let aig = &mut self.machine.aig;
-        let mut next = vec![Lit::FALSE; service.states.len()];
+        let mut next: IndexVec<StateId, Lit> = index_vec![Lit::FALSE; service.states.len()];
         let mut stays = self.stuck;
         for (transition, &fires) in service.transitions.iter().zip(fires) {
             match (transition.to, transition.from.as_deref()) {
@@ -118,9 +119,14 @@ impl Encoder<'_> {
             .iter()
             .exactly_one()
             .ok()
-            .map(|&state| state as Value);
+            .map(|&state| state.index() as Value);
         if start.is_none() {
-            let initial = aig.any(service.initial.iter().map(|&state| control.bits[state]));
+            let initial = aig.any(
+                service
+                    .initial
+                    .iter()
+                    .map(|&state| control.bits[state.index()]),
+            );
             self.machine.initial.push(initial);
         }
         self.store(&control, start, &next);
@@ -129,29 +135,32 @@ impl Encoder<'_> {
     /// The counters if counts are exact, and what an abstraction of them may assume.
     pub(super) fn step_counts(
         &mut self,
-        fires: &[Lit],
+        fires: &IndexSlice<TransitionId, [Lit]>,
         counts: Counts<'_>,
-    ) -> (Vec<Counter>, Vec<(Lit, Lit)>) {
-        let mut changes = vec![[Lit::FALSE; 2]; self.counts.len()];
+    ) -> (IndexVec<TypeId, Counter>, Vec<(Lit, Lit)>) {
+        let mut changes: IndexVec<TypeId, [Lit; 2]> =
+            index_vec![[Lit::FALSE; 2]; self.counts.len()];
         for (transition, &fires) in self.query.service.transitions.iter().zip(fires) {
             for &(event, of) in &transition.events {
                 let change = &mut changes[of][usize::from(event == Event::Answer)];
                 *change = self.machine.aig.or(*change, fires);
             }
         }
-        let (mut counters, mut progress) = (Vec::new(), Vec::new());
-        for (of, [up, down]) in changes.into_iter().enumerate() {
+        let (mut counters, mut progress) = (IndexVec::new(), Vec::new());
+        for (of, [up, down]) in changes.into_iter_enumerated() {
             if self.query.quantified[of] {
                 self.machine.latch(self.answered[of], false, down);
             }
             match counts {
                 _ if self.query.slots.is_some() => self.store_count(of, up, down, None),
-                Counts::Exact => counters.push(Counter {
-                    view: self.counts[of].clone(),
-                    threshold: self.query.thresholds[of],
-                    up,
-                    down,
-                }),
+                Counts::Exact => {
+                    counters.push(Counter {
+                        view: self.counts[of].clone(),
+                        threshold: self.query.thresholds[of],
+                        up,
+                        down,
+                    });
+                }
                 Counts::UpTo(_) => self.store_count(of, up, down, Some(counts)),
                 Counts::Abstract(_) => {
                     self.store_count(of, up, down, Some(counts));

@@ -1,12 +1,14 @@
 //! Expressions in the emitted file: unfolded, renamed, and with shared parts as definitions.
 
 use hashbrown::{HashMap, HashSet};
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::names::Names;
 use crate::describe::{self, call, infix, int, name};
 use crate::model::{
-    Compare, ExprId, Model, Op, Rule, Service, Sort, Temporal, Traits, Value, symbol_index,
+    Compare, ExprId, Model, Op, Rule, Service, Sort, StateId, Temporal, Traits, TypeId, Value,
+    VarId, symbol_index,
 };
 use crate::reduce::UnfoldedQuery;
 use crate::syntax::ast::{Expr, Infix, Kind};
@@ -20,11 +22,11 @@ pub struct Formulas<'a> {
     /// One query for each set of the paper's bounds; their sentences may unfold differently.
     pub variants: Vec<Vec<&'a UnfoldedQuery>>,
     pub names: Names,
-    pub vars: Vec<String>,
+    pub vars: IndexVec<VarId, String>,
     symbols: Vec<String>,
-    pub states: Vec<String>,
-    pub counts: Vec<String>,
-    pub answered: Vec<String>,
+    pub states: IndexVec<StateId, String>,
+    pub counts: IndexVec<TypeId, String>,
+    pub answered: IndexVec<TypeId, String>,
     pub state: String,
     pub stuck: String,
     pub variant: String,
@@ -63,7 +65,7 @@ impl<'a> Formulas<'a> {
             .filter_map(|query| query.slots.as_ref())
             .unique()
             .collect_vec();
-        let with_bounds = |slots: &Vec<u64>| {
+        let with_bounds = |slots: &IndexVec<TypeId, u64>| {
             queries
                 .iter()
                 .copied()
@@ -80,11 +82,11 @@ impl<'a> Formulas<'a> {
             model,
             variants,
             names,
-            vars,
+            vars: vars.into(),
             symbols,
-            states,
-            counts,
-            answered,
+            states: states.into(),
+            counts: counts.into(),
+            answered: answered.into(),
             state,
             stuck,
             variant,

@@ -11,7 +11,9 @@ use self::formula::Formulas;
 use self::names::Names;
 use self::service::ServiceWriter;
 use crate::describe::{self, infix};
-use crate::model::{Claim, Model, Property, Rule, Semantics, Service, Stepping, Temporal};
+use crate::model::{
+    Claim, Model, Property, PropertyId, Rule, Semantics, Service, Stepping, Temporal,
+};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::follow;
 use crate::report::Diagnostic;
@@ -61,7 +63,7 @@ fn case(arms: impl Iterator<Item = (String, String)>) -> String {
 /// The model with the properties at the indices `properties`.
 pub fn emit(
     model: &Model,
-    properties: &[usize],
+    properties: &[PropertyId],
     settings: Settings,
 ) -> Result<Emitted, InputError> {
     let mut model = follow::reduce_properties(model, properties, settings.semantics)?;
@@ -237,7 +239,7 @@ fn variables(writer: &ServiceWriter<'_>, formulas: &Formulas<'_>, out: &mut Sect
             formulas.variants.len()
         ));
     }
-    for (id, (var, name)) in writer.model.vars.iter().zip(&formulas.vars).enumerate() {
+    for ((id, var), name) in writer.model.vars.iter_enumerated().zip(&formulas.vars) {
         let value = |value| formulas.value(value, var.domain.sort());
         let origin = if *name == var.name {
             String::new()

@@ -1,11 +1,14 @@
 //! The service's part of an emitted file: its transitions, control state and bounded counts.
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::formula::Formulas;
 use super::{Sections, case};
 use crate::describe::{infix, int, name};
-use crate::model::{Compare, Event, Model, Service, Stepping, Transition, VarId};
+use crate::model::{
+    Compare, Event, Model, Service, StateId, Stepping, Transition, TransitionId, VarId,
+};
 use crate::syntax::ast::{Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
 
@@ -13,7 +16,7 @@ pub struct ServiceWriter<'a> {
     pub model: &'a Model,
     pub service: &'a Service,
     /// For each transition, the name of "it fires".
-    fires: Vec<String>,
+    fires: IndexVec<TransitionId, String>,
 }
 
 fn or(names: impl Iterator<Item = impl AsRef<str>>) -> String {
@@ -44,7 +47,7 @@ impl<'a> ServiceWriter<'a> {
             };
         }
         let [step, stutter] = ["step", "stutter"].map(|wanted| formulas.names.claim(wanted));
-        let (mut labels, mut enablers, mut fires) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut labels, mut enablers, mut fires) = (Vec::new(), Vec::new(), IndexVec::new());
         for transition in &service.transitions {
             let label = formulas.names.claim(&format!(
                 "line{}",
@@ -101,7 +104,7 @@ impl<'a> ServiceWriter<'a> {
     fn control(&self, formulas: &Formulas<'_>, out: &mut Sections) {
         let (state, names) = (&formulas.state, &formulas.states);
         out.vars
-            .push(format!("{state} : {{{}}};", names.join(", ")));
+            .push(format!("{state} : {{{}}};", names.iter().join(", ")));
         if names.len() == 1 {
             return;
         }
@@ -155,7 +158,7 @@ impl<'a> ServiceWriter<'a> {
 
     /// Writes the counts: exact up to `depth`, unless the queries have the paper's bounds.
     pub fn counts(&self, depth: usize, formulas: &mut Formulas<'_>, out: &mut Sections) {
-        for (of, type_name) in self.service.types.iter().enumerate() {
+        for (of, type_name) in self.service.types.iter_enumerated() {
             let count = formulas.counts[of].clone();
             let [request, answer] =
                 [("req", Event::Request), ("ans", Event::Answer)].map(|(word, event)| {
@@ -219,7 +222,7 @@ impl<'a> ServiceWriter<'a> {
 }
 
 fn enabled(transition: &Transition, formulas: &Formulas<'_>) -> String {
-    let at = |&state: &usize| {
+    let at = |&state: &StateId| {
         infix(
             Infix::Compare(Compare::Eq),
             name(&formulas.state),

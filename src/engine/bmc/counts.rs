@@ -1,28 +1,31 @@
 //! The exact counts in each frame. A count is at most its frame's number, so it needs no cap.
 
+use index_vec::{IndexSlice, IndexVec, index_vec};
+
 use crate::circuit::counter::Count;
 use crate::circuit::{Counters, Signal, System, Unrolling};
+use crate::model::TypeId;
 
 pub struct CountFrames<'a> {
     system: &'a System,
     /// In the last frame.
-    counts: Vec<Count>,
+    counts: IndexVec<TypeId, Count>,
 }
 
 impl<'a> CountFrames<'a> {
     pub fn new(system: &'a System, encoding: Counters) -> CountFrames<'a> {
         CountFrames {
             system,
-            counts: vec![Count::zero(encoding); system.counters.len()],
+            counts: index_vec![Count::zero(encoding); system.counters.len()],
         }
     }
 
-    pub fn last(&self) -> &[Count] {
+    pub fn last(&self) -> &IndexSlice<TypeId, [Count]> {
         &self.counts
     }
 
     /// Adds a frame to `frames` with its client bits, and returns the counts of the frame before.
-    pub fn extend(&mut self, frames: &mut Unrolling<'_>) -> Vec<Count> {
+    pub fn extend(&mut self, frames: &mut Unrolling<'_>) -> IndexVec<TypeId, Count> {
         let before = self.counts.clone();
         let mut client_bits = Vec::new();
         for (counter, count) in self.system.counters.iter().zip(&mut self.counts) {

@@ -1,10 +1,12 @@
 //! Lets the frames end in a loop, plain or growing. `encodings/lasso.md` has the clauses.
 
+use index_vec::{IndexSlice, IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::tableau::Tableau;
 use crate::circuit::counter::Count;
 use crate::circuit::{Cnf, Counters, Lit, System, Unrolling};
+use crate::model::TypeId;
 
 pub struct Lasso<'a> {
     system: &'a System,
@@ -15,9 +17,9 @@ pub struct Lasso<'a> {
     /// The state that stands in for both ends of the loop.
     state: Vec<Lit>,
     /// The counts at the loop's start.
-    counts: Vec<Count>,
+    counts: IndexVec<TypeId, Count>,
     /// Per type, whether its count is below its threshold somewhere in the loop.
-    dipped: Vec<Lit>,
+    dipped: IndexVec<TypeId, Lit>,
     /// For each justice condition, then each side of each compassion pair, whether it holds somewhere in the loop.
     seen: Vec<(Lit, Lit)>,
     tableau: Tableau<'a>,
@@ -36,21 +38,21 @@ impl<'a> Lasso<'a> {
             starts: Vec::new(),
             looped: Lit::FALSE,
             state: Vec::new(),
-            counts: vec![
+            counts: index_vec![
                 Count {
                     bits: Vec::new(),
                     ..Count::zero(encoding)
                 };
                 types
             ],
-            dipped: vec![Lit::FALSE; types],
+            dipped: index_vec![Lit::FALSE; types],
             seen: fairness.map(|condition| (condition, Lit::FALSE)).collect(),
             tableau: Tableau::new(&goal.nodes),
         }
     }
 
     /// Takes in the frame just added. `counts` are those of the frame before it, where the loop may now start.
-    pub fn extend(&mut self, frames: &mut Unrolling<'_>, counts: &[Count]) {
+    pub fn extend(&mut self, frames: &mut Unrolling<'_>, counts: &IndexSlice<TypeId, [Count]>) {
         let Some(frame) = frames.frames().checked_sub(2) else {
             self.state = frames.cnf.aig.leaves(self.system.machine.latches.len());
             return self.tableau.extend(frames, Lit::FALSE, Lit::FALSE);
@@ -60,7 +62,7 @@ impl<'a> Lasso<'a> {
         self.starts.push(starts);
         self.looped = frames.cnf.aig.or(earlier, starts);
         self.tie_state(frames, frame, starts);
-        for (of, count) in counts.iter().enumerate() {
+        for (of, count) in counts.iter_enumerated() {
             let (cnf, first) = (&mut frames.cnf, &mut self.counts[of]);
             while first.bits.len() < count.bits.len() {
                 // A count that did not have this bit had it false.
@@ -95,7 +97,11 @@ impl<'a> Lasso<'a> {
     }
 
     /// A new literal that ends the run at the last frame, whose counts are `counts`, and demands the goal.
-    pub fn close(&mut self, frames: &mut Unrolling<'_>, counts: &[Count]) -> Lit {
+    pub fn close(
+        &mut self,
+        frames: &mut Unrolling<'_>,
+        counts: &IndexSlice<TypeId, [Count]>,
+    ) -> Lit {
         let ends = frames.cnf.aig.leaf();
         self.tableau.close(&mut frames.cnf, ends, self.looped);
         if self.system.goal.needs_loop {

@@ -8,7 +8,7 @@ use super::conditions::{Cases, Conditions};
 use super::equation::{by_place, need_from};
 use super::net::{Marking, Net, Place, Row};
 use super::program::Program;
-use crate::model::Model;
+use crate::model::{Model, TransitionId, TypeId};
 use crate::reduce::UnfoldedQuery;
 
 /// More of them would make each estimate too slow.
@@ -41,9 +41,9 @@ pub struct Quota {
 
 pub enum Useful {
     /// Fire one of these transitions.
-    Fire(Vec<usize>),
+    Fire(Vec<TransitionId>),
     /// Bring a request of one of these types while its count is below this number.
-    Fill(Vec<(usize, i128)>),
+    Fill(Vec<(TypeId, i128)>),
 }
 
 /// `None` if no number of steps is enough.

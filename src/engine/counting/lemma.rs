@@ -1,11 +1,12 @@
 //! What counting hands to the provers: bounds on places that never hold together.
 
+use index_vec::IndexSlice;
 use itertools::Itertools;
 
 use super::equation::Equation;
 use super::net::{Net, Place, Row, range_of};
 use crate::circuit::{Lit, System};
-use crate::model::{Model, Value, Witness};
+use crate::model::{Model, TypeId, Value, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
@@ -38,7 +39,7 @@ impl Bound {
     pub fn literal(self, system: &mut System) -> Option<Lit> {
         let aig = &mut system.machine.aig;
         let reached = match self.place {
-            Place::State(state) => system.control.bits[state],
+            Place::State(state) => system.control.bits[state.index()],
             Place::Var(var) => system.vars[var].as_ref()?.at_least(aig, self.value),
             Place::Count(of) => Some(system.counts.get(of)?.at_least(aig, self.value))
                 .filter(|&lit| lit != Lit::FALSE)?,
@@ -115,7 +116,7 @@ impl<'a> Refuter<'a> {
         &mut self,
         witness: &Witness,
         at: usize,
-        bounds: &[u64],
+        bounds: &IndexSlice<TypeId, [u64]>,
         turn: &Turn,
     ) -> Work<Option<Lemma>> {
         let transitions = witness.fired[..at]
@@ -140,14 +141,16 @@ impl<'a> Refuter<'a> {
             ]
         };
         let counts = witness.abstract_counts[at]
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .flat_map(|(of, &count)| {
                 exactly(Place::Count(of), count)
                     .into_iter()
                     .filter(move |bound| (1..=bounds[of].into()).contains(&bound.value))
             });
-        let vars = (0..self.model.vars.len())
+        let vars = self
+            .model
+            .vars
+            .indices()
             .filter(|&var| range_of(self.model, var).is_some())
             .flat_map(|var| exactly(Place::Var(var), witness.values[at][var]));
         let cube = counts

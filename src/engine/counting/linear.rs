@@ -9,7 +9,7 @@ use super::net::{Place, range_of};
 use crate::circuit::{self, Counters, Counts, Lit, Safety, System, Unrolling};
 use crate::engine::certificate::Certificate;
 use crate::engine::{Method, Outcome, Problem, Shape};
-use crate::model::Model;
+use crate::model::{Model, StateId};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -124,17 +124,13 @@ impl Method for Linear {
 
 /// The literals of latches that are bounds on places.
 fn bounds_of_latches(model: &Model, system: &mut System) -> Vec<(Lit, Bound)> {
-    let states = (0..system.control.bits.len()).map(|state| (Place::State(state), 1));
-    let counts = system.counts.iter().enumerate().flat_map(|(of, count)| {
+    let states = (0..system.control.bits.len()).map(|state| (Place::State(StateId::new(state)), 1));
+    let counts = system.counts.iter_enumerated().flat_map(|(of, count)| {
         (1..=count.bits.len()).map(move |value| (Place::Count(of), value as i128))
     });
-    let vars = system
-        .vars
-        .iter()
-        .enumerate()
-        .filter_map(|(var, register)| {
-            Some((var, range_of(model, var)?.0, register.as_ref()?.bits.len()))
-        });
+    let vars = system.vars.iter_enumerated().filter_map(|(var, register)| {
+        Some((var, range_of(model, var)?.0, register.as_ref()?.bits.len()))
+    });
     let vars = vars.flat_map(|(var, low, width)| {
         (1..=width).map(move |above| (Place::Var(var), low + above as i128))
     });

@@ -1,9 +1,12 @@
 //! A service as a Petri net: numbers in places, and moves that change them by bounded amounts.
 
+use index_vec::IndexSlice;
 use itertools::Itertools;
 
 use super::conditions::Conditions;
-use crate::model::{Domain, Event, Model, Rule, Sort, StateId, Transition, TypeId, Update, VarId};
+use crate::model::{
+    Domain, Event, Model, Rule, Sort, StateId, Transition, TransitionId, TypeId, Update, VarId,
+};
 use crate::reduce::UnfoldedQuery;
 
 /// A number that the net follows. A control state's is 1 or 0.
@@ -19,8 +22,8 @@ pub enum Place {
 #[derive(Clone, Copy)]
 pub struct Marking<'a> {
     pub state: StateId,
-    pub counts: &'a [i64],
-    pub vars: &'a [i64],
+    pub counts: &'a IndexSlice<TypeId, [i64]>,
+    pub vars: &'a IndexSlice<VarId, [i64]>,
 }
 
 impl Marking<'_> {
@@ -114,7 +117,7 @@ impl Row {
 /// One way for a transition to fire.
 #[derive(Clone, Debug)]
 pub struct Move {
-    pub transition: usize,
+    pub transition: TransitionId,
     /// Some of what must hold before it.
     pub needs: Vec<Row>,
     /// Each place that it may change, with the least and the greatest change.
@@ -167,12 +170,16 @@ impl Net {
         if query.slots.is_some() || (service.types.is_empty() && service.states.len() == 1) {
             return None;
         }
-        let vars = (0..model.vars.len())
+        let vars = model
+            .vars
+            .indices()
             .filter_map(|var| Some((var, range_of(model, var)?)))
             .collect_vec();
-        let tokens = (0..service.states.len())
+        let tokens = service
+            .states
+            .indices()
             .map(Place::State)
-            .chain((0..service.types.len()).map(Place::Count));
+            .chain(service.types.indices().map(Place::Count));
         let ends = vars.iter().flat_map(|&(var, (low, high))| {
             [
                 Row::at_least(Place::Var(var), low),
@@ -202,7 +209,7 @@ impl Net {
                 .collect()
         };
         let mut moves = Vec::new();
-        for (index, transition) in service.transitions.iter().enumerate() {
+        for (index, transition) in service.transitions.iter_enumerated() {
             moves.extend(moves_of(
                 &mut Conditions::new(model, query),
                 index,
@@ -220,10 +227,18 @@ impl Net {
     }
 }
 
-fn moves_of(conditions: &mut Conditions<'_>, index: usize, transition: &Transition) -> Vec<Move> {
+fn moves_of(
+    conditions: &mut Conditions<'_>,
+    index: TransitionId,
+    transition: &Transition,
+) -> Vec<Move> {
     let sources = match (&transition.from, transition.to) {
         (Some(from), _) => from.iter().copied().map(Some).collect(),
-        (None, Some(_)) => (0..conditions.query.service.states.len())
+        (None, Some(_)) => conditions
+            .query
+            .service
+            .states
+            .indices()
             .map(Some)
             .collect(),
         (None, None) => vec![None],

@@ -1,11 +1,13 @@
 //! A fast interpreter for services. It can also work with the counts unknown.
 
 use hashbrown::HashMap;
+use index_vec::{IndexSlice, IndexVec, index_vec};
 use itertools::Itertools;
 
 use crate::engine::counting::Marking;
 use crate::model::{
-    Arith, Compare, Domain, Event, ExprId, Model, Op, Rule, Value, symbol_index, symbol_value,
+    Arith, Compare, Domain, Event, ExprId, Model, Op, Rule, StateId, TransitionId, TypeId, Value,
+    VarId, symbol_index, symbol_value,
 };
 use crate::reduce::UnfoldedQuery;
 
@@ -28,11 +30,16 @@ pub struct Shape {
 impl Shape {
     pub fn marking(self, row: &[i64]) -> Marking<'_> {
         Marking {
-            state: row[0] as usize,
-            vars: &row[1..self.answered],
-            counts: &row[self.counts..self.length],
+            state: control_state(row),
+            vars: IndexSlice::from_slice(&row[1..self.answered]),
+            counts: IndexSlice::from_slice(&row[self.counts..self.length]),
         }
     }
+}
+
+/// The control state of `row`. It was a `StateId` before it was packed, so it needs no check.
+pub fn control_state(row: &[i64]) -> StateId {
+    StateId::from_usize_unchecked(row[0] as usize)
 }
 
 enum Instruction {
@@ -58,9 +65,9 @@ struct Step {
 pub struct Interpreter<'a> {
     model: &'a Model,
     pub shape: Shape,
-    steps: Vec<Step>,
+    steps: IndexVec<TransitionId, Step>,
     /// For each control state, the transitions that leave it.
-    leaving: Vec<Vec<usize>>,
+    leaving: IndexVec<StateId, Vec<TransitionId>>,
     /// The variables that change at every step, stutters too.
     stepped: Vec<(usize, Program)>,
     atoms: Vec<Program>,
@@ -75,7 +82,7 @@ struct Compiler<'a> {
     model: &'a Model,
     query: &'a UnfoldedQuery,
     shape: Shape,
-    answered: HashMap<usize, usize>,
+    answered: HashMap<TypeId, usize>,
     size: usize,
 }
 
@@ -94,13 +101,13 @@ impl Compiler<'_> {
         let places: HashMap<ExprId, usize> = order.iter().copied().zip(0..).collect();
         let instructions = order.iter().map(|id| match exprs[*id].op {
             Op::Const(value) => Instruction::Constant(packed(value)),
-            Op::Var(var) => Instruction::Load(1 + var),
-            Op::Count(of) => Instruction::Load(self.shape.counts + of),
+            Op::Var(var) => Instruction::Load(1 + var.index()),
+            Op::Count(of) => Instruction::Load(self.shape.counts + of.index()),
             Op::Answered(of) => self
                 .answered
                 .get(&of)
                 .map_or(Instruction::Constant(0), |&place| Instruction::Load(place)),
-            Op::At(state) => Instruction::At(state as i64),
+            Op::At(state) => Instruction::At(state.index() as i64),
             Op::Stuck => Instruction::Stuck,
             Op::Quantified(..) => {
                 Instruction::Apply(Op::And, vec![places[&self.query.unfolded[id]]])
@@ -120,10 +127,10 @@ impl<'a> Interpreter<'a> {
         atoms: &[ExprId],
     ) -> Option<Interpreter<'a>> {
         let service = &query.service;
-        let answered: HashMap<usize, usize> = query
+        let answered: HashMap<TypeId, usize> = query
             .quantified
-            .iter()
-            .positions(|&read| read)
+            .iter_enumerated()
+            .filter_map(|(of, &read)| read.then_some(of))
             .zip(1 + model.vars.len()..)
             .collect();
         let counts = 1 + model.vars.len() + answered.len();
@@ -139,8 +146,11 @@ impl<'a> Interpreter<'a> {
             answered,
             size: 0,
         };
-        let (mut steps, mut leaving) = (Vec::new(), vec![Vec::new(); service.states.len()]);
-        for (index, transition) in service.transitions.iter().enumerate() {
+        let (mut steps, mut leaving) = (
+            IndexVec::new(),
+            index_vec![Vec::new(); service.states.len()],
+        );
+        for (index, transition) in service.transitions.iter_enumerated() {
             let conditions = transition
                 .guard
                 .into_iter()
@@ -154,22 +164,22 @@ impl<'a> Interpreter<'a> {
             let updates = transition
                 .updates
                 .iter()
-                .map(|update| Some((1 + update.var, compiler.program(&[update.value])?)))
+                .map(|update| Some((1 + update.var.index(), compiler.program(&[update.value])?)))
                 .collect::<Option<_>>()?;
             let events = transition.events.iter().map(|&(event, of)| match event {
-                Event::Request => (counts + of, 1, None),
-                Event::Answer => (counts + of, -1, compiler.answered.get(&of).copied()),
+                Event::Request => (counts + of.index(), 1, None),
+                Event::Answer => (counts + of.index(), -1, compiler.answered.get(&of).copied()),
             });
             steps.push(Step {
                 guard,
-                to: transition.to.map(|state| state as i64),
+                to: transition.to.map(|state| state.index() as i64),
                 events: events.collect(),
                 updates,
             });
             let sources = transition
                 .from
                 .clone()
-                .unwrap_or_else(|| (0..leaving.len()).collect());
+                .unwrap_or_else(|| service.states.indices().collect());
             compiler.size += sources.len();
             sources
                 .into_iter()
@@ -217,7 +227,7 @@ impl<'a> Interpreter<'a> {
             .service
             .initial
             .iter()
-            .map(|&state| state as i64)
+            .map(|&state| state.index() as i64)
             .collect_vec()]
         .into_iter()
         .chain(values);
@@ -230,7 +240,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The variables of `row`, as the model has them.
-    pub fn values(&self, row: &[i64]) -> Vec<Value> {
+    pub fn values(&self, row: &[i64]) -> IndexVec<VarId, Value> {
         let values = self.model.vars.iter().zip(&row[1..]);
         values
             .map(|(var, &value)| {
@@ -244,10 +254,10 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Lists the steps that may be taken from `row`, where `None` is a stutter. Returns the true atoms and the unknown ones.
-    pub fn look(&mut self, row: &[i64], steps: &mut Vec<Option<usize>>) -> (u64, u64) {
+    pub fn look(&mut self, row: &[i64], steps: &mut Vec<Option<TransitionId>>) -> (u64, u64) {
         steps.clear();
         let mut stuck = 1;
-        for &index in &self.leaving[row[0] as usize] {
+        for &index in &self.leaving[control_state(row)] {
             let step = &self.steps[index];
             if step
                 .events
@@ -287,7 +297,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Writes the configuration after `step` to the start of `next`.
-    pub fn take(&mut self, row: &[i64], step: Option<usize>, next: &mut [i64]) {
+    pub fn take(&mut self, row: &[i64], step: Option<TransitionId>, next: &mut [i64]) {
         next[..self.shape.length].copy_from_slice(&row[..self.shape.length]);
         next[self.shape.answered..self.shape.counts].fill(0);
         self.stepped

@@ -6,6 +6,7 @@ use super::automaton::Demands;
 use super::interpreter::Shape;
 use super::outline::{FAR, Outline};
 use super::store::Store;
+use crate::model::TypeId;
 
 /// The part of a search node that follows its configuration.
 #[derive(Clone, Copy, Default)]
@@ -112,7 +113,7 @@ impl Loops {
             } else {
                 0
             };
-            if change > 0 && !events[of][usize::from(now > before)] {
+            if change > 0 && !events[TypeId::from_usize_unchecked(of)][usize::from(now > before)] {
                 return None;
             }
             (most, total) = (most.max(change), total + change);

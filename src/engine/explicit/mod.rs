@@ -21,7 +21,7 @@ use self::outline::Outline;
 use self::store::Store;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem};
-use crate::model::{Stepping, Witness};
+use crate::model::{Stepping, TransitionId, Witness};
 use crate::turn::{Turn, Work};
 
 pub struct Explicit;
@@ -287,7 +287,7 @@ impl<'a> Search<'a> {
                     let link = Link {
                         depth,
                         parent: node,
-                        step: step.map_or(0, |index| index as u32 + 1),
+                        step: step.map_or(0, |index| index.raw() + 1),
                         is_expanded: false,
                     };
                     self.reach(
@@ -319,11 +319,14 @@ impl<'a> Search<'a> {
             self.nodes.read(node as usize, &mut row);
             witness.values.push(self.interpreter.values(&row));
             match at.checked_sub(1) {
-                None => witness.start = row[0] as usize,
+                None => witness.start = interpreter::control_state(&row),
                 Some(before) => {
-                    witness
-                        .fired
-                        .push((self.links[node as usize].step as usize).checked_sub(1));
+                    witness.fired.push(
+                        self.links[node as usize]
+                            .step
+                            .checked_sub(1)
+                            .map(TransitionId::from_raw),
+                    );
                     let is_in_loop = Progress::read(&row[self.interpreter.shape.length..])
                         .opened
                         .is_some();

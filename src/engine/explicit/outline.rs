@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 use petgraph::Direction::Incoming;
 use petgraph::algo::kosaraju_scc;
@@ -12,7 +13,7 @@ use petgraph::visit::{EdgeRef, NodeFiltered};
 use super::automaton::{Automaton, Choice, Demands};
 use super::interpreter::{Interpreter, UNKNOWN};
 use super::store::Store;
-use crate::model::{Event, Service};
+use crate::model::{Event, Service, TransitionId, TypeId};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
@@ -26,7 +27,7 @@ pub const FAR: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 struct Edge {
     just: u8,
-    step: Option<usize>,
+    step: Option<TransitionId>,
 }
 
 pub struct Outline {
@@ -41,7 +42,7 @@ pub struct Outline {
     /// For each node on a fair cycle, its strongly connected component.
     pub component: Vec<Option<usize>>,
     /// For each such component and each type, whether a step inside it brings a request, and an answer.
-    pub events: Vec<Vec<[bool; 2]>>,
+    pub events: Vec<IndexVec<TypeId, [bool; 2]>>,
 }
 
 /// The sets of bits within `all` that include `least`.
@@ -193,7 +194,7 @@ impl Outline {
                 .iter()
                 .for_each(|node| self.component[node.index()] = Some(index))
         });
-        self.events = vec![vec![[false; 2]; service.types.len()]; components.len()];
+        self.events = vec![index_vec![[false; 2]; service.types.len()]; components.len()];
         for edge in self.graph.edge_references() {
             if let Some(index) = self.component[edge.source().index()]
                 .filter(|&index| self.component[edge.target().index()] == Some(index))

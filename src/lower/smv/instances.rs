@@ -327,8 +327,8 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn add_var(&mut self, name: &str, domain: Domain, rule: Rule) -> ExprId {
         let model = &mut self.builder.model;
-        let (id, sort) = (model.vars.len(), domain.sort());
-        model.vars.push(Var {
+        let sort = domain.sort();
+        let id = model.vars.push(Var {
             name: name.to_owned(),
             domain,
             start: None,

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::{Lowering, Term};
 use crate::describe;
 use crate::lower::Lowered;
-use crate::model::{Compare, Domain, Event, ExprId, Op, Service, Transition};
+use crate::model::{Compare, Domain, Event, ExprId, Op, Service, Transition, TypeId};
 use crate::source::{InputError, Span};
 
 const SHAPE: &str = "declare `IVAR ip : boolean;` in `main`, or `IVAR ip : {req_a, ans_a, req_b, ans_b, tau};` for several types";
@@ -21,7 +22,7 @@ impl Lowering<'_> {
         if !self.clients.types.is_empty() {
             return Ok(());
         }
-        let mut transitions = Vec::new();
+        let mut transitions = IndexVec::new();
         for (guard, event) in self.events_of_ip(span)? {
             let exprs = &mut self.builder.model.exprs;
             let events = event.map(|(event, name)| {
@@ -30,7 +31,7 @@ impl Lowering<'_> {
                     self.clients
                         .find(&name)
                         .or_else(|| self.clients.declare(&name))
-                        .unwrap_or(0),
+                        .unwrap_or(TypeId::new(0)),
                 )
             });
             transitions.push(Transition {

@@ -1,6 +1,7 @@
 //! Rewrites a formula so that each followed quantifier speaks of one client that is chosen at the start.
 
 use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::queue::{Queue, Slot};
@@ -13,7 +14,7 @@ use crate::reduce::unfold::{Pick, Status, TooLarge, Unfolder};
 /// A client chosen at the start: its type, and its number among those of the type.
 type Chosen = (TypeId, usize);
 /// Per type, how many chosen clients are in use.
-pub type InUse = Vec<usize>;
+pub type InUse = IndexVec<TypeId, usize>;
 
 /// The most chosen clients of each type that are in use once `id` has been given `truth`.
 pub fn count(
@@ -22,7 +23,7 @@ pub fn count(
     truth: bool,
     known: &mut HashMap<(ExprId, bool), InUse>,
 ) -> InUse {
-    let (node, mut total) = (&model.exprs[id], vec![0; model.service.types.len()]);
+    let (node, mut total) = (&model.exprs[id], index_vec![0; model.service.types.len()]);
     if !node.has(Traits::FOLLOWS) {
         return total;
     }

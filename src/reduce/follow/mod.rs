@@ -6,6 +6,7 @@ mod queue;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use self::formula::Rewriter;
@@ -14,21 +15,21 @@ use super::UnfoldedQuery;
 use super::unfold::TooLarge;
 use crate::limits;
 use crate::model::{
-    Claim, Distinction, Event, ExprId, Model, Moment, Named, Op, Order, Query, Semantics, Service,
-    Traits, Transition, TypeId, Witness,
+    Claim, Distinction, Event, ExprId, Model, Moment, Named, Op, Order, PropertyId, Query,
+    Semantics, Service, Traits, Transition, TransitionId, TypeId, Witness,
 };
 use crate::source::{InputError, Span};
 
 /// The way back from the larger model to the written one.
 pub struct Origins {
     vars: usize,
-    transitions: Vec<Origin>,
+    transitions: IndexVec<TransitionId, Origin>,
     /// Whether a followed client is served last in, first out.
     pub has_stack: bool,
 }
 
 /// A transition's written one, and its events that are for a slot.
-type Origin = (usize, Vec<(Event, TypeId, usize)>);
+type Origin = (TransitionId, Vec<(Event, TypeId, usize)>);
 
 struct Reduction {
     model: Model,
@@ -71,17 +72,17 @@ pub fn reduce_query(
 /// One ordinary model in which the properties at these indices have the verdicts that they have in `model`.
 pub fn reduce_properties(
     model: &Model,
-    properties: &[usize],
+    properties: &[PropertyId],
     semantics: Semantics,
 ) -> Result<Model, InputError> {
-    let formula = |&index: &usize| {
+    let formula = |&index: &PropertyId| {
         if let Claim::Ltl(formula) = model.properties[index].claim {
             Some((index, formula))
         } else {
             None
         }
     };
-    let (indices, formulas): (Vec<usize>, Vec<ExprId>) =
+    let (indices, formulas): (Vec<PropertyId>, Vec<ExprId>) =
         properties.iter().filter_map(formula).unzip();
     let follows = formulas
         .iter()
@@ -132,14 +133,14 @@ fn reduce(written: &Model, formulas: &[ExprId], span: Span) -> Result<Reduction,
         assumed.iter().map(|need| need[of]).sum::<usize>()
             + own.iter().map(|need| need[of]).max().unwrap_or(0)
     };
-    let types = 0..written.service.types.len();
+    let types = written.service.types.indices();
     let queues = types
         .clone()
         .filter(|&of| slots(of) > 0)
         .map(|of| Queue::new(&mut model, &mut service, of, slots(of)))
         .collect_vec();
     let mut rewriter = Rewriter::new(&mut model, &queues);
-    let mut in_use = vec![0; types.len()];
+    let mut in_use = index_vec![0; types.len()];
     let assumptions = written
         .assumptions
         .iter()
@@ -178,7 +179,7 @@ fn distinctions(
     model: &mut Model,
     formulas: &[ExprId],
     span: Span,
-) -> Result<Vec<Distinction>, InputError> {
+) -> Result<IndexVec<TypeId, Distinction>, InputError> {
     let all = model.exprs.test(Op::And, formulas);
     let written = Query {
         fair: true,
@@ -200,12 +201,9 @@ fn split(
     model: &mut Model,
     service: &mut Service,
     queues: &[Queue],
-) -> Result<Vec<Origin>, TooLarge> {
-    let mut origins = Vec::new();
-    for (index, written) in std::mem::take(&mut service.transitions)
-        .into_iter()
-        .enumerate()
-    {
+) -> Result<IndexVec<TransitionId, Origin>, TooLarge> {
+    let mut origins = IndexVec::new();
+    for (index, written) in std::mem::take(&mut service.transitions).into_iter_enumerated() {
         let mut variants: Vec<(Transition, Vec<_>)> = vec![(written.clone(), Vec::new())];
         for (&(event, of), queue) in written
             .events
@@ -238,7 +236,7 @@ fn split(
 }
 
 impl Origins {
-    pub fn transition(&self, index: usize) -> usize {
+    pub fn transition(&self, index: TransitionId) -> TransitionId {
         self.transitions[index].0
     }
 

@@ -46,17 +46,16 @@ impl Queue {
     pub fn new(model: &mut Model, service: &mut Service, of: TypeId, slots: usize) -> Queue {
         let (name, order) = (service.types[of].clone(), service.order(of));
         let segments = (0..=if order == Order::Any { 0 } else { slots }).map(|after| {
+            service.segments += 1;
             service.types.push(if order == Order::Any {
                 format!("{name}.others")
             } else {
                 format!("{name}.segment{after}")
-            });
-            service.segments += 1;
-            service.types.len() - 1
+            })
         });
         let segments = segments.collect();
         let slots = (1..=slots).map(|number| {
-            let status = model.vars.len();
+            let status = model.vars.next_idx();
             let value = model.add_var(
                 format!("{name}.followed{number}"),
                 Domain::Range(AWAITED, ANSWERED),

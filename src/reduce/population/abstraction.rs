@@ -38,8 +38,8 @@ pub fn with_moves_as_goals(template: &Template) -> Option<Template> {
     let someone = Op::Quantified(Quantifier::Exists, subject);
     let mut goals = Vec::new();
     // A protocol's first predicates are its control states.
-    for (state, span) in model.service.state_spans.clone().into_iter().enumerate() {
-        let is_there = population.predicate(model, state, subject);
+    for (state, span) in model.service.state_spans.clone().into_iter_enumerated() {
+        let is_there = population.predicate(model, state.index(), subject);
         goals.push((span, model.exprs.test(someone, &[is_there])));
     }
     for &(span, takes) in &population.moves {
@@ -333,8 +333,7 @@ fn count_states(expander: &mut Expander<'_>, template: &Model, most: i64) {
     for (state, name) in template
         .service
         .types
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .filter(|_| most > 0)
     {
         let count = stored(
@@ -344,10 +343,11 @@ fn count_states(expander: &mut Expander<'_>, template: &Model, most: i64) {
             None,
         );
         expander.counts.push(count);
+        // A protocol's first predicates are its control states.
         let classes = expander
             .domain
             .clone()
-            .map(|class| expander.is_in(class, state, 0))
+            .map(|class| expander.is_in(class, state.index(), 0))
             .collect_vec();
         let exprs = &mut expander.model.exprs;
         let (zero, someone) = (exprs.int(0), exprs.any(classes));

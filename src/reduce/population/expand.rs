@@ -1,13 +1,15 @@
 //! Writes a template's expression out for some members: the processes of an instance, or the classes of an abstraction.
 
 use hashbrown::HashMap;
+use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::rules::claims;
 use crate::describe;
 use crate::limits;
 use crate::model::{
-    ExprId, Exprs, Model, Moment, Op, Population, Quantifier, Rule, Sort, Temporal, Traits, Value,
+    ExprId, Exprs, Model, Moment, Op, Population, PropertyId, Quantifier, Rule, Sort, Temporal,
+    Traits, TypeId, Value,
 };
 
 /// The expansion has more than [`limits::EXPANSION_STEPS`] parts.
@@ -61,7 +63,7 @@ pub struct Expander<'a> {
     /// The same, for a quantifier that reads what a process does in a step.
     pub actors: std::ops::Range<usize>,
     /// For each control state, the number of processes in it, before a step and after it. None is above `most`.
-    pub counts: Vec<[ExprId; 2]>,
+    pub counts: IndexVec<TypeId, [ExprId; 2]>,
     most: i64,
     done: HashMap<(ExprId, Frame, Vec<usize>), ExprId>,
 }
@@ -74,7 +76,7 @@ impl<'a> Expander<'a> {
             members,
             domain: all.clone(),
             actors: all,
-            counts: Vec::new(),
+            counts: IndexVec::new(),
             most,
             done: HashMap::new(),
         }
@@ -268,11 +270,11 @@ impl<'a> Expander<'a> {
     }
 
     /// Expands the model's own shared variables, assumptions and justice, and gives the formulas of `properties`.
-    pub fn shared_parts(&mut self, properties: &[usize]) -> Result<Vec<ExprId>, TooLarge> {
+    pub fn shared_parts(&mut self, properties: &[PropertyId]) -> Result<Vec<ExprId>, TooLarge> {
         let formulas = self.all_closed(&claims(self.model, properties), Frame::Run)?;
         self.model.assumptions = self.all_closed(&self.model.assumptions.clone(), Frame::Run)?;
         self.model.justice = self.all_closed(&self.model.justice.clone(), Frame::Before)?;
-        for var in 0..self.model.vars.len() {
+        for var in self.model.vars.indices() {
             if let Rule::Derived(value) = self.model.vars[var].rule {
                 self.model.vars[var].rule =
                     Rule::Derived(self.expand(value, Frame::Before, &[])?);

@@ -5,14 +5,14 @@ use itertools::Itertools;
 
 use super::expand::{Expander, Member, TooLarge};
 use super::rules::{locals_in_use, settle};
-use crate::model::{Domain, Model, Moment, Op, Population, Rule, Template};
+use crate::model::{Domain, Model, Moment, Op, Population, PropertyId, Rule, Template};
 use crate::source::InputError;
 
 /// The instance with `processes` processes, and with only the properties at these indices.
 pub fn instance(
     template: &Template,
     processes: usize,
-    properties: &[usize],
+    properties: &[PropertyId],
 ) -> Result<Model, InputError> {
     build(template, processes, properties).map_err(|TooLarge| {
         let span = properties
@@ -27,7 +27,11 @@ pub fn instance(
     })
 }
 
-fn build(template: &Template, processes: usize, properties: &[usize]) -> Result<Model, TooLarge> {
+fn build(
+    template: &Template,
+    processes: usize,
+    properties: &[PropertyId],
+) -> Result<Model, TooLarge> {
     let (mut model, population) = (template.shared.clone(), &template.population);
     let locals = locals_in_use(template, properties);
     let members = (1..=processes)
@@ -35,10 +39,10 @@ fn build(template: &Template, processes: usize, properties: &[usize]) -> Result<
         .collect();
     let mut expander = Expander::new(&mut model, members, processes as i64);
     // A protocol's first predicates are its control states.
-    for state in 0..template.shared.service.types.len() {
+    for state in template.shared.service.types.indices() {
         let counts = [0, 1].map(|after| {
             let present = (0..processes)
-                .map(|process| expander.is_in(process, state, after))
+                .map(|process| expander.is_in(process, state.index(), after))
                 .collect_vec();
             expander.model.exprs.how_many(&present)
         });
@@ -80,7 +84,7 @@ pub fn member(
 ) -> Member {
     let mut values = [HashMap::new(), HashMap::new()];
     for &local in locals {
-        let (id, own) = (model.vars.len(), population.locals[local].clone());
+        let (id, own) = (model.vars.next_idx(), population.locals[local].clone());
         let (sort, start) = (
             own.domain.sort(),
             (own.domain == Domain::Bool && matches!(own.rule, Rule::Stepped(_))).then_some(0),

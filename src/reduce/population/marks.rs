@@ -17,7 +17,7 @@ pub struct Marks {
 pub fn stored(model: &mut Model, name: String, domain: Domain, start: Option<i64>) -> [ExprId; 2] {
     let next = model
         .exprs
-        .add(Op::Next(model.vars.len()), &[], domain.sort());
+        .add(Op::Next(model.vars.next_idx()), &[], domain.sort());
     [model.add_var(name, domain, start, Rule::Free), next]
 }
 

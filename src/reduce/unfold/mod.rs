@@ -4,6 +4,7 @@
 mod tests;
 
 use hashbrown::HashMap;
+use index_vec::IndexSlice;
 use itertools::Itertools;
 
 use crate::limits;
@@ -57,7 +58,7 @@ pub struct Unfolder<'a> {
     exprs: &'a mut Exprs,
     binders: &'a [Binder],
     /// The number of slots of each type, in the paper's semantics.
-    slots: Option<&'a [u64]>,
+    slots: Option<&'a IndexSlice<TypeId, [u64]>>,
     /// Each formula, with the free variables and picked clients that it mentions.
     formulas: Vec<(Formula, Vec<Client>)>,
     ids: HashMap<Formula, FormulaId>,
@@ -69,7 +70,7 @@ impl<'a> Unfolder<'a> {
     pub fn new(
         exprs: &'a mut Exprs,
         binders: &'a [Binder],
-        slots: Option<&'a [u64]>,
+        slots: Option<&'a IndexSlice<TypeId, [u64]>>,
     ) -> Unfolder<'a> {
         Unfolder {
             exprs,

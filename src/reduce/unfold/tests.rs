@@ -2,7 +2,7 @@ use itertools::iproduct;
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
 use crate::lower::service_of;
-use crate::model::{Compare, ExprId, Model, Op, Semantics};
+use crate::model::{Compare, ExprId, Model, Op, PropertyId, Semantics};
 use crate::reduce::UnfoldedQuery;
 
 /// A formula over two types, whose variables are numbered by their depth.
@@ -110,7 +110,7 @@ impl Sentence {
 fn unfold(sentence: &str, semantics: Semantics) -> (Model, UnfoldedQuery) {
     let text = format!("clients t0, t1 states s initial s var flag : boolean spec p: {sentence}");
     let mut model = service_of(&text);
-    let query = UnfoldedQuery::of(&mut model, 0, semantics)
+    let query = UnfoldedQuery::of(&mut model, PropertyId::new(0), semantics)
         .unwrap()
         .unwrap();
     (model, query)
@@ -130,8 +130,8 @@ fn value(model: &Model, query: &UnfoldedQuery, id: ExprId, world: &World) -> i12
     match node.op {
         Op::Const(value) => value,
         Op::Var(_) => world.flag.into(),
-        Op::Count(of) => world.pending[of].min(query.thresholds[of]).into(),
-        Op::Answered(of) => world.answered[of].into(),
+        Op::Count(of) => world.pending[of.index()].min(query.thresholds[of]).into(),
+        Op::Answered(of) => world.answered[of.index()].into(),
         Op::Compare(Compare::Ge) => (args[0] >= args[1]).into(),
         Op::Not => 1 - args[0],
         Op::And => args.into_iter().min().unwrap(),
@@ -153,7 +153,7 @@ fn the_unfolding_agrees_with_trying_every_client() {
                 Semantics::Exact
             },
         );
-        let slots = query.slots.clone();
+        let slots = query.slots.clone().map(|slots| slots.raw);
         let near_full = |of: usize| {
             slots
                 .as_ref()
@@ -201,7 +201,7 @@ fn at_most_n_pending_unfolds_to_a_formula_of_linear_size() {
             pairs.join(" | ")
         );
         let (model, query) = unfold(&sentence, Semantics::Exact);
-        assert_eq!(query.thresholds, [variables, 0]);
+        assert_eq!(query.thresholds.raw, [variables, 0]);
         assert!(
             model
                 .exprs
@@ -223,7 +223,7 @@ fn a_threshold_is_the_least_count_that_settles_every_comparison() {
         ("10 - #t1 > 2 + 1", [0, 7]),
     ] {
         assert_eq!(
-            unfold(atom, Semantics::Exact).1.thresholds,
+            unfold(atom, Semantics::Exact).1.thresholds.raw,
             thresholds,
             "{atom}"
         );

@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::outcome::Report;
 use super::{json, text};
 use crate::describe;
-use crate::model::{Family, Stepping};
+use crate::model::{Family, StateId, Stepping};
 
 /// A diagram of more states is of no use to the eye.
 const MOST_STATES: usize = 24;
@@ -19,12 +19,15 @@ pub fn diagram(family: &Family) -> Option<Json> {
     if model.stepping != Stepping::Transitions || service.states.len() > MOST_STATES {
         return None;
     }
+    let numbers =
+        |states: &[StateId]| -> Vec<usize> { states.iter().map(|state| state.index()).collect() };
     let transitions = service.transitions.iter().map(|transition| {
         let guard = transition.guard.map(|guard| describe::text(model, guard));
-        json!({"from": transition.from, "to": transition.to, "events": service.events_of(transition), "guard": guard, "line": model.sources.place(transition.span).line})
+        let (from, to) = (transition.from.as_deref().map(numbers), transition.to.map(StateId::index));
+        json!({"from": from, "to": to, "events": service.events_of(transition), "guard": guard, "line": model.sources.place(transition.span).line})
     });
     Some(
-        json!({"file": model.sources.file(), "states": service.states, "initial": service.initial, "transitions": transitions.collect::<Json>()}),
+        json!({"file": model.sources.file(), "states": service.states.raw, "initial": numbers(&service.initial), "transitions": transitions.collect::<Json>()}),
     )
 }
 
