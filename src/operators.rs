@@ -1,6 +1,6 @@
-//! The operators and keywords that mean the same in a syntax tree and in a model. It uses nothing.
+//! The operators and keywords that mean the same in a syntax tree and in a model.
 //!
-//! A checkpoint's keys hash the names of these variants, so none may be renamed.
+//! It uses nothing. A checkpoint's keys hash the names of these variants, so none may be renamed.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quantifier {
@@ -75,11 +75,14 @@ pub const TEMPORALS: [(&str, Temporal); 12] = [
 ];
 
 impl Temporal {
+    pub fn from_letter(text: &str) -> Option<Temporal> {
+        let entry = TEMPORALS.iter().find(|&&(letter, _)| letter == text);
+        entry.map(|&(_, op)| op)
+    }
+
     pub fn letter(self) -> &'static str {
-        TEMPORALS
-            .iter()
-            .find(|entry| entry.1 == self)
-            .map_or("?", |entry| entry.0)
+        let entry = TEMPORALS.iter().find(|&&(_, op)| op == self);
+        entry.map_or("?", |&(letter, _)| letter)
     }
 
     pub fn is_infix(self) -> bool {

@@ -113,9 +113,11 @@ pub enum Infix {
 pub struct Modality {
     pub op: Temporal,
     pub path: Option<Quantifier>,
-    /// The first and last step, where `None` is `+oo`.
-    pub bounds: Option<(u32, Option<u32>)>,
+    pub bounds: Option<Bounds>,
 }
+
+/// The first and last step, where `None` is `+oo`.
+pub type Bounds = (u32, Option<u32>);
 
 impl From<Temporal> for Modality {
     fn from(op: Temporal) -> Modality {
@@ -127,114 +129,22 @@ impl From<Temporal> for Modality {
     }
 }
 
-/// How tightly an operator binds, from loosest to tightest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    Implies,
-    Iff,
-    Conditional,
-    Or,
-    And,
-    Until,
-    /// `X`, `F`, `G`, quantifiers, and `!` in MFSTL.
-    Prefix,
-    Compare,
-    In,
-    Union,
-    Range,
-    Shift,
-    Sum,
-    Product,
-    Concat,
-    /// `-`, and `!` in SMV.
-    Sign,
-    Atom,
-}
-
-impl Level {
-    /// The next tighter level.
-    pub fn tighter(self) -> Level {
-        use Level::*;
-        let order = [
-            Iff,
-            Conditional,
-            Or,
-            And,
-            Until,
-            Prefix,
-            Compare,
-            In,
-            Union,
-            Range,
-            Shift,
-            Sum,
-            Product,
-            Concat,
-            Sign,
-        ];
-        order
-            .into_iter()
-            .find(|&level| level > self)
-            .unwrap_or(Atom)
-    }
-}
-
-/// Each infix operator with its spelling and level. The parser and the printer both read this.
-pub const INFIXES: [(&str, Infix, Level); 21] = [
-    ("->", Infix::Implies, Level::Implies),
-    ("<->", Infix::Iff, Level::Iff),
-    ("xor", Infix::Xor, Level::Or),
-    ("xnor", Infix::Xnor, Level::Or),
-    ("=", Infix::Compare(Compare::Eq), Level::Compare),
-    ("!=", Infix::Compare(Compare::Ne), Level::Compare),
-    ("<", Infix::Compare(Compare::Lt), Level::Compare),
-    ("<=", Infix::Compare(Compare::Le), Level::Compare),
-    (">", Infix::Compare(Compare::Gt), Level::Compare),
-    (">=", Infix::Compare(Compare::Ge), Level::Compare),
-    ("in", Infix::In, Level::In),
-    ("union", Infix::Union, Level::Union),
-    ("..", Infix::Range, Level::Range),
-    ("<<", Infix::ShiftLeft, Level::Shift),
-    (">>", Infix::ShiftRight, Level::Shift),
-    ("+", Infix::Arith(Arith::Add), Level::Sum),
-    ("-", Infix::Arith(Arith::Sub), Level::Sum),
-    ("*", Infix::Arith(Arith::Mul), Level::Product),
-    ("/", Infix::Arith(Arith::Div), Level::Product),
-    ("mod", Infix::Arith(Arith::Mod), Level::Product),
-    ("::", Infix::Concat, Level::Concat),
-];
-
-impl Infix {
-    pub fn spelling_and_level(self) -> (&'static str, Level) {
-        INFIXES
-            .iter()
-            .find(|entry| entry.1 == self)
-            .map_or(("?", Level::Atom), |entry| (entry.0, entry.2))
-    }
-}
-
 impl Expr {
     pub fn new(kind: Kind, span: Span) -> Expr {
-        let own = if let Kind::Quantified(binding, _) = &kind {
-            binding.variables.len()
-        } else {
-            1
+        // A quantifier is one level for each of its variables.
+        let own = match &kind {
+            Kind::Quantified(binding, _) => binding.variables.len(),
+            _ => 1,
         };
-        let height = own
-            + kind
-                .children()
-                .into_iter()
-                .map(|child| child.height)
-                .max()
-                .unwrap_or(0);
+        let tallest_child = kind.children().iter().map(|child| child.height).max();
+        let height = own + tallest_child.unwrap_or(0);
         Expr { kind, span, height }
     }
 
     pub fn as_name(&self) -> Option<&str> {
-        if let Kind::Name(name) = &self.kind {
-            Some(name)
-        } else {
-            None
+        match &self.kind {
+            Kind::Name(name) => Some(name),
+            _ => None,
         }
     }
 }

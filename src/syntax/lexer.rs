@@ -1,6 +1,7 @@
 //! Cuts text into tokens, and gives every operator its one plain spelling.
 
-use super::Dialect;
+use super::language::Dialect;
+use super::words::reserved_words;
 use crate::source::Span;
 use crate::turn::Turn;
 
@@ -20,82 +21,9 @@ pub enum TokenKind {
 pub struct Token {
     pub kind: TokenKind,
     pub span: Span,
+    /// Whether it is the first token on its line.
     pub starts_line: bool,
 }
-
-// Models in use must keep loading, so a new keyword may not be added here: the parser knows it by its place.
-const SERVICE_WORDS: &[&str] = &[
-    "service", "const", "clients", "states", "initial", "var", "define", "assume", "spec", "reach",
-    "on", "when", "do", "req", "ans", "tau", "any", "same", "stuck", "boolean", "exists", "forall",
-    "mod", "TRUE", "FALSE", "X", "F", "G", "U", "V", "W",
-];
-
-// Names of functions, such as `count` and `max`, are left free: older models use them for variables.
-const SMV_WORDS: &[&str] = &[
-    "MODULE",
-    "VAR",
-    "IVAR",
-    "FROZENVAR",
-    "DEFINE",
-    "MDEFINE",
-    "CONSTANTS",
-    "ASSIGN",
-    "INIT",
-    "INVAR",
-    "TRANS",
-    "ISA",
-    "FAIRNESS",
-    "JUSTICE",
-    "COMPASSION",
-    "SPEC",
-    "CTLSPEC",
-    "LTLSPEC",
-    "INVARSPEC",
-    "PSLSPEC",
-    "MFSTLSPEC",
-    "COMPUTE",
-    "NAME",
-    "IN",
-    "process",
-    "array",
-    "of",
-    "boolean",
-    "case",
-    "esac",
-    "init",
-    "next",
-    "mod",
-    "union",
-    "in",
-    "xor",
-    "xnor",
-    "TRUE",
-    "FALSE",
-    "X",
-    "F",
-    "G",
-    "U",
-    "V",
-    "Y",
-    "Z",
-    "O",
-    "H",
-    "S",
-    "T",
-    "A",
-    "E",
-    "AX",
-    "AF",
-    "AG",
-    "EX",
-    "EF",
-    "EG",
-    "BU",
-    "ABF",
-    "ABG",
-    "EBF",
-    "EBG",
-];
 
 /// Longer spellings stand before their prefixes.
 const OPERATORS: &[&str] = &[
@@ -134,17 +62,6 @@ const OTHER_SPELLINGS: &[(&str, &str)] = &[
     ("⊥", "FALSE"),
 ];
 
-pub fn reserved_words(dialect: Dialect) -> &'static [&'static str] {
-    match dialect {
-        Dialect::Service => SERVICE_WORDS,
-        Dialect::Smv => SMV_WORDS,
-    }
-}
-
-pub fn is_reserved(word: &str, dialect: Dialect) -> bool {
-    reserved_words(dialect).contains(&word)
-}
-
 pub fn starts_as_smv(text: &str) -> bool {
     let text = text.replace('\r', "\n");
     text[blank_length(&text, Dialect::Smv)..].starts_with("MODULE")
@@ -159,27 +76,31 @@ pub fn starts_as_protocol(text: &str) -> bool {
 /// The tokens of `text`, which starts at byte `base` of the sources. The last one is `End`.
 pub fn tokens(text: &str, base: usize, dialect: Dialect, turn: &Turn) -> Vec<Token> {
     let mut tokens = Vec::new();
-    let (mut at, mut last_end) = (0, 0);
+    let mut last_end = 0;
     loop {
-        at += blank_length(&text[at..], dialect);
-        let starts_line = tokens.is_empty() || text[last_end..at].contains('\n');
-        let Some(first) = text[at..].chars().next().filter(|_| turn.poll().is_ok()) else {
+        let start = last_end + blank_length(&text[last_end..], dialect);
+        let starts_line = tokens.is_empty() || text[last_end..start].contains('\n');
+        let rest = &text[start..];
+        if let Some(first) = rest.chars().next()
+            && turn.poll().is_ok()
+        {
+            let (kind, length) = token(rest, first, dialect);
+            last_end = start + length;
+            tokens.push(Token {
+                kind,
+                span: Span::new(base + start, base + last_end),
+                starts_line,
+            });
+        } else {
             // Just after the last token, so that "the file ends here" points at a line with text.
+            let span = Span::new(base + last_end, base + last_end);
             tokens.push(Token {
                 kind: TokenKind::End,
-                span: Span::new(base + last_end, base + last_end),
+                span,
                 starts_line,
             });
             return tokens;
-        };
-        let (kind, length) = token(&text[at..], first, dialect);
-        tokens.push(Token {
-            kind,
-            span: Span::new(base + at, base + at + length),
-            starts_line,
-        });
-        at += length;
-        last_end = at;
+        }
     }
 }
 
@@ -187,15 +108,12 @@ pub fn tokens(text: &str, base: usize, dialect: Dialect, turn: &Turn) -> Vec<Tok
 fn blank_length(text: &str, dialect: Dialect) -> usize {
     let mut rest = text;
     loop {
-        rest = rest.trim_start_matches(|c: char| {
-            c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\u{1a}')
-        });
+        rest = rest.trim_start_matches(is_blank);
         if rest.starts_with("--") {
             rest = rest.find('\n').map_or("", |end| &rest[end..]);
         } else if dialect == Dialect::Smv
-            && let Some((_, after)) = rest
-                .strip_prefix("/--")
-                .and_then(|comment| comment.split_once("--/"))
+            && let Some(comment) = rest.strip_prefix("/--")
+            && let Some((_, after)) = comment.split_once("--/")
         {
             rest = after;
         } else {
@@ -204,56 +122,60 @@ fn blank_length(text: &str, dialect: Dialect) -> usize {
     }
 }
 
+/// White space, a byte-order mark, a zero-width space or DOS's end of file.
+fn is_blank(letter: char) -> bool {
+    letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{1a}')
+}
+
+/// The kind and length of the token that `text` starts with. `first` is its first character.
 fn token(text: &str, first: char, dialect: Dialect) -> (TokenKind, usize) {
     if first == '_' || unicode_ident::is_xid_start(first) {
-        let length = name_length(text, dialect);
-        let reserved = reserved_words(dialect)
-            .iter()
-            .find(|&&word| word == &text[..length]);
+        let word = &text[..name_length(text, dialect)];
+        let reserved = reserved_words(dialect).find(|&reserved| reserved == word);
         return (
-            reserved.map_or(TokenKind::Name, |word| TokenKind::Symbol(word)),
-            length,
+            reserved.map_or(TokenKind::Name, TokenKind::Symbol),
+            word.len(),
         );
     }
     if first.is_ascii_digit() {
-        return (
-            TokenKind::Number,
-            text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
-                .unwrap_or(text.len()),
-        );
+        let end = text.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+        return (TokenKind::Number, end.unwrap_or(text.len()));
     }
     if dialect == Dialect::Smv {
         if text.starts_with("/--") {
             // A closed comment has been skipped by now.
             return (TokenKind::Stray, text.len());
         }
-        if let Some(length) = text.strip_prefix('"').and_then(|quoted| {
-            quoted
-                .find(|c: char| c == '"' || c.is_control())
-                .filter(|&end| quoted[end..].starts_with('"'))
-        }) {
-            return (TokenKind::Name, length + 2);
+        if let Some(length) = quoted_name_length(text) {
+            return (TokenKind::Name, length);
         }
     }
-    let spellings = OTHER_SPELLINGS
-        .iter()
-        .copied()
-        .chain(OPERATORS.iter().map(|&plain| (plain, plain)));
-    spellings
-        .into_iter()
-        .find(|(written, _)| text.starts_with(written))
-        .map_or((TokenKind::Stray, first.len_utf8()), |(written, plain)| {
-            (TokenKind::Symbol(plain), written.len())
-        })
+    let plain_spellings = OPERATORS.iter().map(|&plain| (plain, plain));
+    let mut spellings = OTHER_SPELLINGS.iter().copied().chain(plain_spellings);
+    match spellings.find(|(written, _)| text.starts_with(written)) {
+        Some((written, plain)) => (TokenKind::Symbol(plain), written.len()),
+        None => (TokenKind::Stray, first.len_utf8()),
+    }
+}
+
+/// The length of the `"name"` that `text` starts with, quotes included.
+fn quoted_name_length(text: &str) -> Option<usize> {
+    let inside = text.strip_prefix('"')?;
+    let end = inside.find(|letter: char| letter == '"' || letter.is_control())?;
+    inside[end..].starts_with('"').then_some(end + 2)
 }
 
 fn name_length(text: &str, dialect: Dialect) -> usize {
-    // SMV names may hold `-`, but no one who writes `a->b` means `a- > b`.
-    let in_smv_name =
-        |at: usize, c: char| matches!(c, '$' | '#') || (c == '-' && !text[at..].starts_with("->"));
-    text.char_indices()
-        .find(|&(at, c)| {
-            !(unicode_ident::is_xid_continue(c) || (dialect == Dialect::Smv && in_smv_name(at, c)))
-        })
-        .map_or(text.len(), |(at, _)| at)
+    for (at, letter) in text.char_indices() {
+        let is_in_name = match letter {
+            '$' | '#' => dialect == Dialect::Smv,
+            // SMV names may hold `-`, but no one who writes `a->b` means `a- > b`.
+            '-' => dialect == Dialect::Smv && !text[at..].starts_with("->"),
+            _ => unicode_ident::is_xid_continue(letter),
+        };
+        if !is_in_name {
+            return at;
+        }
+    }
+    text.len()
 }

@@ -2,9 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::Dialect;
 use super::ast::Name;
+use super::language::Dialect;
 use super::lexer::{self, Token, TokenKind};
+use super::words::{SECTIONS, is_reserved, reserved_words};
 use crate::limits;
 use crate::source::{InputError, Sources, Span};
 use crate::turn::Turn;
@@ -15,15 +16,18 @@ pub struct Parser<'a> {
     sources: &'a Sources,
     turn: &'a Turn,
     tokens: Vec<Token>,
+    /// The index of the current token. It never passes the last one, which is `End`.
     position: usize,
     pub dialect: Dialect,
-    /// Whether quantifiers, counts, `W` and the loose `!` are read: in services, and in `MFSTLSPEC`.
+    /// Whether quantifiers, counts, `W` and the loose `!` are read: in services, and in
+    /// `MFSTLSPEC`.
     pub mfstl: bool,
     /// The names that a service declares. They win over the past operators and over `(Ex)`.
     pub declared: HashSet<&'a str>,
     /// Whether `U` ends the expression, as it does in `A[p U q]`.
     pub until_ends: bool,
-    pub nesting: usize,
+    /// How many calls of `nested` are under way.
+    nesting: usize,
 }
 
 impl<'a> Parser<'a> {
@@ -48,14 +52,20 @@ impl<'a> Parser<'a> {
         self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
     }
 
+    pub fn kind(&self, ahead: usize) -> TokenKind {
+        self.peek(ahead).kind
+    }
+
+    pub fn starts_line(&self, ahead: usize) -> bool {
+        self.peek(ahead).starts_line
+    }
+
     /// A token's text; for a symbol, its plain spelling.
     pub fn text(&self, ahead: usize) -> &'a str {
-        match self.peek(ahead) {
-            Token {
-                kind: TokenKind::Symbol(plain),
-                ..
-            } => plain,
-            token => self.sources.text(token.span),
+        let token = self.peek(ahead);
+        match token.kind {
+            TokenKind::Symbol(plain) => plain,
+            _ => self.sources.text(token.span),
         }
     }
 
@@ -68,6 +78,7 @@ impl<'a> Parser<'a> {
         start.to(self.tokens[self.position.saturating_sub(1)].span)
     }
 
+    /// Takes the current token, and returns where it stands.
     pub fn advance(&mut self) -> Span {
         let span = self.span();
         self.position = (self.position + 1).min(self.tokens.len() - 1);
@@ -79,11 +90,25 @@ impl<'a> Parser<'a> {
     }
 
     pub fn at_end(&self) -> bool {
-        self.peek(0).kind == TokenKind::End
+        self.kind(0) == TokenKind::End
     }
 
     pub fn is_name(&self, ahead: usize) -> bool {
-        self.peek(ahead).kind == TokenKind::Name
+        self.kind(ahead) == TokenKind::Name
+    }
+
+    pub fn is_declared(&self, ahead: usize) -> bool {
+        self.declared.contains(self.text(ahead))
+    }
+
+    /// Whether the current token is a name that ends a line which it does not start.
+    pub fn at_trailing_name(&self) -> bool {
+        self.is_name(0) && !self.starts_line(0) && self.starts_line(1)
+    }
+
+    /// Whether the current token starts a section of an SMV file.
+    pub fn at_section(&self) -> bool {
+        SECTIONS.contains(&self.text(0))
     }
 
     /// Whether the current token is this symbol or word.
@@ -91,6 +116,7 @@ impl<'a> Parser<'a> {
         self.text(0) == text
     }
 
+    /// Takes `text` if it is next, and says whether it was.
     pub fn eat(&mut self, text: &str) -> bool {
         let found = self.at(text);
         if found {
@@ -111,40 +137,59 @@ impl<'a> Parser<'a> {
     /// Takes the bracket that closes the one at `opening`.
     pub fn close(&mut self, bracket: &str, opening: Span) -> Parsed<()> {
         if self.eat(bracket) {
-            Ok(())
-        } else if self.peek(0).kind != TokenKind::Stray
-            && (self.at_end() || self.peek(0).starts_line)
-        {
-            let message = format!("this `{}` is never closed", self.sources.text(opening));
-            Err(InputError::new(opening, message)
-                .help(format!("add `{bracket}` before {}", self.found())))
-        } else {
-            Err(self.unexpected(
-                &format!("an operator or `{bracket}`"),
-                "check the brackets and the operators between them",
-            ))
+            return Ok(());
         }
+        let line_has_ended = self.at_end() || self.starts_line(0);
+        if line_has_ended && self.kind(0) != TokenKind::Stray {
+            let message = format!("this `{}` is never closed", self.sources.text(opening));
+            let fix = format!("add `{bracket}` before {}", self.found());
+            return Err(InputError::new(opening, message).help(fix));
+        }
+        let fix = "check the brackets and the operators between them";
+        Err(self.unexpected(&format!("an operator or `{bracket}`"), fix))
+    }
+
+    /// Takes the current token as a name, whatever it is.
+    pub fn take_as_name(&mut self) -> Name {
+        let text = self.text(0).to_owned();
+        let span = self.advance();
+        Name { text, span }
     }
 
     /// Takes a name. `what` says what it would name, as in "a state".
     pub fn name(&mut self, what: &str) -> Parsed<Name> {
-        let text = self.text(0);
         if self.is_name(0) {
-            Ok(Name {
-                text: text.to_owned(),
-                span: self.advance(),
-            })
-        } else if lexer::is_reserved(text, self.dialect) && !self.peek(0).starts_line {
-            let error = InputError::new(
-                self.span(),
-                format!("`{text}` is a reserved word, so it cannot name {what}"),
-            );
-            Err(error.help(format!("choose another name, such as `{text}_`")))
+            return Ok(self.take_as_name());
+        }
+        let text = self.text(0);
+        if is_reserved(text, self.dialect) && !self.starts_line(0) {
+            let message = format!("`{text}` is a reserved word, so it cannot name {what}");
+            let fix = format!("choose another name, such as `{text}_`");
+            return Err(InputError::new(self.span(), message).help(fix));
+        }
+        let fix = "a name starts with a letter or `_`";
+        Err(self.missing(&format!("the name of {what}"), fix))
+    }
+
+    /// The names that end a statement, with commas between them.
+    pub fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
+        let names = self.list(|parser| parser.name(what))?;
+        if self.at_trailing_name() && self.text(1) != "->" {
+            return Err(self.unexpected("`,`", "put commas between the names"));
+        }
+        Ok(names)
+    }
+
+    /// If `opener` is next, takes it and the `item` after it.
+    pub fn optional<T>(
+        &mut self,
+        opener: &str,
+        item: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
+        if self.eat(opener) {
+            item(self).map(Some)
         } else {
-            Err(self.missing(
-                &format!("the name of {what}"),
-                "a name starts with a letter or `_`",
-            ))
+            Ok(None)
         }
     }
 
@@ -169,7 +214,8 @@ impl<'a> Parser<'a> {
         result
     }
 
-    /// Reads statements to the end. After an error it goes on at the next line where `resumes` holds.
+    /// Reads statements to the end. After an error it goes on at the next line where `resumes`
+    /// holds.
     pub fn statements(
         &mut self,
         mut statement: impl FnMut(&mut Self) -> Parsed<()>,
@@ -181,9 +227,11 @@ impl<'a> Parser<'a> {
             let start = self.position;
             if let Err(error) = statement(self) {
                 errors.push(error);
-                while !self.at_end()
-                    && (self.position == start || !self.peek(0).starts_line || !resumes(self))
-                {
+                // The same error would come again if no token were taken.
+                if self.position == start {
+                    self.advance();
+                }
+                while !(self.at_end() || (self.starts_line(0) && resumes(self))) {
                     self.advance();
                 }
             }
@@ -195,15 +243,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Fails unless all the text has been read.
-    pub fn finish(&self) -> Parsed<()> {
-        if self.at_end() {
-            Ok(())
-        } else {
-            Err(self.unexpected("an operator", "give one formula"))
-        }
-    }
-
+    /// The current token, as a message shows it.
     fn found(&self) -> String {
         match self.sources.text(self.span()) {
             "" => "the end of the text".to_owned(),
@@ -211,10 +251,11 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Like `unexpected`, but what is missing at the end of a line is reported there, not on the next line.
+    /// Like `unexpected`, but what is missing at the end of a line is reported there, not on the
+    /// next line.
     pub fn missing(&self, expected: &str, fix: &str) -> InputError {
         let mut error = self.unexpected(expected, fix);
-        if self.position > 0 && self.peek(0).starts_line && self.peek(0).kind != TokenKind::Stray {
+        if self.position > 0 && self.starts_line(0) && self.kind(0) != TokenKind::Stray {
             let end = self.since(Span::default()).end;
             error.span = Span { start: end, end };
         }
@@ -224,25 +265,24 @@ impl<'a> Parser<'a> {
     /// The error for a current token that is not `expected`.
     pub fn unexpected(&self, expected: &str, fix: &str) -> InputError {
         let text = self.text(0);
-        if self.peek(0).kind == TokenKind::Stray {
+        if self.kind(0) == TokenKind::Stray {
             return stray(text, self.span());
         }
-        let error = InputError::new(
-            self.span(),
-            format!("expected {expected}, found {}", self.found()),
-        );
-        let keyword = lexer::reserved_words(self.dialect)
-            .iter()
-            .find(|word| word.eq_ignore_ascii_case(text));
-        match (keyword, text) {
-            (Some(keyword), _) if self.is_name(0) && text.len() > 1 => {
-                error.help(wrong_case(keyword))
-            }
-            (_, "/") if matches!(self.text(1), "/" | "*") => error.help(COMMENTS),
-            (_, "and" | "AND") => error.help("write `&`"),
-            (_, "or" | "OR") => error.help("write `|`"),
-            _ => error.help(fix),
+        let message = format!("expected {expected}, found {}", self.found());
+        let error = InputError::new(self.span(), message);
+        if self.is_name(0)
+            && text.len() > 1
+            && let Some(keyword) =
+                reserved_words(self.dialect).find(|word| word.eq_ignore_ascii_case(text))
+        {
+            return error.help(wrong_case(keyword));
         }
+        error.help(match text {
+            "/" if matches!(self.text(1), "/" | "*") => COMMENTS,
+            "and" | "AND" => "write `&`",
+            "or" | "OR" => "write `|`",
+            _ => fix,
+        })
     }
 }
 
@@ -252,14 +292,16 @@ pub fn wrong_case(keyword: &str) -> String {
     format!("keywords are case-sensitive: write `{keyword}`")
 }
 
-pub fn too_deep(span: Span) -> InputError {
-    InputError::new(
-        span,
-        format!("this is nested more than {} levels deep", limits::NESTING),
-    )
-    .help("give its parts names with a definition")
+pub fn reserved_as_name(word: &str) -> String {
+    format!("`{word}` is a reserved word; as a name, write `{word}_`")
 }
 
+pub fn too_deep(span: Span) -> InputError {
+    let message = format!("this is nested more than {} levels deep", limits::NESTING);
+    InputError::new(span, message).help("give its parts names with a definition")
+}
+
+/// The error for text that is no token.
 fn stray(text: &str, span: Span) -> InputError {
     if text.starts_with("/--") {
         return InputError::new(span, "this comment is never closed").help("end it with `--/`");
@@ -278,12 +320,9 @@ fn stray(text: &str, span: Span) -> InputError {
         }
         _ => "remove it, or start a comment before it with `--`",
     };
-    InputError::new(
-        span,
-        format!(
-            "the character `{}` has no meaning here",
-            first.escape_debug()
-        ),
-    )
-    .help(fix)
+    let message = format!(
+        "the character `{}` has no meaning here",
+        first.escape_debug()
+    );
+    InputError::new(span, message).help(fix)
 }

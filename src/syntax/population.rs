@@ -1,8 +1,10 @@
 //! What protocol files and formula files add to the grammar of services.
 
-use super::ast::{Expr, Level, Name};
+use hashbrown::HashSet;
+
+use super::ast::{Expr, Name};
 use super::parser::{Parsed, Parser};
-use super::service::Service;
+use super::precedence::Level;
 use crate::source::{InputError, Span};
 
 #[derive(Debug, Default)]
@@ -34,8 +36,6 @@ pub const VERBS: [(&str, Verb); 3] = [
     ("receive", Verb::Receive),
     ("local", Verb::Local),
 ];
-/// The words that start a statement, where no state has that name.
-pub const PROTOCOL_WORDS: [&str; 4] = ["protocol", "messages", "delivery", "crashes"];
 
 impl Parser<'_> {
     /// The rest of a statement that starts with one of `PROTOCOL_WORDS`.
@@ -47,7 +47,7 @@ impl Parser<'_> {
     ) -> Parsed<()> {
         match keyword {
             // The name is optional.
-            "protocol" if self.peek(0).starts_line || self.at_end() => {}
+            "protocol" if self.starts_line(0) || self.at_end() => {}
             "protocol" => drop(self.name("the protocol")?),
             "messages" => protocol.messages.extend(self.names("a message")?),
             "crashes" => protocol.crashes = true,
@@ -70,61 +70,49 @@ impl Parser<'_> {
                 return self.expr_at(Level::Sum).map(Delivery::Within);
             }
             _ => {
-                return Err(self.unexpected(
-                    "a delivery rule",
-                    "write `eventual`, `finite`, `within 2` or `instant`",
-                ));
+                let fix = "write `eventual`, `finite`, `within 2` or `instant`";
+                return Err(self.unexpected("a delivery rule", fix));
             }
         };
         self.advance();
         Ok(delivery)
     }
 
+    /// `send M`, `receive M` or `local NAME`.
     pub(super) fn action(&mut self) -> Parsed<(Verb, Name)> {
-        let Some(&(_, verb)) = VERBS.iter().find(|entry| entry.0 == self.text(0)) else {
-            return Err(self.unexpected(
-                "an action",
-                "a process's step is `send M`, `receive M`, `local NAME` or `tau`",
-            ));
+        let Some(&(_, verb)) = VERBS.iter().find(|(word, _)| self.at(word)) else {
+            let fix = "a process's step is `send M`, `receive M`, `local NAME` or `tau`";
+            return Err(self.unexpected("an action", fix));
         };
         self.advance();
-        Ok((
-            verb,
-            self.name(if verb == Verb::Local {
-                "the action"
-            } else {
-                "a message"
-            })?,
-        ))
+        let what = match verb {
+            Verb::Send | Verb::Receive => "a message",
+            Verb::Local => "the action",
+        };
+        Ok((verb, self.name(what)?))
     }
 
     /// The rest of `exactly one P, Q`.
-    pub(super) fn exactly_one(&mut self, service: &mut Service) -> Parsed<()> {
-        if self.text(0) != "one" {
-            return Err(self.missing("`one`", "write `exactly one P, Q, R`"));
-        }
-        self.advance();
-        service.exactly_one.push(self.names("a predicate")?);
-        Ok(())
+    pub(super) fn exactly_one(&mut self) -> Parsed<Vec<Name>> {
+        self.expect("one", "write `exactly one P, Q, R`")?;
+        self.names("a predicate")
     }
 
-    /// A formula file declares nothing, so `S(x)` is a predicate, and no operator, if `x` is bound somewhere.
+    /// A formula file declares nothing, so `S(x)` is a predicate, and no operator, if `x` is bound
+    /// somewhere before it.
     pub(super) fn note_predicates(&mut self) {
-        let mut bound = hashbrown::HashSet::new();
+        let mut bound = HashSet::new();
         while !self.at_end() {
             if matches!(self.text(0), "exists" | "forall") {
-                bound.extend(
-                    (1..)
-                        .step_by(2)
-                        .take_while(|&at| at == 1 || self.text(at - 1) == ",")
-                        .map(|at| self.text(at)),
-                );
+                bound.insert(self.text(1));
+                let mut ahead = 2;
+                while self.text(ahead) == "," {
+                    bound.insert(self.text(ahead + 1));
+                    ahead += 2;
+                }
             }
-            if self.is_name(0)
-                && self.text(1) == "("
-                && bound.contains(self.text(2))
-                && self.text(3) == ")"
-            {
+            let is_call = self.is_name(0) && self.text(1) == "(" && self.text(3) == ")";
+            if is_call && bound.contains(self.text(2)) {
                 self.declared.insert(self.text(0));
             }
             self.advance();

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::Dialect;
-use super::ast::{Binding, Expr, Infix, Kind, Level, Modality, WordConstant};
+use super::ast::{Binding, Expr, Infix, Kind, Modality, WordConstant};
+use super::language::Dialect;
+use super::precedence::Level;
 use crate::operators::Quantifier;
 
 pub fn expr(expr: &Expr, dialect: Dialect) -> String {
@@ -20,18 +21,29 @@ struct Printer {
     dialect: Dialect,
 }
 
+/// How tightly the outermost operator of `expr` binds.
 fn level(expr: &Expr) -> Level {
     match &expr.kind {
         Kind::And(_) => Level::And,
         Kind::Or(_) => Level::Or,
-        Kind::Infix(op, ..) => op.spelling_and_level().1,
+        Kind::Infix(op, ..) => op.level(),
         Kind::Conditional(_) => Level::Conditional,
-        Kind::Temporal(Modality { op, path, .. }, _) if op.is_infix() => {
-            path.map_or(Level::Until, |_| Level::Atom)
-        }
+        Kind::Temporal(modality, _) if modality.op.is_infix() => match modality.path {
+            // `A[p U q]` has brackets of its own.
+            Some(_) => Level::Atom,
+            None => Level::Until,
+        },
         // The dialects disagree on `!`, so it is written in a way that both read alike.
         Kind::Temporal(..) | Kind::Quantified(..) | Kind::Not(_) => Level::Prefix,
         Kind::Negate(_) => Level::Sign,
+        _ => Level::Atom,
+    }
+}
+
+/// The floor that brackets `operand` unless it is an atom or starts with a prefix operator.
+fn cautious_floor(operand: &Expr) -> Level {
+    match level(operand) {
+        Level::Prefix => Level::Prefix,
         _ => Level::Atom,
     }
 }
@@ -47,7 +59,8 @@ impl Printer {
         if own < floor {
             self.put("(");
             self.write(expr, Level::Implies);
-            return self.put(")");
+            self.put(")");
+            return;
         }
         match &expr.kind {
             Kind::Bool(value) => self.put(if *value { "TRUE" } else { "FALSE" }),
@@ -55,143 +68,158 @@ impl Printer {
             Kind::Word(word) => self.put(&word_constant(*word)),
             Kind::Name(name) => self.put(name),
             Kind::Count(of) => self.put(&format!("#{}", of.text)),
-            Kind::Not(operand) => {
-                let prefixed = level(operand) == Level::Prefix;
-                self.enclose(
-                    "!",
-                    [&**operand],
-                    if prefixed { Level::Prefix } else { Level::Atom },
-                    "",
-                    "",
-                );
-            }
-            Kind::Negate(operand) => self.enclose("-", [&**operand], Level::Atom, "", ""),
-            Kind::And(operands) => self.enclose("", operands, own.tighter(), " & ", ""),
-            Kind::Or(operands) => self.enclose("", operands, own.tighter(), " | ", ""),
-            Kind::Infix(op, left, right) => {
-                let to_right = *op == Infix::Implies;
-                self.write(left, if to_right { own.tighter() } else { own });
-                self.put(&if *op == Infix::Range {
-                    "..".to_owned()
-                } else {
-                    format!(" {} ", op.spelling_and_level().0)
-                });
-                self.write(right, if to_right { own } else { own.tighter() });
-            }
+            Kind::Not(operand) => self.after("!", operand, cautious_floor(operand)),
+            Kind::Negate(operand) => self.after("-", operand, Level::Atom),
+            Kind::And(operands) => self.join(operands, " & ", own.tighter()),
+            Kind::Or(operands) => self.join(operands, " | ", own.tighter()),
+            Kind::Infix(op, left, right) => self.infix(*op, left, right, own),
             Kind::Temporal(modality, operands) => self.temporal(*modality, operands),
-            Kind::Quantified(binding, body) => {
-                self.enclose(&head(binding), [&**body], Level::Prefix, "", "")
+            Kind::Quantified(binding, body) => self.after(&head(binding), body, Level::Prefix),
+            Kind::Call(function, arguments) => {
+                self.put(&function.text);
+                self.list("(", arguments, ")");
             }
-            Kind::Call(name, arguments) => self.enclose(
-                &format!("{}(", name.text),
-                arguments,
-                Level::Implies,
-                ", ",
-                ")",
-            ),
-            Kind::Case(arms) => {
-                self.put("case ");
-                arms.iter().for_each(|(condition, value)| {
-                    self.enclose("", [condition, value], Level::Implies, " : ", "; ")
-                });
-                self.put("esac");
-            }
+            Kind::Case(arms) => self.case(arms),
             Kind::Conditional(parts) => {
-                self.enclose("", &parts[..2], own.tighter(), " ? ", " : ");
-                self.write(&parts[2], own);
+                let [condition, then, otherwise] = &**parts;
+                self.write(condition, own.tighter());
+                self.after(" ? ", then, own.tighter());
+                self.after(" : ", otherwise, own);
             }
-            Kind::Set(items) => self.enclose("{", items, Level::Implies, ", ", "}"),
-            Kind::Array(items) => self.enclose("[", items, Level::Implies, ", ", "]"),
+            Kind::Set(items) => self.list("{", items, "}"),
+            Kind::Array(items) => self.list("[", items, "]"),
             Kind::Field(owner, field) => {
-                self.enclose("", [&**owner], Level::Atom, "", &format!(".{}", field.text))
+                self.write(owner, Level::Atom);
+                self.put(".");
+                self.put(&field.text);
             }
             Kind::Index(array, index) => {
                 self.write(array, Level::Atom);
-                self.enclose("[", [&**index], Level::Implies, "", "]");
+                self.after("[", index, Level::Implies);
+                self.put("]");
             }
             Kind::Slice(parts) => {
-                self.write(&parts[0], Level::Atom);
-                self.enclose("[", &parts[1..], Level::Implies, ":", "]");
+                let [word, high, low] = &**parts;
+                self.write(word, Level::Atom);
+                self.after("[", high, Level::Implies);
+                self.after(":", low, Level::Implies);
+                self.put("]");
             }
         }
     }
 
-    fn enclose<'a>(
-        &mut self,
-        open: &str,
-        items: impl IntoIterator<Item = &'a Expr>,
-        floor: Level,
-        between: &str,
-        close: &str,
-    ) {
-        self.put(open);
-        for (index, item) in items.into_iter().enumerate() {
-            self.put(if index == 0 { "" } else { between });
+    /// Writes `expr` after `text`.
+    fn after(&mut self, text: &str, expr: &Expr, floor: Level) {
+        self.put(text);
+        self.write(expr, floor);
+    }
+
+    fn join(&mut self, items: &[Expr], between: &str, floor: Level) {
+        for (index, item) in items.iter().enumerate() {
+            if index > 0 {
+                self.put(between);
+            }
             self.write(item, floor);
         }
-        self.put(close);
     }
 
-    fn temporal(&mut self, Modality { op, path, bounds }: Modality, operands: &[Expr]) {
-        let letter = op.letter();
-        let name = match (path, bounds) {
-            (_, None) => letter.to_owned(),
-            (None, Some((first, None))) => format!("{letter}[{first}, +oo)"),
-            (None, Some((first, Some(last)))) => format!("{letter}[{first}, {last}]"),
-            (Some(_), Some((first, last))) => {
-                format!("B{letter} {first}..{}", last.unwrap_or(first))
-            }
-        };
-        let path = path.map_or(
-            "",
-            |path| if path == Quantifier::Forall { "A" } else { "E" },
-        );
-        // NuSMV reads `G x = 1` as we do, but its users expect the brackets.
-        let bare_comparison = self.dialect == Dialect::Service;
-        match operands {
-            [left, right] if path.is_empty() => {
-                self.enclose("", [left], Level::Until, "", &format!(" {name} "));
-                self.write(right, Level::Prefix);
-            }
-            [_, _] => self.enclose(
-                &format!("{path}["),
-                operands,
-                Level::Prefix,
-                &format!(" {name} "),
-                "]",
-            ),
-            [operand] if bare_comparison || level(operand) == Level::Prefix => {
-                self.enclose(&format!("{path}{name} "), operands, Level::Prefix, "", "");
-            }
-            _ => self.enclose(&format!("{path}{name} "), operands, Level::Atom, "", ""),
+    fn list(&mut self, opening: &str, items: &[Expr], closing: &str) {
+        self.put(opening);
+        self.join(items, ", ", Level::Implies);
+        self.put(closing);
+    }
+
+    fn infix(&mut self, op: Infix, left: &Expr, right: &Expr, own: Level) {
+        let groups_right = op == Infix::Implies;
+        let space = if op == Infix::Range { "" } else { " " };
+        self.write(left, if groups_right { own.tighter() } else { own });
+        self.put(space);
+        self.put(op.spelling());
+        self.put(space);
+        self.write(right, if groups_right { own } else { own.tighter() });
+    }
+
+    fn case(&mut self, arms: &[(Expr, Expr)]) {
+        self.put("case ");
+        for (condition, value) in arms {
+            self.write(condition, Level::Implies);
+            self.after(" : ", value, Level::Implies);
+            self.put("; ");
         }
+        self.put("esac");
+    }
+
+    fn temporal(&mut self, modality: Modality, operands: &[Expr]) {
+        let operator = operator_with_bounds(modality);
+        let path = match modality.path {
+            None => "",
+            Some(Quantifier::Forall) => "A",
+            Some(Quantifier::Exists) => "E",
+        };
+        match operands {
+            [left, right] if modality.path.is_none() => {
+                self.write(left, Level::Until);
+                self.after(&format!(" {operator} "), right, Level::Prefix);
+            }
+            [left, right] => {
+                self.after(&format!("{path}["), left, Level::Prefix);
+                self.after(&format!(" {operator} "), right, Level::Prefix);
+                self.put("]");
+            }
+            _ => {
+                self.put(&format!("{path}{operator} "));
+                for operand in operands {
+                    let floor = match self.dialect {
+                        Dialect::Service => Level::Prefix,
+                        // NuSMV reads `G x = 1` as we do, but its users expect the brackets.
+                        Dialect::Smv => cautious_floor(operand),
+                    };
+                    self.write(operand, floor);
+                }
+            }
+        }
+    }
+}
+
+/// A temporal operator without CTL's `A` or `E`, as in `G`, `F[2, 5]` or `BU 2..5`.
+fn operator_with_bounds(modality: Modality) -> String {
+    let letter = modality.op.letter();
+    let Some((first, last)) = modality.bounds else {
+        return letter.to_owned();
+    };
+    if modality.path.is_some() {
+        return format!("B{letter} {first}..{}", last.unwrap_or(first));
+    }
+    match last {
+        Some(last) => format!("{letter}[{first}, {last}]"),
+        None => format!("{letter}[{first}, +oo)"),
     }
 }
 
 fn head(binding: &Binding) -> String {
-    let word = if binding.quantifier == Quantifier::Exists {
-        "exists"
-    } else {
-        "forall"
+    let word = match binding.quantifier {
+        Quantifier::Exists => "exists",
+        Quantifier::Forall => "forall",
     };
     let variables = binding.variables.iter().map(|name| &name.text).join(", ");
-    let of = binding
-        .client_type
-        .as_ref()
-        .map_or(String::new(), |name| format!(":{}", name.text));
-    format!("({word} {variables}{of}) ")
+    match &binding.client_type {
+        Some(client_type) => format!("({word} {variables}:{}) ", client_type.text),
+        None => format!("({word} {variables}) "),
+    }
 }
 
-fn word_constant(
-    WordConstant {
+fn word_constant(word: WordConstant) -> String {
+    let WordConstant {
         signed,
         width,
         bits,
-    }: WordConstant,
-) -> String {
-    match signed {
-        false => format!("0ud{width}_{bits}"),
-        true if bits >> (width - 1) == 0 => format!("0sd{width}_{bits}"),
-        true => format!("0sh{width}_{bits:x}"),
+    } = word;
+    if !signed {
+        format!("0ud{width}_{bits}")
+    } else if bits >> (width - 1) == 0 {
+        format!("0sd{width}_{bits}")
+    } else {
+        // A decimal constant cannot be negative.
+        format!("0sh{width}_{bits:x}")
     }
 }

@@ -1,19 +1,21 @@
+//! The parser against the printer, and against the manuals' tables of precedence.
+
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
-use super::ast::*;
+use super::ast::{Binding, Expr, Infix, Kind, Modality, Name, WordConstant};
+use super::language::Dialect;
 use super::parser::Parser;
-use super::{Dialect, print};
+use super::precedence::INFIXES;
+use super::print;
 use crate::operators::{Quantifier, TEMPORALS, Temporal};
 use crate::source::Sources;
+use crate::turn::Turn;
 
 fn parse(text: &str, dialect: Dialect) -> Expr {
     let mut sources = Sources::default();
     let span = sources.add("test", text);
-    let turn = crate::turn::Turn::default();
-    let mut parser = Parser::new(&sources, span, dialect, &turn);
-    let expr = parser
-        .expr()
-        .and_then(|expr| parser.finish().map(|()| expr));
+    let turn = Turn::default();
+    let expr = Parser::new(&sources, span, dialect, &turn).whole_formula();
     expr.unwrap_or_else(|error| panic!("{text}: {}", error.message))
 }
 
@@ -21,99 +23,126 @@ fn pick<T: Clone>(g: &mut Gen, items: &[T]) -> T {
     g.choose(items).unwrap().clone()
 }
 
-fn tree(g: &mut Gen, dialect: Dialect, depth: usize) -> Expr {
-    let smv = dialect == Dialect::Smv;
-    let name = |g: &mut Gen| Name::made_up(pick(g, &["a", "b2", "né"]));
-    if depth == 0 {
-        let word = Kind::Word(WordConstant {
-            signed: bool::arbitrary(g),
-            width: 8,
-            bits: u8::arbitrary(g).into(),
-        });
-        let leaves = [
-            Kind::Bool(true),
-            Kind::Int(7),
-            Kind::Name(name(g).text),
-            if smv { word } else { Kind::Count(name(g)) },
-        ];
-        return pick(g, &leaves).into();
+fn name(g: &mut Gen) -> Name {
+    Name::made_up(pick(g, &["a", "b2", "né"]))
+}
+
+fn infix(g: &mut Gen, dialect: Dialect) -> Infix {
+    let mut ops = INFIXES.map(|(_, op, _)| op).to_vec();
+    if dialect == Dialect::Service {
+        use Infix::*;
+        ops.retain(|op| matches!(op, Implies | Iff | Compare(_) | Arith(_)));
     }
-    let [a, b, c] = [(); 3].map(|()| {
+    pick(g, &ops)
+}
+
+fn temporal(g: &mut Gen, dialect: Dialect) -> Temporal {
+    let mut ops = TEMPORALS.map(|(_, op)| op).to_vec();
+    if dialect == Dialect::Smv {
+        ops.retain(|&op| op != Temporal::WeakUntil);
+    }
+    pick(g, &ops)
+}
+
+fn leaf(g: &mut Gen, dialect: Dialect) -> Expr {
+    let word = WordConstant {
+        signed: bool::arbitrary(g),
+        width: 8,
+        bits: u8::arbitrary(g).into(),
+    };
+    let mut kinds = vec![Kind::Bool(true), Kind::Int(7), Kind::Name(name(g).text)];
+    kinds.push(match dialect {
+        Dialect::Service => Kind::Count(name(g)),
+        Dialect::Smv => Kind::Word(word),
+    });
+    pick(g, &kinds).into()
+}
+
+fn tree(g: &mut Gen, dialect: Dialect, depth: usize) -> Expr {
+    if depth == 0 {
+        return leaf(g, dialect);
+    }
+    let parts: [Expr; 3] = std::array::from_fn(|_| {
         let below = usize::arbitrary(g) % depth;
         tree(g, dialect, below)
     });
-    let in_services = |op: Infix| {
-        matches!(
-            op,
-            Infix::Implies | Infix::Iff | Infix::Compare(_) | Infix::Arith(_)
-        )
-    };
-    let infixes: Vec<Infix> = INFIXES
-        .iter()
-        .map(|entry| entry.1)
-        .filter(|&op| smv || in_services(op))
-        .collect();
-    let temporals: Vec<Temporal> = TEMPORALS
-        .iter()
-        .map(|entry| entry.1)
-        .filter(|&op| !smv || op != Temporal::WeakUntil)
-        .collect();
-    let (op, quantifier) = (
-        pick(g, &temporals),
-        pick(g, &[Quantifier::Exists, Quantifier::Forall]),
-    );
-    let operands = |op: Temporal| {
-        if op.is_infix() {
-            vec![a.clone(), b.clone()]
-        } else {
-            vec![a.clone()]
-        }
-    };
-    let (boxed, other) = (Box::new(a.clone()), Box::new(b.clone()));
-    let mut kinds = vec![
-        Kind::Not(boxed.clone()),
-        Kind::Negate(boxed.clone()),
-        Kind::And(vec![a.clone(), b.clone(), c.clone()]),
-        Kind::Or(vec![a.clone(), b.clone()]),
-        Kind::Infix(pick(g, &infixes), boxed.clone(), other.clone()),
-        Kind::Infix(pick(g, &infixes), other.clone(), boxed.clone()),
-        Kind::Temporal(
-            Modality {
-                bounds: pick(g, &[None, None, Some((1, Some(2))), Some((3, None))]),
-                ..op.into()
-            },
-            operands(op),
-        ),
-        Kind::Call(name(g), vec![a.clone(), b.clone()]),
-    ];
-    if smv {
-        let op = pick(g, &[Temporal::Finally, Temporal::Globally, Temporal::Until]);
-        let owner = Box::new(Expr::from(Kind::Name("a".to_owned())));
-        kinds.extend([
-            Kind::Temporal(
-                Modality {
-                    op,
-                    path: Some(quantifier),
-                    bounds: pick(g, &[None, Some((0, Some(4)))]),
-                },
-                operands(op),
-            ),
-            Kind::Case(vec![(a.clone(), b.clone()), (c.clone(), a.clone())]),
-            Kind::Set(vec![a.clone(), b.clone()]),
-            Kind::Field(owner, name(g)),
-            Kind::Index(boxed, other),
-            Kind::Slice(Box::new([a.clone(), b.clone(), c.clone()])),
-            Kind::Conditional(Box::new([a, b, c])),
-        ]);
-    } else {
-        let binding = Binding {
-            quantifier,
-            variables: vec![name(g), name(g)],
-            client_type: bool::arbitrary(g).then(|| name(g)),
-        };
-        kinds.push(Kind::Quantified(binding, boxed));
+    let op = temporal(g, dialect);
+    let quantifier = pick(g, &[Quantifier::Exists, Quantifier::Forall]);
+    let mut kinds = shared_kinds(g, dialect, op, &parts);
+    match dialect {
+        Dialect::Service => kinds.push(quantified(g, quantifier, &parts[0])),
+        Dialect::Smv => kinds.extend(smv_kinds(g, quantifier, &parts)),
     }
     pick(g, &kinds).into()
+}
+
+fn boxed(expr: &Expr) -> Box<Expr> {
+    Box::new(expr.clone())
+}
+
+/// `modality` applied to as many of the `parts` as it takes.
+fn applied(modality: Modality, parts: &[Expr]) -> Kind {
+    let count = if modality.op.is_infix() { 2 } else { 1 };
+    Kind::Temporal(modality, parts[..count].to_vec())
+}
+
+/// What both dialects can make of the `parts`.
+fn shared_kinds(g: &mut Gen, dialect: Dialect, op: Temporal, parts: &[Expr; 3]) -> Vec<Kind> {
+    let [a, b, _] = parts;
+    let mut kinds = vec![
+        Kind::Not(boxed(a)),
+        Kind::Negate(boxed(a)),
+        Kind::And(parts.to_vec()),
+        Kind::Or(vec![a.clone(), b.clone()]),
+        Kind::Infix(infix(g, dialect), boxed(a), boxed(b)),
+        Kind::Infix(infix(g, dialect), boxed(b), boxed(a)),
+    ];
+    let bounds = pick(g, &[None, None, Some((1, Some(2))), Some((3, None))]);
+    kinds.push(applied(
+        Modality {
+            op,
+            path: None,
+            bounds,
+        },
+        parts,
+    ));
+    kinds.push(Kind::Call(name(g), vec![a.clone(), b.clone()]));
+    kinds
+}
+
+/// What SMV alone can make of the `parts`.
+fn smv_kinds(g: &mut Gen, path: Quantifier, parts: &[Expr; 3]) -> Vec<Kind> {
+    let [a, b, c] = parts;
+    let modality = Modality {
+        op: pick(g, &[Temporal::Finally, Temporal::Globally, Temporal::Until]),
+        path: Some(path),
+        bounds: pick(g, &[None, Some((0, Some(4)))]),
+    };
+    let owner = Expr::from(Kind::Name("a".to_owned()));
+    vec![
+        applied(modality, parts),
+        Kind::Case(vec![(a.clone(), b.clone()), (c.clone(), a.clone())]),
+        Kind::Set(vec![a.clone(), b.clone()]),
+        Kind::Field(Box::new(owner), name(g)),
+        Kind::Index(boxed(a), boxed(b)),
+        Kind::Slice(Box::new(parts.clone())),
+        Kind::Conditional(Box::new(parts.clone())),
+    ]
+}
+
+fn quantified(g: &mut Gen, quantifier: Quantifier, body: &Expr) -> Kind {
+    let variables = vec![name(g), name(g)];
+    let client_type = if bool::arbitrary(g) {
+        Some(name(g))
+    } else {
+        None
+    };
+    let binding = Binding {
+        quantifier,
+        variables,
+        client_type,
+    };
+    Kind::Quantified(binding, boxed(body))
 }
 
 #[derive(Clone, Debug)]

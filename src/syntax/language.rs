@@ -1,0 +1,26 @@
+//! The languages that Throng reads.
+
+/// The language of a model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// A service, as in a `.sps` file.
+    #[default]
+    Service,
+    /// A NuSMV model, as in a `.smv` file.
+    Smv,
+    /// Identical processes that broadcast, as in a `.sps` file that starts with `protocol`.
+    Protocol,
+    /// First-order temporal formulas, as in a `.fotl` file. A check asks whether each is
+    /// satisfiable.
+    Formula,
+}
+
+/// Which words are reserved, and how tightly operators bind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// A `.sps` file.
+    Service,
+    /// A `.smv` file.
+    Smv,
+}

@@ -1,0 +1,78 @@
+//! Guesses what the writer of a faulty statement meant.
+
+use crate::source::{InputError, nearest};
+use crate::syntax::language::{Dialect, Language};
+use crate::syntax::parser::{COMMENTS, Parsed, Parser, wrong_case};
+use crate::syntax::words::{PROTOCOL_WORDS, reserved_words, statement_words};
+
+impl Parser<'_> {
+    /// The error for a current keyword that services have and `language` has not.
+    pub(super) fn foreign_statement(&self, language: Language) -> InputError {
+        let message = format!("`{}` belongs in a service file", self.text(0));
+        let keywords = statement_words(language).join(", ");
+        InputError::new(self.span(), message)
+            .help(format!("here, a statement starts with one of: {keywords}"))
+    }
+
+    /// The error for a current token that starts no statement.
+    pub(super) fn no_statement(&self, language: Language) -> InputError {
+        let fix = match self.text(0) {
+            "#" if self.starts_line(0) => COMMENTS,
+            "MODULE" => "this looks like SMV: give the file the extension `.smv`",
+            "protocol" => "`protocol` must be the first word of the file",
+            "if" | "where" | "guard" => "a guard starts with `when`",
+            word if PROTOCOL_WORDS.contains(&word) && language == Language::Service => {
+                "a protocol's file starts with `protocol NAME`"
+            }
+            "when" => "`when` comes once, after the events and before `do`",
+            ")" | "]" => "this bracket closes nothing: remove it",
+            _ => &self.fix_for_unknown_word(language),
+        };
+        self.unexpected("a declaration, a transition or a property", fix)
+    }
+
+    fn fix_for_unknown_word(&self, language: Language) -> String {
+        let word = self.text(0);
+        let openers = statement_words(language);
+        let keywords = reserved_words(Dialect::Service).chain(openers.iter().copied());
+        match nearest(word, keywords).filter(|&keyword| keyword != word) {
+            Some(keyword) if keyword.eq_ignore_ascii_case(word) => wrong_case(keyword),
+            Some(keyword) => format!("did you mean `{keyword}`?"),
+            None if !self.starts_line(0) => {
+                "an operator or a comma may be missing before this".to_owned()
+            }
+            None => format!(
+                "a statement starts with one of: {}; a transition starts with a state",
+                openers.join(", ")
+            ),
+        }
+    }
+
+    /// Catches a word before a formula: an operator of another language, or a property's name
+    /// without its colon.
+    pub(super) fn refuse_loose_word(&self) -> Parsed<()> {
+        let is_unknown = self.is_name(0) && !self.is_declared(0) && !self.is_past_operator(0);
+        let operator_follows = matches!(self.text(1), "G" | "F" | "X" | "#" | "!");
+        let name_follows = self.is_name(1) && !self.is_past_operator(1);
+        let formula_follows = (operator_follows || name_follows) && !self.starts_line(1);
+        if !is_unknown || !formula_follows {
+            return Ok(());
+        }
+        let fix = match self.text(0).to_lowercase().as_str() {
+            "always" | "globally" | "ag" => "\"always\" is written `G`",
+            "eventually" | "finally" | "af" => "\"some time\" is written `F`",
+            "next" | "ax" => "\"in the next state\" is written `X`",
+            "ef" => "to ask whether something can happen, write `reach` in place of `spec`",
+            "not" => "\"not\" is written `!`",
+            // Operators run together, as in `GF`, are no property's name.
+            word if word.chars().all(|letter| "xfg".contains(letter)) => return Ok(()),
+            _ if operator_follows => "put a colon after the property's name",
+            _ => return Ok(()),
+        };
+        Err(self.unexpected("a formula", fix))
+    }
+
+    fn is_past_operator(&self, ahead: usize) -> bool {
+        matches!(self.text(ahead), "Y" | "Z" | "O" | "H" | "S" | "T") && !self.is_declared(ahead)
+    }
+}
