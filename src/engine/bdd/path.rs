@@ -2,20 +2,27 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-
-use super::diagram::Bdd;
-use super::relation::Relation;
+use super::relation::{Relation, State};
+use super::sets::Bdd;
 use crate::circuit::{Lit, Machine, Run, Unrolling};
-use crate::engine::Problem;
+use crate::engine::problem::Problem;
 use crate::solver::Workload;
 use crate::turn::{Stop, Turn, Work};
 
 pub struct Path {
     /// The earliest state so far.
     pub head: Bdd,
-    /// From the last backwards: each state, and what its frame must meet.
-    frames: Vec<(Vec<Lit>, Lit)>,
+    /// From the last backwards.
+    frames: Vec<Frame>,
+    /// The steps of the loop that it ends in, if it does.
+    period: Option<usize>,
+}
+
+struct Frame {
+    /// A literal for each latch.
+    state: Vec<Lit>,
+    /// What the inputs must make true.
+    meets: Lit,
 }
 
 fn lost() -> Stop {
@@ -23,12 +30,16 @@ fn lost() -> Stop {
 }
 
 impl Path {
-    /// The path of one of `states`, in a frame where `last` holds.
-    pub fn new(relation: &mut Relation<'_>, states: &Bdd, last: Lit) -> Work<Path> {
-        let (head, state) = relation.pick(states)?;
+    /// The path of one of `states`, in a frame where `meets` holds.
+    pub fn new(relation: &mut Relation<'_>, states: &Bdd, meets: Lit) -> Work<Path> {
+        let State { set, literals } = relation.pick(states)?;
         Ok(Path {
-            head,
-            frames: vec![(state, last)],
+            head: set,
+            frames: vec![Frame {
+                state: literals,
+                meets,
+            }],
+            period: None,
         })
     }
 
@@ -38,64 +49,82 @@ impl Path {
 
     /// Puts a step from `from` in front, on which `meets` holds.
     pub fn step_back(&mut self, relation: &mut Relation<'_>, from: &Bdd, meets: Lit) -> Work<()> {
-        let before = Some(relation.preimage(from, &self.head)?)
-            .filter(|before| !before.is_empty())
-            .ok_or_else(lost)?;
-        let (head, state) = relation.pick(&before)?;
-        self.head = head;
-        self.frames.push((state, meets));
+        let before = relation.preimage(from, &self.head)?;
+        if before.is_empty() {
+            return Err(lost());
+        }
+        let State { set, literals } = relation.pick(&before)?;
+        self.head = set;
+        self.frames.push(Frame {
+            state: literals,
+            meets,
+        });
         Ok(())
     }
 
     /// Goes back to the first of `rings`. Each ring is reached in one step from the one before it.
     pub fn descend(&mut self, relation: &mut Relation<'_>, rings: &[Bdd]) -> Work<()> {
-        let mut is_inside = false;
-        for ring in rings.iter().rev() {
-            if is_inside {
-                self.step_back(relation, ring, Lit::TRUE)?;
-            } else {
-                is_inside = !relation.sets.and(ring, &self.head)?.is_empty();
-            }
+        let distance = self.distance_of_head(relation, rings)?;
+        for ring in rings[..distance].iter().rev() {
+            self.step_back(relation, ring, Lit::TRUE)?;
         }
-        if is_inside { Ok(()) } else { Err(lost()) }
+        Ok(())
     }
 
-    /// Forgets the last `steps` steps.
-    pub fn shorten(&mut self, steps: usize) {
-        self.frames.drain(..steps);
-        self.frames[0].1 = Lit::TRUE;
+    fn distance_of_head(&self, relation: &mut Relation<'_>, rings: &[Bdd]) -> Work<usize> {
+        for (distance, ring) in rings.iter().enumerate().rev() {
+            if !relation.sets.and(ring, &self.head)?.is_empty() {
+                return Ok(distance);
+            }
+        }
+        Err(lost())
+    }
+
+    /// Makes it a loop. The head's state comes again with `steps_after` steps left, which go.
+    pub fn close_loop(&mut self, steps_after: usize) {
+        self.frames.drain(..steps_after);
+        self.frames[0].meets = Lit::TRUE;
+        self.period = Some(self.steps());
     }
 
     /// The run, with inputs that a solver finds for each step.
     pub fn run(&self, machine: &Machine, problem: &Problem, turn: &Arc<Turn>) -> Work<Run> {
-        let unrolled = |frames: usize| {
-            let mut unrolling =
-                Unrolling::new(machine, false, problem.solver(Workload::Steps, turn));
+        let one_frame = || {
+            let solver = problem.solver(Workload::Steps, turn);
+            let mut unrolling = Unrolling::new(machine, false, solver);
             unrolling.extend(&[]);
-            if frames == 2 {
-                unrolling.require(0, &machine.step);
-                unrolling.add_frame(&[]);
-            }
             unrolling
         };
-        let (mut step, mut end) = (unrolled(2), unrolled(1));
-        let mut run = Run::default();
-        for (place, (state, meets)) in self.frames.iter().enumerate().rev() {
-            let next = place.checked_sub(1).map(|next| &self.frames[next].0);
-            let solver = if next.is_some() { &mut step } else { &mut end };
-            let wanted = state
-                .iter()
-                .chain([meets])
-                .map(|&lit| (0, lit))
-                .chain(next.into_iter().flatten().map(|&lit| (1, lit)));
-            let assumptions = wanted
-                .map(|(frame, lit)| solver.at(frame, lit))
-                .collect_vec();
-            if !solver.cnf.solve(&assumptions)? {
-                return Err(lost());
-            }
-            run.frames.push(solver.run().frames.swap_remove(0));
+        let mut step = one_frame();
+        step.require(0, &machine.step);
+        step.add_frame(&[]);
+        let mut end = one_frame();
+
+        let mut frames = Vec::new();
+        for place in (1..self.frames.len()).rev() {
+            let next_state = &self.frames[place - 1].state;
+            frames.push(self.frames[place].choices(&mut step, next_state)?);
         }
-        Ok(run)
+        frames.push(self.frames[0].choices(&mut end, &[])?);
+        let loop_start = self.period.map(|period| self.steps() - period);
+        Ok(Run { frames, loop_start })
+    }
+}
+
+impl Frame {
+    /// The leaves that are true in this frame, if it leads to `next_state`.
+    fn choices(&self, unrolling: &mut Unrolling<'_>, next_state: &[Lit]) -> Work<Vec<Lit>> {
+        let mut assumptions = Vec::with_capacity(self.state.len() + 1 + next_state.len());
+        for &lit in &self.state {
+            assumptions.push(unrolling.at(0, lit));
+        }
+        assumptions.push(unrolling.at(0, self.meets));
+        for &lit in next_state {
+            assumptions.push(unrolling.at(1, lit));
+        }
+        if !unrolling.cnf.solve(&assumptions)? {
+            return Err(lost());
+        }
+        Ok(unrolling.run().frames.swap_remove(0))
     }
 }
