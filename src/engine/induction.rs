@@ -5,8 +5,9 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::certificate::Certificate;
+use super::method::{Method, Outcome, Shape};
+use super::problem::Problem;
 use super::prover::{Finding, Prover};
-use super::{Method, Outcome, Problem, Shape};
 use crate::circuit::{Lit, Safety, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
@@ -32,31 +33,23 @@ impl Method for Induction {
 }
 
 fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<Finding> {
-    let machine = &safety.machine;
-    let mut base = Unrolling::new(machine, true, problem.solver(Workload::Unrolling, turn));
-    let mut step = Unrolling::new(machine, false, problem.solver(Workload::Unrolling, turn));
-    let (mut states, mut distinct) = (Vec::new(), Vec::new());
+    let unrolling = |from_start| {
+        let solver = problem.solver(Workload::Unrolling, turn);
+        Unrolling::new(&safety.machine, from_start, solver)
+    };
+    let mut base = unrolling(true);
+    let mut step = InductionStep {
+        safety,
+        path: unrolling(false),
+        states: Vec::new(),
+        distinct: Vec::new(),
+    };
     loop {
-        let k = step.frames();
-        step.extend(&[]);
-        step.require(k, &machine.facts);
-        states.push(step.state(k));
-        states[k].iter().for_each(|&bit| step.cnf.expose(bit));
-        let bad = step.at(k, safety.bad);
-        loop {
-            if !step.cnf.solve(&[bad])? {
-                return Ok(Finding::Safe(Certificate::Induction { k, distinct }));
-            }
-            let repeats = repeats(&step, &states);
-            if repeats.is_empty() {
-                break;
-            }
-            repeats
-                .iter()
-                .for_each(|&(one, other)| step.require_distinct(one, other));
-            distinct.extend(repeats);
+        let k = base.frames();
+        if step.holds_with_one_more_frame()? {
+            let distinct = step.distinct;
+            return Ok(Finding::Safe(Certificate::Induction { k, distinct }));
         }
-        step.cnf.require(!bad);
         base.extend(&[]);
         let bad = base.at(k, safety.bad);
         if base.cnf.solve(&[bad])? {
@@ -66,18 +59,55 @@ fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<Finding>
     }
 }
 
-/// After "yes": the pairs of frames that have the same state.
-fn repeats(path: &Unrolling<'_>, states: &[Vec<Lit>]) -> Vec<(usize, usize)> {
-    let mut last_seen: HashMap<Vec<bool>, usize> = HashMap::new();
-    let values = states
-        .iter()
-        .map(|state| state.iter().map(|&bit| path.cnf.value(bit)).collect());
-    values
-        .enumerate()
-        .filter_map(|(frame, state)| {
-            last_seen
-                .insert(state, frame)
-                .map(|earlier| (earlier, frame))
-        })
-        .collect()
+/// Asks whether good frames that start anywhere can lead to a bad one.
+struct InductionStep<'a> {
+    safety: &'a Safety,
+    /// Its frames are all good.
+    path: Unrolling<'a>,
+    /// The latches of each frame.
+    states: Vec<Vec<Lit>>,
+    /// The pairs of frames that have been made to differ.
+    distinct: Vec<(usize, usize)>,
+}
+
+impl InductionStep<'_> {
+    /// Adds a frame, and says whether it cannot be bad. If it can, it is good from now on.
+    fn holds_with_one_more_frame(&mut self) -> Work<bool> {
+        let last = self.path.frames();
+        self.path.extend(&[]);
+        self.path.require(last, &self.safety.machine.facts);
+        let state = self.path.state(last);
+        for &bit in &state {
+            self.path.cnf.expose(bit);
+        }
+        self.states.push(state);
+
+        let bad = self.path.at(last, self.safety.bad);
+        while self.path.cnf.solve(&[bad])? {
+            let repeats = self.repeats();
+            if repeats.is_empty() {
+                self.path.cnf.require(!bad);
+                return Ok(false);
+            }
+            // A shortest run to a bad frame repeats no state.
+            for &(one, other) in &repeats {
+                self.path.require_distinct(one, other);
+            }
+            self.distinct.extend(repeats);
+        }
+        Ok(true)
+    }
+
+    /// After "yes": the pairs of frames that have the same state.
+    fn repeats(&self) -> Vec<(usize, usize)> {
+        let mut last_seen: HashMap<Vec<bool>, usize> = HashMap::new();
+        let mut repeats = Vec::new();
+        for (frame, state) in self.states.iter().enumerate() {
+            let values = state.iter().map(|&bit| self.path.cnf.value(bit)).collect();
+            if let Some(earlier) = last_seen.insert(values, frame) {
+                repeats.push((earlier, frame));
+            }
+        }
+        repeats
+    }
 }

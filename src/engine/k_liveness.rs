@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::ic3::Pdr;
+use super::method::{Method, Outcome, Shape};
+use super::problem::Problem;
 use super::prover::{Finding, Prover};
-use super::{Method, Outcome, Problem, Shape};
 use crate::circuit::{Lit, Rounds, Safety};
 use crate::turn::{Turn, Work};
 
@@ -29,15 +30,18 @@ impl Method for KLiveness {
                 return Ok(None);
             }
             let rounds = Rounds::new(system);
+            // One IC3 serves every k, so that it keeps its lemmas.
             let mut pdr = Pdr::new(&rounds.machine, Lit::TRUE, problem, turn);
-            for &bad in &rounds.more_than {
-                let finding = match pdr.prove(bad)? {
-                    Finding::Unsafe(run) => rounds.counterexample_in(run).map(Finding::Unsafe),
-                    safe => Some(safe),
+            for &more_than_k in &rounds.more_than {
+                let finding = match pdr.prove(more_than_k)? {
+                    Finding::Safe(certificate) => Finding::Safe(certificate),
+                    Finding::Unsafe(run) => match rounds.counterexample_in(run) {
+                        Some(counterexample) => Finding::Unsafe(counterexample),
+                        None => continue,
+                    },
                 };
-                if let Some(finding) = finding {
-                    return Ok(Some((Safety::whole(rounds.machine.clone(), bad), finding)));
-                }
+                let safety = Safety::whole(rounds.machine.clone(), more_than_k);
+                return Ok(Some((safety, finding)));
             }
             Ok(None)
         })
