@@ -1,4 +1,6 @@
-//! The largest inputs that Throng accepts. `docs/limits.md` states them for users. It uses nothing.
+//! The largest inputs that Throng accepts. `docs/limits.md` states them for users.
+//!
+//! It uses nothing.
 
 /// Bytes in one model file.
 pub const FILE_BYTES: usize = 32 << 20;

@@ -19,12 +19,14 @@ const RUN: u8 = 0;
 const PAUSE: u8 = 1;
 const CANCEL: u8 = 2;
 
-/// A task's right to use a core. The task polls it often; whoever changes it then unparks the task's thread.
+/// A task's right to use a core. The task polls it often; whoever changes it then unparks the
+/// task's thread.
 #[derive(Debug, Default)]
 pub struct Turn(AtomicU8);
 
 impl Turn {
-    /// Returns at once if the task may go on, waits while it is paused, and fails once it is cancelled.
+    /// Returns at once if the task may go on, waits while it is paused, and fails once it is
+    /// cancelled.
     #[inline]
     pub fn poll(&self) -> Work<()> {
         loop {
@@ -37,7 +39,8 @@ impl Turn {
     }
 
     pub fn set_paused(&self, paused: bool) {
-        let (from, to) = if paused { (RUN, PAUSE) } else { (PAUSE, RUN) };
+        let from = if paused { RUN } else { PAUSE };
+        let to = if paused { PAUSE } else { RUN };
         // It fails only if there is nothing to change.
         let _ = self
             .0

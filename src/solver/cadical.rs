@@ -1,4 +1,6 @@
-//! CaDiCaL, through its C interface. The `cadical` crate builds the library, but its wrapper has no options or temporary clauses.
+//! CaDiCaL, through its C interface.
+//!
+//! The `cadical` crate builds the library, but its wrapper has no options or temporary clauses.
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_int, c_void};
@@ -6,7 +8,7 @@ use std::sync::Arc;
 
 use ::cadical as _;
 
-use super::Backend;
+use super::backend::Backend;
 use crate::turn::{Stop, Turn, Work};
 
 unsafe extern "C" {
@@ -26,20 +28,23 @@ unsafe extern "C" {
     fn ccadical_failed(solver: *mut c_void, literal: c_int) -> c_int;
 }
 
+const NO_ANSWER: c_int = 0;
 const SATISFIABLE: c_int = 10;
 const UNSATISFIABLE: c_int = 20;
 
 pub struct Cadical {
     /// Valid from `new` to `drop`, which every call below relies on.
     solver: *mut c_void,
-    /// The last answer, until the formula changes. CaDiCaL aborts if it is asked for values out of turn.
+    /// The last answer, until the formula changes. CaDiCaL aborts if it is asked for values out of
+    /// turn.
     answer: c_int,
     turn: Arc<Turn>,
 }
 
 extern "C" fn should_stop(turn: *const c_void) -> c_int {
     // SAFETY: this is the `Turn` that the solver's `Cadical` keeps alive.
-    unsafe { &*turn.cast::<Turn>() }.poll().is_err().into()
+    let turn = unsafe { &*turn.cast::<Turn>() };
+    c_int::from(turn.poll().is_err())
 }
 
 impl Cadical {
@@ -52,7 +57,7 @@ impl Cadical {
             ccadical_set_terminate(solver, Arc::as_ptr(&turn).cast(), should_stop);
             Cadical {
                 solver,
-                answer: 0,
+                answer: NO_ANSWER,
                 turn,
             }
         }
@@ -61,21 +66,25 @@ impl Cadical {
 
 impl Backend for Cadical {
     fn add_clause(&mut self, clause: &[i32]) {
-        self.answer = 0;
+        self.answer = NO_ANSWER;
         // SAFETY: the clause is ended by 0.
-        clause
-            .iter()
-            .chain(&[0])
-            .for_each(|&literal| unsafe { ccadical_add(self.solver, literal) });
+        unsafe {
+            for &literal in clause {
+                ccadical_add(self.solver, literal);
+            }
+            ccadical_add(self.solver, 0);
+        }
     }
 
     fn constrain(&mut self, clause: &[i32]) -> bool {
-        self.answer = 0;
+        self.answer = NO_ANSWER;
         // SAFETY: the clause is ended by 0.
-        clause
-            .iter()
-            .chain(&[0])
-            .for_each(|&literal| unsafe { ccadical_constrain(self.solver, literal) });
+        unsafe {
+            for &literal in clause {
+                ccadical_constrain(self.solver, literal);
+            }
+            ccadical_constrain(self.solver, 0);
+        }
         true
     }
 
@@ -83,9 +92,9 @@ impl Backend for Cadical {
         self.turn.poll()?;
         // SAFETY: no clause is left open.
         unsafe {
-            assumptions
-                .iter()
-                .for_each(|&literal| ccadical_assume(self.solver, literal));
+            for &literal in assumptions {
+                ccadical_assume(self.solver, literal);
+            }
             self.answer = ccadical_solve(self.solver);
         }
         match self.answer {

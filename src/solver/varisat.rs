@@ -6,15 +6,16 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use varisat::{ExtendFormula, Lit, ProofFormat};
 
-use super::{Backend, Workload};
+use super::backend::{Backend, Workload};
 use crate::turn::{Stop, Turn, Work};
 
 pub struct Varisat {
     solver: varisat::Solver<'static>,
     turn: Arc<Turn>,
+    /// The values after "yes", by the index of the variable. Those past its end are false.
     model: Vec<bool>,
     wants_cores: bool,
-    /// `None` is all assumptions.
+    /// The assumptions that the last "no" needed. `None` is all of them.
     core: Option<HashSet<Lit>>,
 }
 
@@ -22,10 +23,10 @@ struct PollingSink(Arc<Turn>);
 
 impl io::Write for PollingSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0
-            .poll()
-            .map(|()| bytes.len())
-            .map_err(|_| io::Error::other("cancelled"))
+        match self.0.poll() {
+            Ok(()) => Ok(bytes.len()),
+            Err(_) => Err(io::Error::other("cancelled")),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -59,6 +60,33 @@ impl Varisat {
         self.solver.assume(assumptions);
         self.solver.solve().map_err(|_| Stop::Cancelled)
     }
+
+    fn read_model(&mut self) {
+        self.model.clear();
+        for literal in self.solver.model().unwrap_or_default() {
+            if literal.is_positive() {
+                let index = literal.index();
+                if index >= self.model.len() {
+                    self.model.resize(index + 1, false);
+                }
+                self.model[index] = true;
+            }
+        }
+    }
+
+    /// The assumptions that were needed, if they are wanted and fewer than were `assumed`.
+    fn smaller_core(&mut self, assumed: usize) -> Work<Option<HashSet<Lit>>> {
+        let core = match self.solver.failed_core() {
+            Some(core) if self.wants_cores && core.len() < assumed => core.to_vec(),
+            _ => return Ok(None),
+        };
+        // varisat 0.2.2 sometimes leaves an assumption out of its core, so a core counts only once
+        // it is confirmed.
+        if self.ask(&core)? {
+            return Ok(None);
+        }
+        Ok(Some(core.into_iter().collect()))
+    }
 }
 
 impl Backend for Varisat {
@@ -68,28 +96,8 @@ impl Backend for Varisat {
 
     fn solve(&mut self, assumptions: &[i32]) -> Work<bool> {
         let satisfiable = self.ask(&literals(assumptions))?;
-        self.model.clear();
-        for literal in self
-            .solver
-            .model()
-            .into_iter()
-            .flatten()
-            .filter(|literal| literal.is_positive())
-        {
-            self.model
-                .resize(self.model.len().max(literal.index() + 1), false);
-            self.model[literal.index()] = true;
-        }
-        // varisat 0.2.2 sometimes leaves an assumption out of its core, so a core counts only once it is confirmed.
-        let core = self
-            .solver
-            .failed_core()
-            .filter(|core| self.wants_cores && core.len() < assumptions.len())
-            .map(<[Lit]>::to_vec);
-        self.core = match core {
-            Some(core) if !self.ask(&core)? => Some(core.into_iter().collect()),
-            _ => None,
-        };
+        self.read_model();
+        self.core = self.smaller_core(assumptions.len())?;
         Ok(satisfiable)
     }
 
@@ -100,8 +108,9 @@ impl Backend for Varisat {
     }
 
     fn was_needed(&self, assumption: i32) -> bool {
+        let literal = Lit::from_dimacs(assumption as isize);
         self.core
             .as_ref()
-            .is_none_or(|core| core.contains(&Lit::from_dimacs(assumption as isize)))
+            .is_none_or(|core| core.contains(&literal))
     }
 }

@@ -4,17 +4,20 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Follows a byte-order mark if there is one. Otherwise the text is UTF-16, UTF-8 or Windows-1252.
 pub fn decode(bytes: &[u8]) -> String {
-    let (encoding, mark) =
-        Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked_encoding(bytes), 0));
-    let bytes = &bytes[mark..];
+    let (encoding, bytes) = match Encoding::for_bom(bytes) {
+        Some((encoding, mark_length)) => (encoding, &bytes[mark_length..]),
+        None => (unmarked_encoding(bytes), bytes),
+    };
     if encoding != UTF_8 {
-        return encoding.decode_without_bom_handling(bytes).0.into_owned();
+        let (text, _) = encoding.decode_without_bom_handling(bytes);
+        return text.into_owned();
     }
     // Piece by piece, because a Latin-1 comment is often pasted into a UTF-8 file.
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        let (pasted, _) = WINDOWS_1252.decode_without_bom_handling(chunk.invalid());
+        text.push_str(&pasted);
     }
     text
 }
@@ -23,13 +26,9 @@ pub fn decode(bytes: &[u8]) -> String {
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];
     let many_zeros = |from: usize| {
-        head.iter()
-            .skip(from)
-            .step_by(2)
-            .filter(|&&byte| byte == 0)
-            .count()
-            * 8
-            > head.len()
+        let every_other = head.iter().skip(from).step_by(2);
+        let zeros = every_other.filter(|&&byte| byte == 0).count();
+        zeros * 8 > head.len()
     };
     match (many_zeros(0), many_zeros(1)) {
         (false, true) => UTF_16LE,

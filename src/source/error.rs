@@ -1,6 +1,6 @@
 //! What is wrong with a place in the text, and how to mend it.
 
-use super::Span;
+use super::span::Span;
 use crate::turn::Stop;
 
 /// A fault in the input, before its span is turned into a line and a column.
@@ -35,11 +35,10 @@ impl InputError {
         candidates: impl IntoIterator<Item = &'a str>,
         otherwise: &str,
     ) -> InputError {
-        self.help(
-            nearest(name, candidates).map_or(otherwise.to_owned(), |near| {
-                format!("did you mean `{near}`?")
-            }),
-        )
+        match nearest(name, candidates) {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None => self.help(otherwise),
+        }
     }
 }
 
@@ -47,22 +46,20 @@ impl InputError {
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;
     let name = name.to_lowercase();
-    let allowed = name.chars().count().div_ceil(3);
-    candidates
+    let letters = name.chars().count();
+    let allowed_edits = letters.div_ceil(3);
+    // Lengths are in bytes, and one edit changes at most four.
+    let may_be_near = |candidate: &&str| {
+        candidate.len() <= LONGEST_COMPARED
+            && candidate.len().abs_diff(name.len()) <= 4 * allowed_edits
+    };
+    let edits_to = |candidate: &str| strsim::osa_distance(&name, &candidate.to_lowercase());
+    let (edits, best) = candidates
         .into_iter()
-        .filter(|candidate| {
-            candidate.len() <= LONGEST_COMPARED
-                && candidate.len().abs_diff(name.len()) <= 4 * allowed
-        })
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&name, &candidate.to_lowercase()),
-                candidate,
-            )
-        })
-        .filter(|&(distance, _)| distance <= allowed && distance < name.chars().count())
-        .min()
-        .map(|(_, candidate)| candidate)
+        .filter(may_be_near)
+        .map(|candidate| (edits_to(candidate), candidate))
+        .min()?;
+    (edits <= allowed_edits && edits < letters).then_some(best)
 }
 
 /// Ends the reading of a file that no one waits for any more, so this is never shown.

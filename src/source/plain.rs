@@ -18,8 +18,9 @@ pub fn one_line(text: &str) -> String {
 /// Like [`one_line`], for text at the start of a line, where a runner takes `::` for a command.
 pub fn whole_line(text: &str) -> String {
     let line = one_line(text);
-    match line.trim_start() {
-        rest if rest.starts_with("::") => line.replacen("::", "./::", 1),
-        _ => line,
+    if line.trim_start().starts_with("::") {
+        line.replacen("::", "./::", 1)
+    } else {
+        line
     }
 }
