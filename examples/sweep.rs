@@ -1,4 +1,5 @@
-//! Uses the library to check one model for several values of a constant: `cargo run --example sweep`.
+//! Uses the library to check one model for several values of a constant: `cargo run --example
+//! sweep`.
 
 use throng::{Language, Model, Options, Overrides};
 

@@ -31,7 +31,8 @@ pub struct Model {
 pub(crate) type Loaded = Result<Model, Vec<Diagnostic>>;
 
 impl Model {
-    /// Reads a file, in any usual text encoding. Its extension or else its first word tells the language.
+    /// Reads a file, in any usual text encoding. Its extension or else its first word tells the
+    /// language.
     pub fn read(path: impl AsRef<Path>, overrides: &Overrides) -> Result<Model, Vec<Diagnostic>> {
         let path = path.as_ref();
         deeply(&path.display().to_string(), |turn| {

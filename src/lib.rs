@@ -1,5 +1,5 @@
-//! Throng checks a server against its policy, for any number of clients. For each property it gives the shortest
-//! counterexample, a proof, or "unknown".
+//! Throng checks a server against its policy, for any number of clients. For each property it gives
+//! the shortest counterexample, a proof, or "unknown".
 //!
 //! Read a [`Model`], [`check`] it with some [`Options`], and look at the [`Report`]:
 //!
@@ -15,7 +15,8 @@
 //!     spec bounded: G #job <= 3
 //!     spec short: G #job < 2
 //! ";
-//! let model = Model::parse("queue.sps", text, Language::Service, &Overrides::default()).map_err(|errors| errors[0].clone())?;
+//! let model = Model::parse("queue.sps", text, Language::Service, &Overrides::default())
+//!     .map_err(|errors| errors[0].clone())?;
 //! let report = throng::check(&[model], &Options::default());
 //!
 //! assert_eq!(report.results[0].verdict, Verdict::Holds);

@@ -67,7 +67,8 @@ pub enum Finding {
         proof: Proof,
         runs: Runs,
     },
-    /// There is none of up to `clean_to` steps. With `is_as_asked`, that is all that the run was to show.
+    /// There is none of up to `clean_to` steps. With `is_as_asked`, that is all that the run was to
+    /// show.
     Open {
         clean_to: Option<usize>,
         why: Why,

@@ -1,30 +1,44 @@
-//! A digest of what a question means. Comments, layout, the names of definitions and other properties are no part of it.
+//! A digest of what a question means. Comments, layout, the names of definitions and other
+//! properties are no part of it.
 //!
 //! Checkpoints are keyed by it, so what is hashed for an existing model may never change.
+
+use std::fmt::Debug;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
-use crate::model::{BinderId, ExprId, Family, Model, Moment, Op, Rule, Service};
+use crate::model::{BinderId, ExprId, Family, Model, Moment, Op, Rule, Service, Transition, Var};
+
+const DIGEST_BYTES: usize = 16;
 
 pub fn digest(text: &str) -> String {
-    Sha256::digest(text)
+    let hash = Sha256::digest(text);
+    hash[..DIGEST_BYTES]
         .iter()
-        .take(16)
         .map(|byte| format!("{byte:02x}"))
         .join("")
 }
 
+fn debug_text(parts: impl Debug) -> String {
+    format!("{parts:?}")
+}
+
 pub struct Fingerprints<'a> {
-    model: &'a Model,
-    known: HashMap<ExprId, String>,
+    exprs: ExprPrints<'a>,
     /// Of the variables and constraints.
     behaviour: String,
     /// Of the assumptions and fairness.
     fairness: String,
     /// Of the model's service.
     service: String,
+}
+
+/// The digests of a model's expressions, each worked out once.
+struct ExprPrints<'a> {
+    model: &'a Model,
+    known: HashMap<ExprId, String>,
 }
 
 impl<'a> Fingerprints<'a> {
@@ -36,56 +50,44 @@ impl<'a> Fingerprints<'a> {
         let mut constraints = family.written().constraints.clone();
         if let Family::Sizes(template) = family {
             let population = &template.population;
-            constraints.extend(population.initial.iter().map(|&rule| (Moment::Start, rule)));
-            constraints.extend(population.steps.iter().map(|&rule| (Moment::Step, rule)));
-            constraints.extend(
-                population
-                    .justice
-                    .iter()
-                    .map(|&rule| (Moment::Always, rule)),
-            );
+            for (moment, rules) in [
+                (Moment::Start, &population.initial),
+                (Moment::Step, &population.steps),
+                (Moment::Always, &population.justice),
+            ] {
+                constraints.extend(rules.iter().map(|&rule| (moment, rule)));
+            }
         }
         Fingerprints::with_constraints(family.written(), &constraints)
     }
 
     fn with_constraints(model: &'a Model, constraints: &[(Moment, ExprId)]) -> Fingerprints<'a> {
-        let mut prints = Fingerprints {
+        let mut exprs = ExprPrints {
             model,
             known: HashMap::new(),
-            behaviour: String::new(),
-            fairness: String::new(),
-            service: String::new(),
         };
-        let vars = model.vars.iter().map(|var| match var.rule {
-            Rule::Derived(value) => format!(
-                "{:?}",
-                (&var.name, &var.domain, "derived", prints.expr(value))
-            ),
-            Rule::Stepped(value) => format!(
-                "{:?}",
-                (&var.name, &var.domain, var.start, prints.expr(value))
-            ),
-            rule => format!("{:?}", (&var.name, &var.domain, var.start, rule)),
-        });
-        let vars = vars.collect_vec();
-        let constraints = constraints
-            .iter()
-            .map(|&(moment, id)| (moment.keyword(), prints.expr(id)))
-            .collect_vec();
+        let vars = model.vars.iter().map(|var| exprs.var(var)).collect_vec();
+        let constraint = |&(moment, id): &(Moment, ExprId)| (moment.keyword(), exprs.of(id));
+        let constraints = constraints.iter().map(constraint).collect_vec();
         let compassion = model
             .compassion
             .iter()
-            .flat_map(|&(p, q)| [p, q])
-            .collect_vec();
-        let fairness = [&model.assumptions, &model.justice, &compassion]
-            .map(|all| all.iter().map(|&id| prints.expr(id)).collect_vec());
-        prints.behaviour = digest(&format!("{:?}", (&model.symbols, vars, constraints)));
-        prints.fairness = digest(&format!("{fairness:?}"));
-        prints.service = digest(&prints.service_text(&model.service));
-        prints
+            .flat_map(|&(trigger, response)| [trigger, response]);
+        let fairness = [
+            exprs.of_all(&model.assumptions),
+            exprs.of_all(&model.justice),
+            exprs.of_all(&compassion.collect_vec()),
+        ];
+        Fingerprints {
+            behaviour: digest(&debug_text((&model.symbols, vars, constraints))),
+            fairness: digest(&debug_text(fairness)),
+            service: digest(&exprs.service(&model.service)),
+            exprs,
+        }
     }
 
-    /// Of breaking `formula` in `service`, which is the model's or none. `kind` tells apart the questions about one formula.
+    /// Of breaking `formula` in `service`, which is the model's or none. `kind` tells apart the
+    /// questions about one formula.
     pub fn question(
         &mut self,
         service: &Service,
@@ -93,83 +95,93 @@ impl<'a> Fingerprints<'a> {
         fair: bool,
         kind: &str,
     ) -> String {
-        let formula = self.expr(formula);
-        let has_service = std::ptr::eq(service, &*self.model.service) || !service.types.is_empty();
-        digest(&format!(
-            "{:?}",
-            (
-                &self.behaviour,
-                fair.then_some(&self.fairness),
-                has_service.then_some(&self.service),
-                formula,
-                kind
-            )
-        ))
+        let is_own = std::ptr::eq(service, &*self.exprs.model.service) || !service.types.is_empty();
+        let service = is_own.then_some(&self.service);
+        let fairness = fair.then_some(&self.fairness);
+        let formula = self.exprs.of(formula);
+        digest(&debug_text((
+            &self.behaviour,
+            fairness,
+            service,
+            formula,
+            kind,
+        )))
+    }
+}
+
+impl ExprPrints<'_> {
+    fn var(&mut self, var: &Var) -> String {
+        let Var {
+            name,
+            domain,
+            start,
+            rule,
+        } = var;
+        match *rule {
+            Rule::Derived(value) => debug_text((name, domain, "derived", self.of(value))),
+            Rule::Stepped(value) => debug_text((name, domain, start, self.of(value))),
+            _ => debug_text((name, domain, start, rule)),
+        }
     }
 
-    fn service_text(&mut self, service: &Service) -> String {
+    fn service(&mut self, service: &Service) -> String {
         let transitions = service.transitions.iter().map(|transition| {
-            let updates = transition
-                .updates
-                .iter()
-                .map(|update| (update.var, self.expr(update.value)))
-                .collect_vec();
-            (
-                &transition.from,
-                transition.to,
-                &transition.events,
-                transition.guard.map(|guard| self.expr(guard)),
+            let Transition {
+                from,
+                to,
+                events,
+                guard,
                 updates,
-            )
+                ..
+            } = transition;
+            let updates = updates
+                .iter()
+                .map(|update| (update.var, self.of(update.value)));
+            let updates = updates.collect_vec();
+            (from, to, events, guard.map(|guard| self.of(guard)), updates)
         });
-        format!(
-            "{:?}",
-            (
-                &service.types,
-                &service.orders,
-                &service.states,
-                &service.initial,
-                transitions.collect_vec()
-            )
-        )
+        let Service {
+            types,
+            orders,
+            states,
+            initial,
+            ..
+        } = service;
+        debug_text((types, orders, states, initial, transitions.collect_vec()))
     }
 
-    fn expr(&mut self, root: ExprId) -> String {
+    fn of_all(&mut self, roots: &[ExprId]) -> Vec<String> {
+        roots.iter().map(|&root| self.of(root)).collect()
+    }
+
+    fn of(&mut self, root: ExprId) -> String {
         let exprs = &self.model.exprs;
-        let client = |binder: BinderId| {
-            (
-                binder.level,
-                self.model.binders[binder.index as usize].client_type,
-            )
-        };
         for id in exprs.cone_where([root], |id| !self.known.contains_key(&id)) {
             let node = &exprs[id];
             let args = node.args.iter().map(|arg| &self.known[arg]).join(" ");
-            let op = match node.op {
-                Op::Define(_) => None,
-                Op::Hazard(_) => Some("Hazard".to_owned()),
-                Op::Quantified(quantifier, binder) => {
-                    Some(format!("{quantifier:?}{:?}", client(binder)))
-                }
-                Op::IsPending(binder) => Some(format!("req{:?}", client(binder))),
-                Op::IsAnswered(binder) => Some(format!("ans{:?}", client(binder))),
-                Op::Is(index, binder) => Some(format!(
-                    "{:?}{:?}",
-                    self.model.predicates[index],
-                    client(binder)
-                )),
-                Op::SameClient(one, other) => {
-                    Some(format!("{:?}={:?}", client(one), client(other)))
-                }
-                op => Some(format!("{op:?}")),
+            let print = match node.op {
+                Op::Define(_) => args,
+                op => digest(&format!("{} {:?} {args}", self.operation(op), node.sort)),
             };
-            self.known.insert(
-                id,
-                op.map_or(args.clone(), |op| {
-                    digest(&format!("{op} {:?} {args}", node.sort))
-                }),
-            );
+            self.known.insert(id, print);
         }
         self.known[&root].clone()
+    }
+
+    /// `op` without the indices that an edit elsewhere in the file would change.
+    fn operation(&self, op: Op) -> String {
+        let client = |binder: BinderId| {
+            let client_type = self.model.binders[binder.index as usize].client_type;
+            debug_text((binder.level, client_type))
+        };
+        match op {
+            Op::Hazard(_) => "Hazard".to_owned(),
+            Op::Quantified(quantifier, binder) => format!("{quantifier:?}{}", client(binder)),
+            Op::IsPending(binder) => format!("req{}", client(binder)),
+            Op::IsAnswered(binder) => format!("ans{}", client(binder)),
+            Op::Is(index, binder) => debug_text(&self.model.predicates[index]) + &client(binder),
+            Op::SameClient(one, other) => format!("{}={}", client(one), client(other)),
+            _ => debug_text(op),
+        }
     }
 }

@@ -17,7 +17,8 @@ use crate::reduce::population::Domains;
 use crate::schedule::Halt;
 use crate::source::InputError;
 
-/// How long an instance may stay open before the next is taken on beside it. It doubles with each that is open.
+/// How long an instance may stay open before the next is taken on beside it. It doubles with each
+/// that is open.
 const HEAD_START: Duration = Duration::from_secs(1);
 /// The largest size if a depth is given and no sizes are.
 const USUAL_SIZES: usize = 6;
@@ -72,8 +73,8 @@ pub fn sizes_asked(options: &Options) -> RangeInclusive<usize> {
     }
 }
 
-/// The instances of a template by size, with its abstractions after the second. Most faults show in the first, and
-/// then no abstraction is built.
+/// The instances of a template by size, with its abstractions after the second. Most faults show in
+/// the first, and then no abstraction is built.
 fn lineup_of(crowd: Crowd, options: &Options) -> VecDeque<Target> {
     let mut members: VecDeque<Member> = sizes_asked(options).map(Member::Size).collect();
     if members.len() > 1 {

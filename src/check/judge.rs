@@ -266,7 +266,8 @@ impl Judge<'_> {
             plan.model.properties[plan.properties[slot]].claim,
             Claim::Possible(_)
         );
-        // A model that may do something undefined means nothing past the depth where that is ruled out.
+        // A model that may do something undefined means nothing past the depth where that is ruled
+        // out.
         let doubt = plan
             .asked(&Role::Hazards)
             .filter(|hazards| hazards.proof().is_none());

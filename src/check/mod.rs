@@ -1,7 +1,7 @@
 //! Checks families of models: turns each into questions, has them answered, and draws the verdicts.
 //!
-//! Its results are data, which `report` puts into words. It may use `schedule`, `engine`, `reduce` and `replay`,
-//! and what they use.
+//! Its results are data, which `report` puts into words. It may use `schedule`, `engine`, `reduce`
+//! and `replay`, and what they use.
 
 mod conclusion;
 mod fingerprint;

@@ -34,9 +34,11 @@ pub struct Options {
     pub semantics: Semantics,
     /// How many cores to use; all by default.
     pub jobs: Option<NonZeroUsize>,
-    /// The memory of the whole process, in bytes, at which work is given up; by default, half of what it can have.
+    /// The memory of the whole process, in bytes, at which work is given up; by default, half of
+    /// what it can have.
     pub memory: Option<u64>,
-    /// The numbers of processes of a protocol, or of elements of a formula's domain; any by default.
+    /// The numbers of processes of a protocol, or of elements of a formula's domain; any by
+    /// default.
     pub processes: Option<std::ops::RangeInclusive<usize>>,
     /// A file to go on from, and to keep up to date.
     pub checkpoint: Option<PathBuf>,

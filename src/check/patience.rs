@@ -75,7 +75,8 @@ impl Patience<'_> {
             Role::SingleStart => self.provers_have_time(status),
             Role::Hazards if self.overtime.is_none() => self.provers_have_time(status),
             Role::FairRun(_) | Role::FirstState => !status.has_run && self.wants_run(inquiry, role),
-            // With no dead end, a finite counterexample goes on for ever, and so does a first state.
+            // With no dead end, a finite counterexample goes on for ever, and so does a first
+            // state.
             Role::DeadEnd if plan.tally.open_endless > 0 => true,
             Role::DeadEnd
                 if !plan.model.restricts_runs()
@@ -94,7 +95,8 @@ impl Patience<'_> {
                 .is_none_or(|since| since < PROOF_GRACE.max(status.used - since))
     }
 
-    /// A proof waits for a run that shows it to test something. If the check has no time limit, that wait has one.
+    /// A proof waits for a run that shows it to test something. If the check has no time limit,
+    /// that wait has one.
     fn wants_run(&self, inquiry: &Inquiry, role: &Role) -> bool {
         let has_proof =
             inquiry.is_proved() && (*role == Role::FirstState || inquiry.has_fair_proof());

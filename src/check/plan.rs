@@ -100,7 +100,8 @@ pub struct Plan {
     pub tally: Tally,
 }
 
-/// How the questions stand. It is kept up to date, since it is read for each of thousands at each tick.
+/// How the questions stand. It is kept up to date, since it is read for each of thousands at each
+/// tick.
 #[derive(Default)]
 pub struct Tally {
     pub open_properties: usize,
@@ -232,7 +233,8 @@ impl Plan {
         }
     }
 
-    /// What is known of the runs that a `FairRun` or a `FirstState` asks for. If it was not asked, there plainly are some.
+    /// What is known of the runs that a `FairRun` or a `FirstState` asks for. If it was not asked,
+    /// there plainly are some.
     pub fn runs(&self, role: &Role) -> Runs {
         let has_run = |role: &Role| {
             self.asked(role)

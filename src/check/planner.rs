@@ -1,4 +1,5 @@
-//! Works out the questions about one member of a family: its properties, and what could make their verdicts mislead.
+//! Works out the questions about one member of a family: its properties, and what could make their
+//! verdicts mislead.
 
 use std::sync::Arc;
 
@@ -68,7 +69,8 @@ pub fn plan(
     planner.finish(properties, hazards, aim).map(Some)
 }
 
-/// The plan that looks for the states and transitions of a protocol that no process gets to, whatever their number.
+/// The plan that looks for the states and transitions of a protocol that no process gets to,
+/// whatever their number.
 pub fn plan_survey(template: &Template, options: &Options, turn: &Turn) -> Planned<Option<Plan>> {
     let Some(surveyed) = with_moves_as_goals(template) else {
         return Ok(None);

@@ -89,7 +89,8 @@ impl Keys {
         Keys(keys)
     }
 
-    /// Gives each question its clean depth and proof if it is unchanged, and its last trace even if it is not.
+    /// Gives each question its clean depth and proof if it is unchanged, and its last trace even if
+    /// it is not.
     pub fn restore(&self, plan: &mut Plan, store: &dyn Store) {
         let Keys(keys) = self;
         for key in keys {

@@ -1,5 +1,5 @@
-//! The one loop of a check. It has members built, keeps the pool at work on their questions, and keeps the store and
-//! the observer up to date.
+//! The one loop of a check. It has members built, keeps the pool at work on their questions, and
+//! keeps the store and the observer up to date.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -26,7 +26,8 @@ use crate::turn::Turn;
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// The store is saved soon after the start, then ever less often, down to this.
 const LONGEST_SAVE_INTERVAL: Duration = Duration::from_secs(2);
-/// Larger instances seldom show a fault that these do not, so they leave most of the cores to a proof.
+/// Larger instances seldom show a fault that these do not, so they leave most of the cores to a
+/// proof.
 const SMALL_SIZES: usize = 3;
 
 /// All that a check has found.
@@ -52,7 +53,8 @@ pub struct Activity<'a> {
 
 /// Is told how a long check goes.
 pub trait Observer {
-    /// `concluded` are the properties that have become final since the last call. `waiting` are not yet in work.
+    /// `concluded` are the properties that have become final since the last call. `waiting` are not
+    /// yet in work.
     fn update(&mut self, concluded: Vec<Conclusion>, activities: &[Activity<'_>], waiting: usize);
 }
 

@@ -9,7 +9,8 @@ use crate::model::{Family, Model};
 use crate::schedule::{Halt, with_deep_stack};
 use crate::{describe, replay};
 
-/// The error for the shortest run found that does something undefined. A counterexample may be such a run.
+/// The error for the shortest run found that does something undefined. A counterexample may be such
+/// a run.
 pub fn undefined_operation(plan: &Plan) -> Option<Matter> {
     plan.hazards.formula?;
     with_deep_stack(|| first_undefined(plan)).unwrap_or_else(|halt| Some(Matter::Halted(halt)))
@@ -37,7 +38,8 @@ fn first_undefined(plan: &Plan) -> Option<Matter> {
     }
 }
 
-/// The warnings that `plan` has found about `family`. A premise matters only if its property `holds`.
+/// The warnings that `plan` has found about `family`. A premise matters only if its property
+/// `holds`.
 pub fn warnings(family: &Family, plan: &Plan, holds: impl Fn(Slot) -> bool) -> Vec<Matter> {
     let mut warnings: Vec<Matter> = plan
         .questions

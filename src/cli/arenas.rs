@@ -1,9 +1,10 @@
 //! Keeps glibc's allocator from using up a limited address space.
 //!
-//! It reserves 64 MiB for each of up to eight arenas per core, and so fills `ulimit -v` with next to nothing in use.
-//! Only the environment that a process starts with can tell it otherwise.
+//! It reserves 64 MiB for each of up to eight arenas per core, and so fills `ulimit -v` with next
+//! to nothing in use. Only the environment that a process starts with can tell it otherwise.
 
-/// Under a limit of address space, starts this program again in the same process, with arenas that fit.
+/// Under a limit of address space, starts this program again in the same process, with arenas that
+/// fit.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 pub fn restart_with_few() {
     use std::os::unix::process::CommandExt;

@@ -38,7 +38,8 @@ pub enum Command {
     /// Find the shortest counterexample to each property, or prove it
     #[command(after_help = EXIT_CODES)]
     Check(CheckArgs),
-    /// Find the smallest model of each formula of a formula file (.fotl), or prove that there is none
+    /// Find the smallest model of each formula of a formula file (.fotl), or prove that there is
+    /// none
     Sat(CheckArgs),
     /// Write the bounded model and its unfolded formulas for another tool
     Emit(EmitArgs),

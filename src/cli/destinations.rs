@@ -56,7 +56,8 @@ pub fn try_folder(folder: &Path) -> io::Result<()> {
     tempfile::tempfile_in(folder).map(drop)
 }
 
-/// Gives each trace a name as in `model.property.itf.json`. The names are safe on any system, and differ.
+/// Gives each trace a name as in `model.property.itf.json`. The names are safe on any system, and
+/// differ.
 #[derive(Default)]
 pub struct TraceNames {
     /// In lower case, since some file systems ignore case.

@@ -50,7 +50,8 @@ pub fn find(paths: &[PathBuf], wanted: Wanted) -> Listing {
 }
 
 impl Listing {
-    /// Adds the files in `folder` and below it, by name. Hidden ones and links to folders are passed over.
+    /// Adds the files in `folder` and below it, by name. Hidden ones and links to folders are
+    /// passed over.
     fn add_folder(&mut self, folder: &Path, wanted: Wanted) {
         let entries = std::fs::read_dir(folder)
             .and_then(|entries| entries.map_ok(|entry| entry.path()).collect());

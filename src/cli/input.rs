@@ -47,7 +47,8 @@ pub fn read(paths: &[PathBuf], overrides: &Overrides, wanted: Wanted, budget: &B
             Ok(model)
                 if wanted == Wanted::Formulas && model.family.crowd() != Some(Crowd::Elements) =>
             {
-                let help = "a formula file ends in .fotl; `throng check` takes models, and `throng emit fotl` translates a protocol";
+                let help = "a formula file ends in .fotl; `throng check` takes models, \
+                 and `throng emit fotl` translates a protocol";
                 errors.push(Diagnostic::error(
                     model.file(),
                     "this is no formula file",

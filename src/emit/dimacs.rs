@@ -1,4 +1,5 @@
-//! The search's clauses up to one depth, in DIMACS. They are satisfiable just if a counterexample is that short.
+//! The search's clauses up to one depth, in DIMACS. They are satisfiable just if a counterexample
+//! is that short.
 
 use std::cell::RefCell;
 use std::fmt::Write;
@@ -84,7 +85,8 @@ pub fn emit(
         .map(|literal| literal.abs())
         .max()
         .unwrap_or(0);
-    // Each stage adds a variable and a clause, and one more clause demands the last of those variables.
+    // Each stage adds a variable and a clause, and one more clause demands the last of those
+    // variables.
     let clauses = literals.iter().filter(|&&literal| literal == 0).count() + stages.len() + 1;
     let mut text = format!("c {}\n", one_line(title));
     text += &format!("c satisfiable just if there is a counterexample of up to {depth} steps\n");

@@ -15,7 +15,8 @@ pub trait Method: Sync {
         true
     }
 
-    /// Its weight beside the other methods of `--engine auto`, as measured on the benchmark. With 0 it stays out.
+    /// Its weight beside the other methods of `--engine auto`, as measured on the benchmark. With 0
+    /// it stays out.
     fn weight(&self, _shape: Shape) -> u32 {
         FULL_SHARE
     }
@@ -28,7 +29,8 @@ pub trait Method: Sync {
 pub enum Outcome {
     /// There is no counterexample. The lines say why, in the model's names.
     Proof(Vec<String>),
-    /// It has done what it can. A counterexample and a clean depth go to the `Problem` as they are found.
+    /// It has done what it can. A counterexample and a clean depth go to the `Problem` as they are
+    /// found.
     Finished,
 }
 

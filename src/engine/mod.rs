@@ -1,6 +1,7 @@
 //! The methods that answer a query. Each says which problems it takes, from what the problem has.
 //!
-//! It may use `circuit`, `solver`, `reduce` and `replay`, and what they use. It knows nothing of time or cores.
+//! It may use `circuit`, `solver`, `reduce` and `replay`, and what they use. It knows nothing of
+//! time or cores.
 
 mod bdd;
 mod bmc;

@@ -15,7 +15,8 @@ use crate::check::{Knowledge, Store, digest};
 use crate::trace::Trace;
 
 const FORMAT: u64 = 1;
-/// Entries kept for one name of one file. Several values of a constant, or several branches, can share a checkpoint.
+/// Entries kept for one name of one file. Several values of a constant, or several branches, can
+/// share a checkpoint.
 const MOST_VERSIONS: usize = 16;
 
 /// [`Knowledge`], as the file has it.
@@ -161,7 +162,8 @@ impl Checkpoint {
         self.add(ranked.into_iter().map(|(_, entry)| entry).collect());
     }
 
-    /// Adds `entries` to the file as it is now. A failure leaves the file as it was, and gives one warning.
+    /// Adds `entries` to the file as it is now. A failure leaves the file as it was, and gives one
+    /// warning.
     fn add(&mut self, entries: Vec<Entry>) {
         if entries == self.last_saved {
             return;
@@ -301,7 +303,8 @@ impl Entry {
     }
 }
 
-/// Each of `entries`, which start with the newest, with the number of newer versions of its property.
+/// Each of `entries`, which start with the newest, with the number of newer versions of its
+/// property.
 fn with_ages(entries: Vec<Entry>) -> impl Iterator<Item = (usize, Entry)> {
     let mut versions: HashMap<(String, String), usize> = HashMap::new();
     entries.into_iter().map(move |entry| {
@@ -313,7 +316,8 @@ fn with_ages(entries: Vec<Entry>) -> impl Iterator<Item = (usize, Entry)> {
     })
 }
 
-/// The `new` entries and then the other `old` ones, each with the best that is known of its question.
+/// The `new` entries and then the other `old` ones, each with the best that is known of its
+/// question.
 fn merged(new: &[Entry], old: &[Entry]) -> Vec<Entry> {
     let all = || new.iter().chain(old);
     let by_key = all().into_group_map_by(|entry| &entry.key);

@@ -80,7 +80,8 @@ fn kinds(trace: &Trace) -> Vec<usize> {
     kinds
 }
 
-/// Whether each step must be shown: the last, the start of the loop, and those that the explanation names.
+/// Whether each step must be shown: the last, the start of the loop, and those that the explanation
+/// names.
 fn landmarks(trace: &Trace) -> Vec<bool> {
     let mentions = trace
         .explanation

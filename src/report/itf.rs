@@ -1,7 +1,7 @@
 //! Traces in the Informal Trace Format, which other tools' viewers read.
 //!
-//! There, `loop` is the state that follows the last one. Our lassos end in a state that repeats an earlier one, and
-//! format 1 of these files gave that one as `loop`. `docs/ci.md` describes both.
+//! There, `loop` is the state that follows the last one. Our lassos end in a state that repeats an
+//! earlier one, and format 1 of these files gave that one as `loop`. `docs/ci.md` describes both.
 
 use serde_json::{Value as Json, json};
 
@@ -11,7 +11,8 @@ use crate::lower::Overrides;
 use crate::trace::Trace;
 
 const FORMAT: u64 = 2;
-/// The fields of a state that are ITF variables. The model's own names stand inside them, so none can clash.
+/// The fields of a state that are ITF variables. The model's own names stand inside them, so none
+/// can clash.
 const VARIABLES: [&str; 5] = ["event", "state", "vars", "inputs", "pending"];
 
 /// A trace from a file.
@@ -54,7 +55,8 @@ pub fn write(result: &PropertyResult, trace: &Trace, overrides: &Overrides) -> J
     itf
 }
 
-/// Says where the loop of `trace` starts, and returns the state that follows the last of `states`, if one does.
+/// Says where the loop of `trace` starts, and returns the state that follows the last of `states`,
+/// if one does.
 fn close_loop(
     trace: &Trace,
     start: usize,

@@ -168,13 +168,13 @@ impl Case<'_> {
         };
         let name = escaped(&self.name);
         let time = self.time.as_secs_f64();
-        format!(
-            r#"    <testcase name="{name}" classname="{class}" time="{time:.3}">{inside}</testcase>"#
-        )
+        let attributes = format!(r#"name="{name}" classname="{class}" time="{time:.3}""#);
+        format!("    <testcase {attributes}>{inside}</testcase>")
     }
 }
 
-/// Text that stays text in an element or an attribute. XML has no way to write most control characters.
+/// Text that stays text in an element or an attribute. XML has no way to write most control
+/// characters.
 fn escaped(text: &str) -> String {
     let letters = text.chars().map(|letter| match letter {
         '<' | '>' | '&' | '"' | '\'' | '\n' => format!("&#{};", u32::from(letter)),

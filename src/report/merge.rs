@@ -20,7 +20,8 @@ struct Seen {
     shard: Shard,
 }
 
-/// One report from several, with an error for each shard that is missing, doubled or from another job.
+/// One report from several, with an error for each shard that is missing, doubled or from another
+/// job.
 pub fn merge(reports: Vec<SavedReport>) -> Report {
     let mut merged = Report::default();
     let mut seen = Vec::new();

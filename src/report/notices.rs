@@ -19,46 +19,87 @@ impl From<Notice> for Diagnostic {
         };
         match matter {
             Matter::Refused(error) => Diagnostic::error_at(&sources, error),
-            Matter::Undefined(error, trace) => Diagnostic::error_at(&sources, error).with_trace(trace),
+            Matter::Undefined(error, trace) => {
+                Diagnostic::error_at(&sources, error).with_trace(trace)
+            }
             Matter::NoProperty(notation) => no_property(file, notation),
             Matter::UnknownProperty { name, known } => unknown_property(file, &name, &known),
-            Matter::NoSize => Diagnostic::error(file, "this needs one fixed number of processes", "add `--processes 3`"),
-            Matter::NoSteps => Diagnostic::error(file, "a formula has no steps to take at random", "`throng sat` shows a model"),
-            Matter::NoFirstState => Diagnostic::error(file, "the model has no initial state", "loosen `INIT` or `INVAR`"),
+            Matter::NoSize => Diagnostic::error(
+                file,
+                "this needs one fixed number of processes",
+                "add `--processes 3`",
+            ),
+            Matter::NoSteps => Diagnostic::error(
+                file,
+                "a formula has no steps to take at random",
+                "`throng sat` shows a model",
+            ),
+            Matter::NoFirstState => Diagnostic::error(
+                file,
+                "the model has no initial state",
+                "loosen `INIT` or `INVAR`",
+            ),
             Matter::Halted(halt) => Diagnostic::halted(file, &halt),
             Matter::Suspect(error) => Diagnostic::at(Severity::Warning, &sources, error),
-            Matter::OutOfRange { span, var, domain, trace } => warning(
+            Matter::OutOfRange {
                 span,
-                format!("this assignment can leave `{domain}`, the range of `{var}`, and that disables its transition"),
+                var,
+                domain,
+                trace,
+            } => warning(
+                span,
+                format!(
+                    "this assignment can leave `{domain}`, the range of \
+                 `{var}`, and that disables its transition"
+                ),
                 "if that is meant, say so with `when`; if not, widen the range",
             )
             .with_trace(trace),
             Matter::DeadEnd { span, trace } => warning(
                 span,
-                "the model can reach a dead end: a state from which no step meets all constraints".to_owned(),
-                "a run that ends counts for no liveness property: loosen `TRANS` or `INVAR`, or let the last state repeat",
+                "the model can reach a dead end: a state from \
+                 which no step meets all constraints"
+                    .to_owned(),
+                "a run that ends counts for no liveness property: loosen \
+                 `TRANS` or `INVAR`, or let the last state repeat",
             )
             .with_trace(trace),
-            Matter::DeadPremise { span, premise, property } => warning(
+            Matter::DeadPremise {
                 span,
-                format!("`{premise}` is never true, so `{property}` does not test what follows from it"),
+                premise,
+                property,
+            } => warning(
+                span,
+                format!(
+                    "`{premise}` is never true, so `{property}` \
+                 does not test what follows from it"
+                ),
                 "check the left side of `->`, and what keeps the model from getting there",
             ),
-            Matter::DeadState { span, name } => {
-                warning(span, format!("the state `{name}` is never reached"), "check the transitions into it, or remove it")
-            }
-            Matter::DeadTransition(span) => {
-                warning(span, "this transition is never enabled".to_owned(), "check its guard and its events, or remove it")
-            }
+            Matter::DeadState { span, name } => warning(
+                span,
+                format!("the state `{name}` is never reached"),
+                "check the transitions into it, or remove it",
+            ),
+            Matter::DeadTransition(span) => warning(
+                span,
+                "this transition is never enabled".to_owned(),
+                "check its guard and its events, or remove it",
+            ),
             Matter::DeadMove(span) => warning(
                 span,
                 "this transition is never enabled, with any number of processes".to_owned(),
-                "check its guard, that someone sends what it receives, and that the others can receive what it sends",
+                "check its guard, that someone sends what it receives, \
+                 and that the others can receive what it sends",
             ),
             Matter::Untested { span, property } => warning(
                 span,
-                format!("`{property}` is proved, but no run that meets the assumptions was found, so it may be vacuous"),
-                "check that the assumptions and the fairness conditions can be met, or allow a longer --timeout",
+                format!(
+                    "`{property}` is proved, but no run that meets the \
+                 assumptions was found, so it may be vacuous"
+                ),
+                "check that the assumptions and the fairness conditions \
+                 can be met, or allow a longer --timeout",
             ),
             Matter::UnusedSizes => Diagnostic::warning(
                 file,

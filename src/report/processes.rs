@@ -14,7 +14,8 @@ struct Shown<'a> {
     text: String,
 }
 
-/// The values whose names start with `prefix`: a flag by its name if it is true, and any other as it is.
+/// The values whose names start with `prefix`: a flag by its name if it is true, and any other as
+/// it is.
 fn shown<'a>(
     names: &'a [String],
     values: &'a [Value],

@@ -84,7 +84,8 @@ pub struct PropertyResult {
     pub time: Duration,
     /// Why it is unknown, vacuous or unsupported, or why its proof may test nothing.
     pub reason: Option<String>,
-    /// For a protocol or a formula, the number of processes or elements in the trace. It is the least if `shortest`.
+    /// For a protocol or a formula, the number of processes or elements in the trace. It is the
+    /// least if `shortest`.
     pub processes: Option<usize>,
     /// For a protocol or a formula, what the verdict covers, as in "for any number of processes".
     pub scope: Option<String>,

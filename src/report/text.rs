@@ -43,7 +43,8 @@ pub fn results(
             .iter()
             .any(|result| matches!(result.clients, Clients::Bounded(_)))
         {
-            let caution = "These verdicts are about the paper's bounded system, which forgets clients, and not about the real one.";
+            let caution = "These verdicts are about the paper's bounded system, which \
+             forgets clients, and not about the real one.";
             lines.push(format!("  {caution}"));
         }
         let label_width = results
@@ -204,7 +205,8 @@ fn trace_summary(result: &PropertyResult, trace: &Trace) -> String {
         format!("the shortest {run}{scope} has {steps}{shape}")
     } else {
         format!(
-            "a {run}{scope} has {steps}{shape}; the search ended before it could rule out a shorter one"
+            "a {run}{scope} has {steps}{shape}; the search ended \
+             before it could rule out a shorter one"
         )
     }
 }

@@ -162,10 +162,12 @@ fn why_open(why: &Why, engine: Engine) -> String {
         Why::DepthReached => "the search reached --depth; for more, raise it or use --prove",
         Why::ProversGaveUp => "the provers gave up; a counterexample may lie deeper than --depth",
         Why::MayBeUndefined => {
-            "it holds unless the model does something undefined, such as leave a range, and that is not ruled out"
+            "it holds unless the model does something undefined, such \
+             as leave a range, and that is not ruled out"
         }
         Why::MayHaveNoRun => {
-            "no infinite fair run gets there, but none was found at all, and without one `EF` is true"
+            "no infinite fair run gets there, but none was \
+             found at all, and without one `EF` is true"
         }
         Why::MayEnd => {
             "the saved trace still gets there, but may run into a dead end; run `throng check`"

@@ -6,7 +6,8 @@ use std::path::Path;
 /// The files that hold a group's limits, in both versions of the interface.
 const LIMIT_FILES: [&str; 3] = ["memory.max", "memory.high", "memory.limit_in_bytes"];
 
-/// The least limit of the process's own group and those above it, in a file system that starts at `root`.
+/// The least limit of the process's own group and those above it, in a file system that starts at
+/// `root`.
 pub fn memory_limit(root: &Path) -> Option<u64> {
     let memberships = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let mounts = fs::read_to_string(root.join("proc/self/mountinfo")).ok()?;

@@ -1,7 +1,7 @@
 //! Work on a model that is no method's: reading it, building a member, writing it out.
 //!
-//! Each errand has a thread with a stack that the nesting limits are sized for. Nothing waits for an errand that is
-//! past a limit: it is told to stop, and left behind.
+//! Each errand has a thread with a stack that the nesting limits are sized for. Nothing waits for
+//! an errand that is past a limit: it is told to stop, and left behind.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -106,7 +106,8 @@ fn stack_size(problem: &Problem) -> usize {
     if address_limit().is_none() {
         return limits::ENGINE_STACK;
     }
-    // No recursion is deeper than the model has parts, and the diagrams' takes a small frame for each bit.
+    // No recursion is deeper than the model has parts, and the diagrams' takes a small frame for
+    // each bit.
     let model = &problem.model;
     let parts = model.exprs.len() + problem.query.service.transitions.len() + 16 * model.vars.len();
     (LEAST + PER_LEVEL * parts).min(limits::ENGINE_STACK)
@@ -241,7 +242,8 @@ impl<Key> Job<Key> {
 impl Task {
     /// Those with the least run. It counts the tick to come, so that light methods start late.
     pub fn debt(&self) -> Duration {
-        // A running task keeps its core a little longer than is fair, since a switch empties the caches.
+        // A running task keeps its core a little longer than is fair, since a switch empties the
+        // caches.
         let grace = if self.is_running {
             self.used / 16
         } else {

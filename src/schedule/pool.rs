@@ -12,7 +12,8 @@ use super::job::{Answer, Ending, Job, Priority, Status, TICK};
 use super::memory::address_limit;
 use crate::engine::{Problem, Share};
 
-/// Problems in work at once. The others wait, so that a thousand properties do not need a thousand solvers.
+/// Problems in work at once. The others wait, so that a thousand properties do not need a thousand
+/// solvers.
 const MOST_ACTIVE: usize = 16;
 
 /// The caller knows each problem by a `Key`.
@@ -119,7 +120,8 @@ impl<Key: Copy> Pool<Key> {
         std::mem::take(&mut self.answers)
     }
 
-    /// While others wait, a job keeps its place only for its share of the time that was left when it got it.
+    /// While others wait, a job keeps its place only for its share of the time that was left when
+    /// it got it.
     fn make_room(&mut self) {
         let Some(deadline) = self.deadline else {
             return;

@@ -1,5 +1,6 @@
-//! Runs every example in the docs. A model must do what its `expect` comments say, and a `console` block must print
-//! what it shows, where `...` stands for any text. A second word after the language names a file, or a needed program.
+//! Runs every example in the docs. A model must do what its `expect` comments say, and a `console`
+//! block must print what it shows, where `...` stands for any text. A second word after the
+//! language names a file, or a needed program.
 
 use std::fs;
 

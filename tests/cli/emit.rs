@@ -54,7 +54,8 @@ fn an_emitted_smv_model_gives_the_same_verdicts() {
             let emitted = folder
                 .throng(&[&["check", "emitted.smv"], &options[..]].concat())
                 .json();
-            // A `reach` becomes the invariant that denies it, so the traces are compared and not the verdicts.
+            // A `reach` becomes the invariant that denies it, so the traces are compared and not
+            // the verdicts.
             let depths = |report: &serde_json::Value| {
                 report["results"]
                     .as_array()

@@ -60,7 +60,8 @@ fn source_files(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The first name after each path in `code` that leads to the root of the crate, which is `depth` modules up.
+/// The first name after each path in `code` that leads to the root of the crate, which is `depth`
+/// modules up.
 fn modules_used(code: &str, depth: usize) -> BTreeSet<String> {
     let lines = code
         .lines()

@@ -1,4 +1,4 @@
-//! Tests through the binary. Those that are ignored need other programs: see `docs/architecture.md`.
+//! Tests through the binary. Those that are ignored need other programs: see `CONTRIBUTING.md`.
 #![allow(clippy::unwrap_used, clippy::panic)]
 
 mod check;

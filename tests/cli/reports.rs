@@ -104,7 +104,8 @@ fn reports_fit_their_schema_and_the_workflows_fit_theirs() {
     assert_eq!(output.code, 0, "{output:?}");
 }
 
-/// Runs the commands of a workflow in `folder`, with a folder of its own for each job, as a runner would.
+/// Runs the commands of a workflow in `folder`, with a folder of its own for each job, as a runner
+/// would.
 fn run_workflow(folder: &Folder, workflow: &str, shards: usize, limits: &str) -> Output {
     let text = fs::read_to_string(root().join(format!("examples/ci/{workflow}.yml"))).unwrap();
     let command = |start: &str| {

@@ -1,4 +1,5 @@
-//! What a release has written, every later one must open. Never change the files in `tests/format1`.
+//! What a release has written, every later one must open. Never change the files in
+//! `tests/format1`.
 
 use std::fs;
 
@@ -118,7 +119,8 @@ fn no_mutation_of_a_trace_or_a_report_makes_throng_fail() {
     }
 }
 
-/// Format 1 has a clean depth too many for `refilled`, a false proof of `silent`, and traces that die.
+/// Format 1 has a clean depth too many for `refilled`, a false proof of `silent`, and traces that
+/// die.
 #[test]
 fn a_checkpoint_of_format_1_keeps_all_but_what_was_wrong() {
     let folder = folder();

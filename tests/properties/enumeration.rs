@@ -1,4 +1,5 @@
-//! The least depth of a counterexample, by listing every run and reading each formula off its definition.
+//! The least depth of a counterexample, by listing every run and reading each formula off its
+//! definition.
 
 use itertools::iproduct;
 

@@ -1,4 +1,5 @@
-//! The engines against a brute-force enumeration, on seeded random services. `THRONG_CASES` sets how many.
+//! The engines against a brute-force enumeration, on seeded random services. `THRONG_CASES` sets
+//! how many.
 #![allow(clippy::unwrap_used)]
 
 mod enumeration;

@@ -8,7 +8,8 @@ use quickcheck::{Arbitrary, Gen};
 use crate::enumeration::{Word, closes, rules, starts, successors};
 use crate::services::{Atom, Case, Configuration, Formula, Transition, below};
 
-/// Where the clients `x` and `y` stand: 1 is pending, and 2 just answered. The last says whether they are one.
+/// Where the clients `x` and `y` stand: 1 is pending, and 2 just answered. The last says whether
+/// they are one.
 pub type Standing = ([u8; 2], bool);
 
 fn atom(text: &'static str, meaning: fn(&Configuration, usize) -> bool) -> Formula {
@@ -199,7 +200,8 @@ impl Followed {
         next.collect()
     }
 
-    /// Whether `clients` break the formula on this run, which loops back to `start` if there is one.
+    /// Whether `clients` break the formula on this run, which loops back to `start` if there is
+    /// one.
     fn is_broken(
         &self,
         run: &[Moment],

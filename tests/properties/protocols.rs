@@ -1,4 +1,5 @@
-//! Random protocols with one message, and their shortest counterexamples by a search of all configurations.
+//! Random protocols with one message, and their shortest counterexamples by a search of all
+//! configurations.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -168,7 +169,8 @@ impl Protocol {
         steps.unique().collect()
     }
 
-    /// What a loop through `now` has shown, as bits: who has no debt, and last, what the formula needs of the loop.
+    /// What a loop through `now` has shown, as bits: who has no debt, and last, what the formula
+    /// needs of the loop.
     fn marks(&self, now: &[Process]) -> u8 {
         let is_paid = |own: &Process| match self.delivery {
             "eventual" => own.debt == 0,
@@ -181,7 +183,8 @@ impl Protocol {
             .fold(0, |marks, mark| 2 * marks + u8::from(mark))
     }
 
-    /// Whether the formula has gone wrong so far, given whether it had before `now`. The first process stands for any.
+    /// Whether the formula has gone wrong so far, given whether it had before `now`. The first
+    /// process stands for any.
     fn is_wrong(&self, was_wrong: bool, now: &[Process]) -> bool {
         match self.shape {
             "G" => was_wrong || !self.sentence.1(now),
@@ -196,7 +199,8 @@ impl Protocol {
     }
 
     pub fn least_depth(&self, processes: usize, most: usize) -> Option<usize> {
-        // A configuration, whether the formula has gone wrong, and once in the loop, its start and its marks.
+        // A configuration, whether the formula has gone wrong, and once in the loop, its start and
+        // its marks.
         type Node = (Vec<Process>, bool, Option<(Vec<Process>, u8)>);
         let starts = (0..processes)
             .map(|_| {

@@ -44,8 +44,9 @@ pub fn accepted(case: &Case, longest: usize) -> BTreeSet<Word> {
     words
 }
 
-/// Whether `service` accepts exactly these of the words of up to `longest` letters. A watcher, built into the text,
-/// follows the tree of the words; Throng then says which of its nodes can be reached in a final state.
+/// Whether `service` accepts exactly these of the words of up to `longest` letters. A watcher,
+/// built into the text, follows the tree of the words; Throng then says which of its nodes can be
+/// reached in a final state.
 pub fn accepts_exactly(service: &str, words: &BTreeSet<Word>, longest: usize) -> bool {
     let nodes = words
         .iter()

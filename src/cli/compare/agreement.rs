@@ -55,7 +55,8 @@ impl Agreement {
         }
     }
 
-    /// The same, where a trace must be able to go on for ever. Ours leaves out the loop that NuSMV has to close.
+    /// The same, where a trace must be able to go on for ever. Ours leaves out the loop that NuSMV
+    /// has to close.
     pub fn of_endless(ours: &PropertyResult, theirs: Finding, depth: usize) -> Agreement {
         match (
             ours.trace

@@ -102,7 +102,8 @@ pub fn run(program: &Path, request: &Request<'_>, cancel: &Cancel) -> Result<Ans
     }
 }
 
-/// A program that ends when this is dropped. It has a group of its own, since it may be a script that starts NuSMV.
+/// A program that ends when this is dropped. It has a group of its own, since it may be a script
+/// that starts NuSMV.
 struct Process {
     child: Child,
 }

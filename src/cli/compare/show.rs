@@ -151,10 +151,16 @@ fn notes(Row { result, peer }: &Row<'_>) -> Vec<String> {
                 .into_iter()
                 .map(|(name, _)| format!("#{name}"))
                 .join(" and ");
-            notes.push(format!("{name} fails on a growing lasso: each turn raises {counts}, so no state repeats, and NuSMV cannot see that run."));
+            notes.push(format!(
+                "{name} fails on a growing lasso: each turn raises {counts}, \
+             so no state repeats, and NuSMV cannot see that run."
+            ));
         }
         (Some(Agreement::Overflow), _) => {
-            notes.push(format!("NuSMV's answer for {name} does not count: the model's numbers can pass its 32-bit integers."));
+            notes.push(format!(
+                "NuSMV's answer for {name} does not count: the model's \
+             numbers can pass its 32-bit integers."
+            ));
         }
         (Some(Agreement::Disagree), _) => {
             notes.push(format!(
