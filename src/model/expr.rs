@@ -1,158 +1,13 @@
 //! Typed expressions, stored once each. Operands come before the expressions that use them.
 
 use std::hash::BuildHasher;
-use std::ops::{BitOr, Index};
-use std::sync::Arc;
+use std::ops::Index;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
+use itertools::Itertools;
 
-use super::{Arith, Compare, Quantifier, Sort, StateId, Temporal, TypeId, Value, VarId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ExprId(u32);
-
-impl ExprId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// A client variable: its place in `Model::binders`, and how many others are in scope around it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct BinderId {
-    pub index: u32,
-    pub level: u8,
-}
-
-impl BinderId {
-    /// `scope`, which has a value for each level, with `value` for this variable. A sentence inside another keeps its
-    /// levels but does not read the outer variables, so any gap is filled with `value` too.
-    pub fn bind<T: Copy>(self, scope: &[T], value: T) -> Vec<T> {
-        scope
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(value))
-            .take(self.level.into())
-            .chain([value])
-            .collect()
-    }
-}
-
-/// Every operation is total. Where the user's is not, lowering adds a [`Op::Hazard`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Op {
-    Const(Value),
-    Var(VarId),
-    /// A stored variable's value in the next state.
-    Next(VarId),
-    /// Its operand, under a name from `Model::defines`.
-    Define(usize),
-    /// Its first operand. If the second is true, the model has this fault from `Model::hazards`.
-    Hazard(usize),
-    /// Its operand's truth at the step that led here; true in the first state. This is one more bit of state.
-    LastStep,
-    At(StateId),
-    Stuck,
-    Count(TypeId),
-    /// The last step answered a client of this type. Only unfolding writes it.
-    Answered(TypeId),
-    Quantified(Quantifier, BinderId),
-    /// `req(x)`.
-    IsPending(BinderId),
-    /// `ans(x)`.
-    IsAnswered(BinderId),
-    SameClient(BinderId, BinderId),
-    /// A process meets the predicate at this index of its `Population`. Only a template has these.
-    Is(usize, BinderId),
-    /// This and the next four work bit by bit on words.
-    Not,
-    And,
-    Or,
-    Implies,
-    Iff,
-    Compare(Compare),
-    Negate,
-    /// No divisor is ever zero.
-    Arith(Arith),
-    /// Conditions and values in turn, then the value for when no condition holds.
-    Case,
-    /// The amount is never negative.
-    ShiftLeft,
-    ShiftRight,
-    Concat,
-    /// The bits from this one up, as many as the result is wide.
-    Slice(u32),
-    /// The same number in the result's sort, which is at least as wide.
-    Cast,
-    Temporal(Temporal),
-}
-
-/// What an expression mentions anywhere inside it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traits(u8);
-
-impl Traits {
-    pub const TEMPORAL: Traits = Traits(1);
-    pub const INPUT: Traits = Traits(2);
-    pub const NEXT: Traits = Traits(4);
-    pub const STUCK: Traits = Traits(8);
-    /// Counts or quantifiers.
-    pub const CLIENTS: Traits = Traits(16);
-    pub const HAZARD: Traits = Traits(32);
-    /// Anything that is not a constant.
-    pub const VARIES: Traits = Traits(64);
-    /// A quantifier with a temporal operator inside it.
-    pub const FOLLOWS: Traits = Traits(128);
-    /// What has a value at a step, and not in a state.
-    pub const STEP: Traits = Traits(Traits::INPUT.0 | Traits::NEXT.0);
-}
-
-impl BitOr for Traits {
-    type Output = Traits;
-
-    fn bitor(self, other: Traits) -> Traits {
-        Traits(self.0 | other.0)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Node {
-    pub op: Op,
-    pub args: Arc<[ExprId]>,
-    pub sort: Sort,
-    traits: Traits,
-    /// A bit for the level of each client variable that is bound outside this expression.
-    free_clients: u64,
-}
-
-impl Node {
-    /// Whether it has any of `traits`.
-    pub fn has(&self, traits: Traits) -> bool {
-        self.traits.0 & traits.0 != 0
-    }
-
-    /// Whether it has a value without a client being picked for some variable.
-    pub fn is_closed(&self) -> bool {
-        self.free_clients == 0
-    }
-
-    /// Whether it is a quantified formula that can be evaluated by itself, at one instant.
-    pub fn is_sentence(&self) -> bool {
-        matches!(self.op, Op::Quantified(..)) && self.is_closed() && !self.has(Traits::TEMPORAL)
-    }
-
-    pub fn free_variables(&self) -> u32 {
-        self.free_clients.count_ones()
-    }
-
-    pub fn constant(&self) -> Option<Value> {
-        if let Op::Const(value) = self.op {
-            Some(value)
-        } else {
-            None
-        }
-    }
-}
+use super::{BinderId, ExprId, Node, Op, Sort, Traits, TypeId, Value, VarId};
+use crate::operators::{Arith, Compare, Temporal};
 
 #[derive(Clone, Debug, Default)]
 pub struct Exprs {
@@ -203,18 +58,15 @@ impl Exprs {
 
     /// An [`Op::Is`]. With `is_input`, it says what the process does in a step.
     pub fn predicate(&mut self, index: usize, process: BinderId, is_input: bool) -> ExprId {
-        self.intern(
-            Op::Is(index, process),
-            &[],
-            Sort::Bool,
-            if is_input {
-                Traits::INPUT | Traits::VARIES
-            } else {
-                Traits::VARIES
-            },
-        )
+        let traits = if is_input {
+            Traits::INPUT | Traits::VARIES
+        } else {
+            Traits::VARIES
+        };
+        self.intern(Op::Is(index, process), &[], Sort::Bool, traits)
     }
 
+    /// `own` are the traits that the operation has by itself.
     fn intern(&mut self, op: Op, args: &[ExprId], sort: Sort, own: Traits) -> ExprId {
         let hash = self.hasher.hash_one((op, args, sort));
         let is_same =
@@ -222,41 +74,13 @@ impl Exprs {
         if let Some(&id) = self.ids.find(hash, is_same) {
             return id;
         }
-        let mut traits = args
-            .iter()
-            .fold(own, |traits, &arg| traits | self[arg].traits);
-        let mut free_clients = args
-            .iter()
-            .fold(0, |free, &arg| free | self[arg].free_clients);
-        match op {
-            Op::LastStep => traits.0 &= !Traits::STEP.0,
-            Op::Quantified(_, bound) => {
-                free_clients &= !(1 << bound.level);
-                traits = if self[args[0]].has(Traits::TEMPORAL) {
-                    traits | Traits::FOLLOWS
-                } else {
-                    traits
-                };
-            }
-            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => {
-                free_clients = 1 << client.level
-            }
-            Op::SameClient(one, other) => free_clients = 1 << one.level | 1 << other.level,
-            _ => {}
-        }
-        let id = ExprId(self.nodes.len() as u32);
+        let id = ExprId::new(self.nodes.len());
         match op {
             Op::Count(of) => self.set_weights(id, vec![(of, 1)]),
             Op::Define(_) => self.set_weights(id, self.weights(args[0]).to_vec()),
             _ => {}
         }
-        self.nodes.push(Node {
-            op,
-            args: args.into(),
-            sort,
-            traits,
-            free_clients,
-        });
+        self.nodes.push(self.new_node(op, args, sort, own));
         self.ids.insert_unique(hash, id, |other| {
             let node = &self.nodes[other.index()];
             self.hasher.hash_one((node.op, &*node.args, node.sort))
@@ -264,18 +88,51 @@ impl Exprs {
         id
     }
 
+    /// Works out what `op(args)` mentions, from what its operands do.
+    fn new_node(&self, op: Op, args: &[ExprId], sort: Sort, own: Traits) -> Node {
+        let mut traits = own;
+        let mut free_clients = 0;
+        for &arg in args {
+            traits = traits | self[arg].traits;
+            free_clients |= self[arg].free_clients;
+        }
+        match op {
+            Op::LastStep => traits = traits.without(Traits::STEP),
+            Op::Quantified(_, bound) => {
+                free_clients &= !(1 << bound.level);
+                if self[args[0]].has(Traits::TEMPORAL) {
+                    traits = traits | Traits::FOLLOWS;
+                }
+            }
+            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => {
+                free_clients = 1 << client.level
+            }
+            Op::SameClient(one, other) => free_clients = 1 << one.level | 1 << other.level,
+            _ => {}
+        }
+        Node {
+            op,
+            args: args.into(),
+            sort,
+            traits,
+            free_clients,
+        }
+    }
+
     /// The client variables that `id` reads and does not bind, outermost first.
     pub fn free_clients(&self, id: ExprId) -> Vec<BinderId> {
-        use itertools::Itertools;
-        let read = self
-            .cone_where([id], |id| !self[id].is_closed())
-            .into_iter()
-            .flat_map(|id| match self[id].op {
-                Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => vec![client],
-                Op::SameClient(one, other) => vec![one, other],
-                _ => Vec::new(),
-            });
-        read.filter(|client| self[id].free_clients >> client.level & 1 == 1)
+        let mut read = Vec::new();
+        for part in self.cone_where([id], |part| !self[part].is_closed()) {
+            match self[part].op {
+                Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => {
+                    read.push(client)
+                }
+                Op::SameClient(one, other) => read.extend([one, other]),
+                _ => {}
+            }
+        }
+        read.into_iter()
+            .filter(|client| self[id].free_clients >> client.level & 1 == 1)
             .unique()
             .sorted_by_key(|client| client.level)
             .collect()
@@ -331,7 +188,6 @@ impl Exprs {
     }
 
     fn junction(&mut self, op: Op, operands: impl IntoIterator<Item = ExprId>) -> ExprId {
-        use itertools::Itertools;
         let neutral = Value::from(op == Op::And);
         let operands = operands
             .into_iter()
@@ -364,30 +220,31 @@ impl Exprs {
 
     /// The number of `conditions` that hold.
     pub fn how_many(&mut self, conditions: &[ExprId]) -> ExprId {
-        use itertools::Itertools;
-        let ones = conditions
-            .iter()
-            .map(|&id| (self.add(Op::Cast, &[id], Sort::Int(0, 1)), 1))
-            .collect_vec();
-        let sum = ones.into_iter().tree_reduce(|(a, m), (b, n)| {
-            (
-                self.add(Op::Arith(Arith::Add), &[a, b], Sort::Int(0, m + n)),
-                m + n,
-            )
-        });
-        sum.map_or_else(|| self.int(0), |sum| sum.0)
+        // Each term comes with its highest value.
+        let mut terms = Vec::new();
+        for &condition in conditions {
+            terms.push((self.add(Op::Cast, &[condition], Sort::Int(0, 1)), 1));
+        }
+        let add = |(left, left_most), (right, right_most)| {
+            let most = left_most + right_most;
+            let sum = self.add(Op::Arith(Arith::Add), &[left, right], Sort::Int(0, most));
+            (sum, most)
+        };
+        match terms.into_iter().tree_reduce(add) {
+            Some((sum, _)) => sum,
+            None => self.int(0),
+        }
     }
 
     /// `#of op bound`.
     pub fn count_is(&mut self, of: TypeId, op: Compare, bound: i64) -> ExprId {
-        let (count, bound) = (
-            self.add(Op::Count(of), &[], Sort::Int(0, 0)),
-            self.int(bound),
-        );
+        let count = self.add(Op::Count(of), &[], Sort::Int(0, 0));
+        let bound = self.int(bound);
         self.compare(op, count, bound)
     }
 
-    /// The roots and what they are made of, operands first. What fails `wanted` is left out and not looked into.
+    /// The roots and what they are made of, operands first. What fails `wanted` is left out and
+    /// not looked into.
     pub fn cone_where(
         &self,
         roots: impl IntoIterator<Item = ExprId>,

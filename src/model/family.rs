@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{BinderId, Domain, ExprId, Model, Rule, Value, Var};
+use super::{BinderId, Domain, ExprId, Model, Rule, Var};
 use crate::source::Span;
 
 /// Instances in a stated order. `reduce::member` builds them, and an abstraction of them all.
@@ -45,15 +45,17 @@ pub struct Template {
 pub enum Crowd {
     /// Those of a protocol. They are finitely many, and each property is to be proved.
     Processes,
-    /// Those of a formula's domain, which may be infinite. Each property denies that a formula has a model.
+    /// Those of a formula's domain, which may be infinite. Each property denies that a formula
+    /// has a model.
     Elements,
 }
 
-/// What each process holds and does. The expressions here have one free variable, for the process.
+/// What each process holds and does. The expressions here have one free variable, for the
+/// process.
 #[derive(Clone, Debug, Default)]
 pub struct Population {
-    /// Each process's own variables: `Input`, `Free`, or `Stepped` and boolean. The first is a protocol's
-    /// control state.
+    /// Each process's own variables: `Input`, `Free`, or `Stepped` and boolean. The first is a
+    /// protocol's control state.
     pub locals: Vec<Var>,
     /// What holds of each process at the start.
     pub initial: Vec<ExprId>,
@@ -61,22 +63,15 @@ pub struct Population {
     pub steps: Vec<ExprId>,
     /// What holds of each process again and again.
     pub justice: Vec<ExprId>,
-    /// For each transition of a protocol, where it is written and that the process takes it in this step.
+    /// For each transition of a protocol, where it is written and that the process takes it in
+    /// this step.
     pub moves: Vec<(Span, ExprId)>,
     /// The variable that the expressions above use, unless they have their own.
     pub subject: Option<BinderId>,
 }
 
-/// That a local has a value. It is written `name(x)` or `name(x, argument)`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Predicate {
-    pub name: String,
-    pub argument: Option<String>,
-    pub local: usize,
-    pub value: Value,
-}
-
 impl Population {
+    /// Declares a local, and gives its index.
     pub fn add_local(&mut self, name: String, domain: Domain, rule: Rule) -> usize {
         self.locals.push(Var {
             name,
@@ -104,23 +99,5 @@ impl Population {
     pub fn predicate(&self, model: &mut Model, index: usize, process: BinderId) -> ExprId {
         let is_input = self.locals[model.predicates[index].local].is_input();
         model.exprs.predicate(index, process, is_input)
-    }
-}
-
-impl Model {
-    pub fn add_predicate(
-        &mut self,
-        name: &str,
-        argument: Option<&str>,
-        local: usize,
-        value: Value,
-    ) -> usize {
-        self.predicates.push(Predicate {
-            name: name.to_owned(),
-            argument: argument.map(str::to_owned),
-            local,
-            value,
-        });
-        self.predicates.len() - 1
     }
 }

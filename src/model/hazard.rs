@@ -3,16 +3,23 @@
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use super::{ExprId, Exprs, Model, Moment, Op, Rule, Sort, Temporal, Traits};
+use super::{ExprId, Exprs, Model, Moment, Node, Op, Rule, Sort, Temporal, Traits};
 
 /// The conditions under which expressions have no value.
 #[derive(Debug, Default)]
 pub struct Hazards {
+    /// For each expression with a hazard, when it has no value.
     undefined: HashMap<ExprId, ExprId>,
-    /// The expressions that must have a value, and when.
-    roots: Vec<(Moment, ExprId)>,
+    roots: Vec<Root>,
     /// An LTL formula: nothing undefined ever happens.
     pub formula: Option<ExprId>,
+}
+
+/// An expression that must have a value, and when.
+#[derive(Debug)]
+struct Root {
+    moment: Moment,
+    id: ExprId,
 }
 
 impl Hazards {
@@ -22,71 +29,73 @@ impl Hazards {
             roots: roots(model, formulas),
             ..Hazards::default()
         };
-        let exprs = &mut model.exprs;
         if hazards.roots.is_empty() {
             return hazards;
         }
-        for id in exprs.cone_with(hazards.roots.iter().map(|root| root.1), Traits::HAZARD) {
+        let exprs = &mut model.exprs;
+        for id in exprs.cone_with(hazards.roots.iter().map(|root| root.id), Traits::HAZARD) {
             let undefined = hazards.condition(exprs, id);
             hazards.undefined.insert(id, undefined);
         }
-        let [start, always, step] = [Moment::Start, Moment::Always, Moment::Step].map(|moment| {
-            let faulty = exprs.any(
-                hazards
-                    .roots
-                    .iter()
-                    .filter(|root| root.0 == moment)
-                    .map(|root| hazards.undefined[&root.1]),
-            );
-            exprs.not(faulty)
-        });
-        let step = if exprs[step].constant() == Some(1) {
-            step
-        } else {
-            exprs.test(Op::LastStep, &[step])
-        };
-        let throughout = exprs.all([always, step]);
-        let throughout = exprs.temporal(Temporal::Globally, &[throughout]);
-        hazards.formula = Some(exprs.all([start, throughout]));
+        hazards.formula = Some(hazards.never_undefined(exprs));
         hazards
     }
 
-    /// When `id` is undefined. An operand that does not decide the value may be undefined with no harm.
+    fn roots_at(&self, moment: Moment) -> impl Iterator<Item = ExprId> {
+        self.roots
+            .iter()
+            .filter(move |root| root.moment == moment)
+            .map(|root| root.id)
+    }
+
+    fn never_undefined(&self, exprs: &mut Exprs) -> ExprId {
+        let start = self.all_defined(exprs, Moment::Start);
+        let always = self.all_defined(exprs, Moment::Always);
+        let mut step = self.all_defined(exprs, Moment::Step);
+        if exprs[step].constant() != Some(1) {
+            step = exprs.test(Op::LastStep, &[step]);
+        }
+        let now = exprs.all([always, step]);
+        let throughout = exprs.temporal(Temporal::Globally, &[now]);
+        exprs.all([start, throughout])
+    }
+
+    /// Whether each root of `moment` has a value.
+    fn all_defined(&self, exprs: &mut Exprs, moment: Moment) -> ExprId {
+        let faulty = exprs.any(self.roots_at(moment).map(|id| self.undefined[&id]));
+        exprs.not(faulty)
+    }
+
+    /// When `id` is undefined. An operand that does not decide the value may be undefined with no
+    /// harm.
     fn condition(&self, exprs: &mut Exprs, id: ExprId) -> ExprId {
-        let (node, never) = (exprs[id].clone(), exprs.truth(false));
-        let faulty = |arg: &ExprId| self.undefined.get(arg).copied().unwrap_or(never);
-        let some_operand = exprs.any(node.args.iter().map(faulty));
+        let node = exprs[id].clone();
+        let never = exprs.truth(false);
+        let faulty = |arg: ExprId| self.undefined.get(&arg).copied().unwrap_or(never);
+        let some_operand = exprs.any(node.args.iter().copied().map(faulty));
         match node.op {
             Op::Hazard(_) => exprs.any([some_operand, node.args[1]]),
             Op::Case => {
                 // Each arm's faults count only if no earlier arm is taken.
                 let mut arms = Vec::new();
                 for arm in node.args.chunks(2) {
-                    match arm {
-                        [condition, value] if faulty(condition) == never => {
-                            arms.extend([*condition, faulty(value)])
-                        }
-                        [condition, value] => arms.extend([
-                            faulty(condition),
-                            exprs.truth(true),
-                            *condition,
-                            faulty(value),
-                        ]),
-                        _ => arms.push(faulty(&arm[0])),
+                    let &[condition, value] = arm else {
+                        arms.push(faulty(arm[0]));
+                        continue;
+                    };
+                    if faulty(condition) != never {
+                        arms.extend([faulty(condition), exprs.truth(true)]);
                     }
+                    arms.extend([condition, faulty(value)]);
                 }
                 exprs.test(Op::Case, &arms)
             }
             Op::And | Op::Or | Op::Implies if node.sort == Sort::Bool => {
                 let mut undecided = vec![some_operand];
-                for (place, arg) in node.args.iter().enumerate() {
+                for (place, &arg) in node.args.iter().enumerate() {
                     let true_is_neutral =
                         node.op == Op::And || (node.op == Op::Implies && place == 0);
-                    let neutral = if true_is_neutral {
-                        *arg
-                    } else {
-                        exprs.not(*arg)
-                    };
+                    let neutral = if true_is_neutral { arg } else { exprs.not(arg) };
                     undecided.push(exprs.any([neutral, faulty(arg)]));
                 }
                 exprs.all(undecided)
@@ -97,31 +106,25 @@ impl Hazards {
 
     /// Every condition that `culprit` may ask about.
     pub fn conditions(&self, exprs: &Exprs) -> Vec<ExprId> {
-        let cases = self
-            .undefined
-            .keys()
-            .map(|&id| &exprs[id])
-            .filter(|node| node.op == Op::Case);
-        cases
-            .flat_map(|case| case.args.iter().step_by(2))
-            .chain(self.undefined.values())
-            .copied()
-            .collect()
+        let mut conditions = Vec::new();
+        for &id in self.undefined.keys() {
+            if exprs[id].op == Op::Case {
+                conditions.extend(exprs[id].args.iter().step_by(2));
+            }
+        }
+        conditions.extend(self.undefined.values());
+        conditions
     }
 
-    /// The index in `Model::hazards` of a fault that happens at `moment`, where `holds` gives the truth of conditions.
+    /// The index in `Model::hazards` of a fault that happens at `moment`, where `holds` gives the
+    /// truth of conditions.
     pub fn culprit(
         &self,
         exprs: &Exprs,
         moment: Moment,
         mut holds: impl FnMut(ExprId) -> bool,
     ) -> Option<usize> {
-        let mut candidates = self
-            .roots
-            .iter()
-            .filter(|root| root.0 == moment)
-            .map(|root| root.1)
-            .collect_vec();
+        let mut candidates = self.roots_at(moment).collect_vec();
         let mut innermost = None;
         while let Some(id) = candidates
             .iter()
@@ -129,66 +132,72 @@ impl Hazards {
             .find(|id| self.undefined.get(id).is_some_and(|&faulty| holds(faulty)))
         {
             let node = &exprs[id];
-            candidates = node.args.to_vec();
-            match node.op {
-                Op::Hazard(site) => innermost = Some(site),
-                Op::Case => {
-                    let taken = node
-                        .args
-                        .chunks(2)
-                        .position(|arm| arm.len() == 1 || holds(arm[0]))?;
-                    let conditions = node.args.iter().step_by(2).take(taken + 1);
-                    candidates = conditions
-                        .chain(node.args.get(2 * taken + 1))
-                        .copied()
-                        .collect();
-                }
-                _ => {}
+            if let Op::Hazard(site) = node.op {
+                innermost = Some(site);
             }
+            candidates = evaluated_operands(node, &mut holds)?;
         }
         innermost
     }
 }
 
+/// All operands, but of a `Case` only the conditions up to the arm that is taken, and its value.
+fn evaluated_operands(node: &Node, mut holds: impl FnMut(ExprId) -> bool) -> Option<Vec<ExprId>> {
+    if node.op != Op::Case {
+        return Some(node.args.to_vec());
+    }
+    let mut arms = node.args.chunks(2);
+    let taken = arms.position(|arm| arm.len() == 1 || holds(arm[0]))?;
+    let conditions = node.args.iter().step_by(2).take(taken + 1);
+    let value = node.args.get(2 * taken + 1);
+    Some(conditions.chain(value).copied().collect())
+}
+
 /// The expressions with hazards that the model and the formulas evaluate.
-fn roots(model: &Model, formulas: impl Iterator<Item = ExprId>) -> Vec<(Moment, ExprId)> {
+fn roots(model: &Model, formulas: impl Iterator<Item = ExprId>) -> Vec<Root> {
     let exprs = &model.exprs;
-    let rules = model.vars.iter().filter_map(|var| match var.rule {
-        Rule::Derived(value) => Some((Moment::Always, value)),
-        Rule::Stepped(value) => Some((Moment::Step, value)),
-        _ => None,
-    });
-    let fairness = model
-        .justice
-        .iter()
-        .copied()
-        .chain(model.compassion.iter().flat_map(|&(p, q)| [p, q]));
-    let formulas = formulas.chain(fairness).collect_vec();
+    let mut roots = Vec::new();
+    let mut add = |moment, id: ExprId| {
+        if exprs[id].has(Traits::HAZARD) {
+            roots.push(Root { moment, id });
+        }
+    };
+    for var in &model.vars {
+        match var.rule {
+            Rule::Derived(value) => add(Moment::Always, value),
+            Rule::Stepped(value) => add(Moment::Step, value),
+            _ => {}
+        }
+    }
+    for &(moment, constraint) in &model.constraints {
+        add(moment, constraint);
+    }
+    let mut formulas = formulas.collect_vec();
+    formulas.extend(&model.justice);
+    for &(premise, conclusion) in &model.compassion {
+        formulas.extend([premise, conclusion]);
+    }
+    for atom in atoms(exprs, &formulas) {
+        if exprs[atom].has(Traits::STEP) {
+            add(Moment::Step, atom);
+        } else {
+            add(Moment::Always, atom);
+        }
+    }
+    roots
+}
+
+/// The largest parts of `formulas` that are about one instant and no particular client.
+fn atoms(exprs: &Exprs, formulas: &[ExprId]) -> Vec<ExprId> {
     let splits = |id: ExprId| {
-        exprs[id].has(Traits::TEMPORAL)
-            || exprs[id].op == Op::LastStep
-            || !exprs[id].is_closed()
-            || exprs[id].is_sentence()
+        let node = &exprs[id];
+        node.has(Traits::TEMPORAL)
+            || node.op == Op::LastStep
+            || !node.is_closed()
+            || node.is_sentence()
     };
     let structure = exprs.cone_where(formulas.iter().copied(), splits);
-    let atoms = structure
-        .iter()
-        .flat_map(|&id| exprs[id].args.iter())
-        .chain(&formulas)
-        .filter(|&&id| !splits(id));
-    let atoms = atoms.map(|&id| {
-        (
-            if exprs[id].has(Traits::STEP) {
-                Moment::Step
-            } else {
-                Moment::Always
-            },
-            id,
-        )
-    });
-    rules
-        .chain(model.constraints.iter().copied())
-        .chain(atoms)
-        .filter(|root| exprs[root.1].has(Traits::HAZARD))
-        .collect()
+    let operands = structure.iter().flat_map(|&id| exprs[id].args.iter());
+    let parts = operands.chain(formulas).copied();
+    parts.filter(|&id| !splits(id)).collect()
 }

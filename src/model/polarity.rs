@@ -32,7 +32,8 @@ pub fn need(op: Op, place: usize, truth: bool) -> Need {
     }
 }
 
-/// Whether one operand is enough to give `op` this truth. The operands can then share their clients.
+/// Whether one operand is enough to give `op` this truth. The operands can then share their
+/// clients.
 pub fn is_choice(op: Op, truth: bool) -> bool {
     matches!((op, truth), (Op::Or | Op::Implies, true) | (Op::And, false))
 }

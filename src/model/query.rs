@@ -15,7 +15,8 @@ pub enum Semantics {
     /// Counts have no upper bound
     #[default]
     Exact,
-    /// The MFSTL paper's bounded system: a count stops at 4 for each variable of its type in the formula
+    /// The MFSTL paper's bounded system: a count stops at 4 for each variable of its type in the
+    /// formula
     Paper,
 }
 
@@ -26,7 +27,8 @@ pub struct Query {
     pub formula: ExprId,
     /// Whether the model's assumptions and fairness apply.
     pub fair: bool,
-    /// Whether a finite counterexample counts only if it can go on for ever, which it may fail to do.
+    /// Whether a finite counterexample counts only if it can go on for ever, which it may fail
+    /// to do.
     pub must_go_on: bool,
     /// In the paper's semantics, where the count of each type stops.
     pub slots: Option<IndexVec<TypeId, u64>>,
@@ -47,7 +49,8 @@ impl Query {
         }
     }
 
-    /// The question behind a property; for `reach`, whether the condition is never met. `None` if it is unsupported.
+    /// The question behind a property; for `reach`, whether the condition is never met. `None` if
+    /// it is unsupported.
     pub fn of(
         model: &mut Model,
         property: PropertyId,
@@ -81,7 +84,8 @@ impl Query {
             return Ok(self);
         }
         if self.follows_clients(model) {
-            let message = "the paper's semantics cannot follow a client: it has no temporal operator inside a quantifier";
+            let message = "the paper's semantics cannot follow a client: it has no temporal \
+                           operator inside a quantifier";
             return Err(InputError::new(self.span, message)
                 .help("leave out `--semantics paper`, or pick other properties with -p"));
         }
@@ -92,10 +96,8 @@ impl Query {
     }
 
     pub fn follows_clients(&self, model: &Model) -> bool {
-        self.assumptions(model)
-            .iter()
-            .chain([&self.formula])
-            .any(|&id| model.exprs[id].has(Traits::FOLLOWS))
+        self.formulas(model)
+            .any(|id| model.exprs[id].has(Traits::FOLLOWS))
     }
 
     pub fn assumptions<'a>(&self, model: &'a Model) -> &'a [ExprId] {
@@ -112,25 +114,22 @@ impl Query {
 
     /// The formula, the assumptions, and the service's guards and updates.
     pub fn roots(&self, model: &Model) -> impl Iterator<Item = ExprId> {
-        self.assumptions(model)
-            .iter()
-            .copied()
-            .chain([self.formula])
-            .chain(self.service.expressions())
+        self.formulas(model).chain(self.service.expressions())
+    }
+
+    /// The assumptions, then the formula.
+    fn formulas(&self, model: &Model) -> impl Iterator<Item = ExprId> {
+        let assumptions = self.assumptions(model).iter().copied();
+        assumptions.chain([self.formula])
     }
 
     /// Four slots for each variable name of a type in the formula, as in section 4 of the paper.
     fn paper_slots(&self, model: &Model) -> IndexVec<TypeId, u64> {
-        let formulas = self
-            .assumptions(model)
-            .iter()
-            .copied()
-            .chain([self.formula]);
         let binder = |id: ExprId| match model.exprs[id].op {
             Op::Quantified(_, client) => Some(&model.binders[client.index as usize]),
             _ => None,
         };
-        let cone = model.exprs.cone_with(formulas, Traits::CLIENTS);
+        let cone = model.exprs.cone_with(self.formulas(model), Traits::CLIENTS);
         let variables = cone
             .into_iter()
             .filter_map(binder)

@@ -1,12 +1,14 @@
 //! The part of a model that clients see: control states, client types and transitions.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::{ExprId, StateId, TransitionId, TypeId, VarId};
 use crate::operators::{Event, Order};
 use crate::source::Span;
 
-/// Control states, client types and transitions. One enabled transition fires per step; with none, the service stutters.
+/// Control states, client types and transitions. One enabled transition fires per step; with none,
+/// the service stutters.
 #[derive(Clone, Debug)]
 pub struct Service {
     pub types: IndexVec<TypeId, String>,
@@ -77,8 +79,8 @@ impl Service {
     pub fn order(&self, of: TypeId) -> Order {
         self.orders
             .iter()
-            .find(|entry| entry.0 == of)
-            .map_or(Order::Any, |entry| entry.1)
+            .find(|&&(ordered, _)| ordered == of)
+            .map_or(Order::Any, |&(_, order)| order)
     }
 
     pub fn is_final(&self, state: StateId) -> bool {
@@ -98,22 +100,14 @@ impl Service {
 
     /// `tau`, or as in `ans front, req back`.
     pub fn events_of(&self, transition: &Transition) -> String {
-        let events = transition.events.iter().map(|&(event, of)| {
-            format!(
-                "{} {}",
-                if event == Event::Request {
-                    "req"
-                } else {
-                    "ans"
-                },
-                self.types[of]
-            )
-        });
         if transition.events.is_empty() {
-            "tau".to_owned()
-        } else {
-            events.collect::<Vec<_>>().join(", ")
+            return "tau".to_owned();
         }
+        let text = |&(event, of): &(Event, TypeId)| match event {
+            Event::Request => format!("req {}", self.types[of]),
+            Event::Answer => format!("ans {}", self.types[of]),
+        };
+        transition.events.iter().map(text).join(", ")
     }
 }
 
@@ -126,7 +120,7 @@ impl Transition {
     pub fn types(&self, event: Event) -> impl Iterator<Item = TypeId> {
         self.events
             .iter()
-            .filter(move |entry| entry.0 == event)
-            .map(|entry| entry.1)
+            .filter(move |&&(own, _)| own == event)
+            .map(|&(_, of)| of)
     }
 }

@@ -8,7 +8,8 @@ use super::{StateId, TransitionId, TypeId, Value, VarId};
 pub struct Witness {
     /// The first control state.
     pub start: StateId,
-    /// For each state, a value per variable. An input's is that of the step from there; a derived one's is not read.
+    /// For each state, a value per variable. An input's is that of the step from there; a derived
+    /// one's is not read.
     pub values: Vec<IndexVec<VarId, Value>>,
     /// For each state, the counts as an abstraction saw them. The replay does its own counting.
     pub abstract_counts: Vec<IndexVec<TypeId, Value>>,

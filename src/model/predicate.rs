@@ -1,0 +1,13 @@
+//! What a formula can say of one process.
+
+use super::Value;
+
+/// That a local has a value. It is written `name(x)` or `name(x, argument)`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Predicate {
+    pub name: String,
+    pub argument: Option<String>,
+    /// An index into `Population::locals`.
+    pub local: usize,
+    pub value: Value,
+}

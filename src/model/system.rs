@@ -1,0 +1,128 @@
+//! A system with its properties: what every input language is lowered to.
+
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+
+use super::{
+    Domain, ExprId, Exprs, Op, Predicate, Property, PropertyId, Rule, Service, TypeId, Value, Var,
+    VarId,
+};
+use crate::operators::Moment;
+use crate::source::{InputError, Sources, Span};
+
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    pub sources: Arc<Sources>,
+    pub notation: Notation,
+    pub stepping: Stepping,
+    pub exprs: Exprs,
+    /// The values of all enumerations.
+    pub symbols: Vec<String>,
+    pub vars: IndexVec<VarId, Var>,
+    /// The names behind [`Op::Define`].
+    pub defines: Vec<String>,
+    pub binders: Vec<Binder>,
+    /// The meanings of [`Op::Is`].
+    pub predicates: Vec<Predicate>,
+    /// The faults behind [`Op::Hazard`].
+    pub hazards: Vec<InputError>,
+    pub service: Arc<Service>,
+    /// Conditions on the first state, on every state, and on every step.
+    pub constraints: Vec<(Moment, ExprId)>,
+    /// Where the first constraint that can block a step is written.
+    pub first_blocker: Option<Span>,
+    /// A run counts only if it meets each of these LTL formulas.
+    pub assumptions: Vec<ExprId>,
+    /// A run counts only if each of these holds at infinitely many steps.
+    pub justice: Vec<ExprId>,
+    /// A run counts only if, where the first holds at infinitely many steps, so does the second.
+    pub compassion: Vec<(ExprId, ExprId)>,
+    pub properties: IndexVec<PropertyId, Property>,
+    pub warnings: Vec<InputError>,
+}
+
+/// How a model's expressions are spelt when they are shown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Notation {
+    #[default]
+    Service,
+    /// As a service's, but a variable has no type.
+    Processes,
+    Smv,
+}
+
+/// What makes a step of a model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Stepping {
+    /// One of the service's transitions fires, and nothing else changes a variable.
+    #[default]
+    Transitions,
+    /// The variables' rules and the constraints. A service, if there is one, only counts clients.
+    Rules,
+}
+
+/// A quantified client variable.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Binder {
+    pub name: String,
+    pub client_type: TypeId,
+}
+
+impl Model {
+    /// Declares a variable, and gives its value.
+    pub fn add_var(
+        &mut self,
+        name: String,
+        domain: Domain,
+        start: Option<i64>,
+        rule: Rule,
+    ) -> ExprId {
+        let sort = domain.sort();
+        let id = self.vars.push(Var {
+            name,
+            domain,
+            start: start.map(Into::into),
+            rule,
+        });
+        if rule == Rule::Input {
+            self.exprs.input(id, sort)
+        } else {
+            self.exprs.add(Op::Var(id), &[], sort)
+        }
+    }
+
+    /// Declares a predicate, and gives its index.
+    pub fn add_predicate(
+        &mut self,
+        name: &str,
+        argument: Option<&str>,
+        local: usize,
+        value: Value,
+    ) -> usize {
+        self.predicates.push(Predicate {
+            name: name.to_owned(),
+            argument: argument.map(str::to_owned),
+            local,
+            value,
+        });
+        self.predicates.len() - 1
+    }
+
+    /// Whether some infinite runs may not count.
+    pub fn restricts_runs(&self) -> bool {
+        !(self.assumptions.is_empty() && self.justice.is_empty() && self.compassion.is_empty())
+    }
+
+    pub fn constraints_at(&self, moment: Moment) -> impl Iterator<Item = ExprId> {
+        self.constraints
+            .iter()
+            .filter(move |&&(when, _)| when == moment)
+            .map(|&(_, condition)| condition)
+    }
+
+    /// Whether a state can be without a successor. Only `TRANS` and `INVAR` can cause that.
+    pub fn may_have_dead_ends(&self) -> bool {
+        self.first_blocker.is_some()
+    }
+}
