@@ -10,7 +10,8 @@ pub enum Member {
     Only,
     /// The instance with this many processes.
     Size(usize),
-    /// One with the runs of all instances, and more. A proof holds for them all, and a run may not be real.
+    /// One with the runs of all instances, and more. A proof holds for them all, and a run may not
+    /// be real.
     Abstraction(Domains),
 }
 
@@ -26,13 +27,15 @@ impl Member {
     }
 }
 
+/// A member, as an ordinary model.
 pub struct Built {
     pub model: Model,
     /// What stands there for each of the properties that were asked for.
     pub properties: Vec<PropertyId>,
 }
 
-/// The `member` of `family` that these properties are checked on. `None` if the family has no such member.
+/// The `member` of `family` that these properties are checked on. `None` if the family has no such
+/// member.
 pub fn build(
     family: &Family,
     member: Member,

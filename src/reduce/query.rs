@@ -48,69 +48,77 @@ impl UnfoldedQuery {
     }
 
     pub fn new(model: &mut Model, written: Query) -> Result<UnfoldedQuery, InputError> {
-        let span = written.span;
-        let types = &written.service.types;
-        let inherited = |of: TypeId| {
-            written
-                .service
-                .inherited
-                .get(of)
-                .copied()
-                .unwrap_or_default()
-        };
-        let mut query = UnfoldedQuery {
-            thresholds: types.indices().map(|of| inherited(of).threshold).collect(),
-            quantified: types
-                .indices()
-                .map(|of| inherited(of).is_quantified)
-                .collect(),
-            probes: Vec::new(),
-            unfolded: HashMap::new(),
-            written,
-        };
-        let written = model.exprs.cone_with(query.roots(model), Traits::CLIENTS);
-        let sentences = written
-            .iter()
-            .copied()
-            .filter(|&id| model.exprs[id].is_sentence())
-            .collect_vec();
-        let mut unfolder = Unfolder::new(
-            &mut model.exprs,
-            &model.binders,
-            query.written.slots.as_deref(),
-        );
-        for sentence in sentences {
-            let unfolded = unfolder.sentence(sentence).map_err(|TooLarge| {
-                InputError::new(
-                    span,
-                    "a quantified sentence that this depends on is too large to unfold",
-                )
-                .help("to count clients, compare `#T` with a number")
-            })?;
-            query.unfolded.insert(sentence, unfolded);
-        }
+        let mut query = UnfoldedQuery::inheriting(written);
+        let about_clients = model.exprs.cone_with(query.roots(model), Traits::CLIENTS);
+        query.unfold_sentences(model, &about_clients)?;
         let unfolded = model
             .exprs
             .cone_with(query.unfolded.values().copied(), Traits::CLIENTS);
-        for id in written.into_iter().chain(unfolded) {
-            match (model.exprs[id].op, &model.exprs[id].args[..]) {
-                (Op::Quantified(_, client), _) => {
-                    query.quantified[model.binders[client.index as usize].client_type] = true
-                }
-                (Op::Answered(of), _) => query.quantified[of] = true,
-                (Op::Compare(op), &[left, right]) => {
-                    query.raise_thresholds(&model.exprs, op, left, right)
-                }
-                _ => {}
-            }
+        for id in about_clients.into_iter().chain(unfolded) {
+            query.distinguish(model, id);
         }
-        // No step of a loop tests a segment that changes in that loop, so a segment may grow from any count.
+        // No step of a loop tests a segment that changes in that loop, so a segment may grow from
+        // any count.
         let first_segment = query.thresholds.next_idx() - query.written.service.segments;
         query.thresholds[first_segment..].raw.fill(0);
         Ok(query)
     }
 
-    /// A query whose system can serve all of `queries`; `None` if their counts stop at different bounds.
+    /// With nothing unfolded, and only the distinctions that its service has inherited.
+    fn inheriting(written: Query) -> UnfoldedQuery {
+        let service = &written.service;
+        let mut thresholds = IndexVec::new();
+        let mut quantified = IndexVec::new();
+        for of in service.types.indices() {
+            let inherited = service.inherited.get(of).copied().unwrap_or_default();
+            thresholds.push(inherited.threshold);
+            quantified.push(inherited.is_quantified);
+        }
+        UnfoldedQuery {
+            written,
+            thresholds,
+            quantified,
+            probes: Vec::new(),
+            unfolded: HashMap::new(),
+        }
+    }
+
+    /// Unfolds those of `ids` that are sentences.
+    fn unfold_sentences(&mut self, model: &mut Model, ids: &[ExprId]) -> Result<(), InputError> {
+        let too_large = |TooLarge| {
+            let message = "a quantified sentence that this depends on is too large to unfold";
+            InputError::new(self.written.span, message)
+                .help("to count clients, compare `#T` with a number")
+        };
+        let is_sentence = |&id: &ExprId| model.exprs[id].is_sentence();
+        let sentences = ids.iter().copied().filter(is_sentence).collect_vec();
+        let slots = self.written.slots.as_deref();
+        let mut unfolder = Unfolder::new(&mut model.exprs, &model.binders, slots);
+        for sentence in sentences {
+            let unfolded = unfolder.sentence(sentence).map_err(too_large)?;
+            self.unfolded.insert(sentence, unfolded);
+        }
+        Ok(())
+    }
+
+    /// Records what the operation of `id` can tell of the clients.
+    fn distinguish(&mut self, model: &Model, id: ExprId) {
+        let node = &model.exprs[id];
+        match (node.op, &node.args[..]) {
+            (Op::Quantified(_, client), _) => {
+                let of = model.binders[client.index as usize].client_type;
+                self.quantified[of] = true;
+            }
+            (Op::Answered(of), _) => self.quantified[of] = true,
+            (Op::Compare(op), &[left, right]) => {
+                self.raise_thresholds(&model.exprs, op, left, right)
+            }
+            _ => {}
+        }
+    }
+
+    /// A query whose system can serve all of `queries`; `None` if their counts stop at different
+    /// bounds.
     pub fn joint(queries: &[UnfoldedQuery]) -> Option<UnfoldedQuery> {
         let mut joint = queries
             .iter()
@@ -122,33 +130,27 @@ impl UnfoldedQuery {
             }
             joint.written.fair |= query.fair;
             joint.unfolded.extend(&query.unfolded);
-            joint
-                .quantified
-                .iter_mut()
-                .zip(&query.quantified)
-                .for_each(|(joint, own)| *joint |= own);
+            for (joint, own) in joint.quantified.iter_mut().zip(&query.quantified) {
+                *joint |= own;
+            }
         }
         Some(joint)
     }
 
     /// Makes each threshold so high that one count at its threshold settles `left op right`.
     fn raise_thresholds(&mut self, exprs: &Exprs, op: Compare, left: ExprId, right: ExprId) {
-        let (Sort::Int(left_low, left_high), Sort::Int(right_low, right_high)) =
-            (exprs[left].sort, exprs[right].sort)
-        else {
+        let Sort::Int(left_low, left_high) = exprs[left].sort else {
             return;
         };
+        let Sort::Int(right_low, right_high) = exprs[right].sort else {
+            return;
+        };
+        let kept = exprs.weights(left).iter().copied();
         let moved = exprs
             .weights(right)
             .iter()
             .map(|&(of, weight)| (of, -weight));
-        let weights = exprs
-            .weights(left)
-            .iter()
-            .copied()
-            .chain(moved)
-            .into_grouping_map()
-            .sum();
+        let weights = kept.chain(moved).into_grouping_map().sum();
         for (of, weight) in weights {
             // The comparison as `sum op bound`, with positive weights and the bound at its highest.
             let (op, bound) = if weight > 0 {

@@ -1,3 +1,5 @@
+//! Holds the unfolding against trying every client.
+
 use itertools::iproduct;
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
@@ -14,8 +16,11 @@ enum Sentence {
     Same(usize, usize),
     Not(Box<Sentence>),
     Join(&'static str, Box<Sentence>, Box<Sentence>),
-    /// "For all" or "exists", and the type.
-    Bind(bool, usize, Box<Sentence>),
+    Bind {
+        for_all: bool,
+        of: usize,
+        body: Box<Sentence>,
+    },
 }
 
 fn sentence(g: &mut Gen, scope: &mut Vec<usize>, size: usize) -> Sentence {
@@ -25,9 +30,14 @@ fn sentence(g: &mut Gen, scope: &mut Vec<usize>, size: usize) -> Sentence {
         scope.push(of);
         let body = sentence(g, scope, size.saturating_sub(1));
         scope.pop();
-        return Sentence::Bind(bool::arbitrary(g), of, Box::new(body));
+        return Sentence::Bind {
+            for_all: bool::arbitrary(g),
+            of,
+            body: Box::new(body),
+        };
     }
-    let (one, other) = (usize::arbitrary(g) % scope.len(), scope.len() - 1);
+    let one = usize::arbitrary(g) % scope.len();
+    let other = scope.len() - 1;
     match choice % 7 {
         0 if size > 0 => Sentence::Not(Box::new(sentence(g, scope, size - 1))),
         _ if size > 0 => {
@@ -51,6 +61,14 @@ impl Arbitrary for Sentence {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+struct Client {
+    of: usize,
+    /// The pending clients come first, then the one just answered, then the empty slots.
+    number: u64,
+}
+
+/// One instant. Each array has an entry for each type.
 struct World {
     flag: bool,
     pending: [u64; 2],
@@ -68,23 +86,21 @@ impl Sentence {
             Sentence::Same(x, y) => format!("(x{x} = x{y})"),
             Sentence::Not(inner) => format!("!{}", inner.text(depth)),
             Sentence::Join(op, a, b) => format!("({} {op} {})", a.text(depth), b.text(depth)),
-            Sentence::Bind(all, of, body) => {
-                format!(
-                    "({} x{depth}:t{of}) {}",
-                    if *all { "forall" } else { "exists" },
-                    body.text(depth + 1)
-                )
+            Sentence::Bind { for_all, of, body } => {
+                let quantifier = if *for_all { "forall" } else { "exists" };
+                format!("({quantifier} x{depth}:t{of}) {}", body.text(depth + 1))
             }
         }
     }
 
     /// By trying every client.
-    fn holds(&self, world: &World, scope: &[(usize, u64)]) -> bool {
+    fn holds(&self, world: &World, scope: &[Client]) -> bool {
         match self {
             Sentence::Flag => world.flag,
-            Sentence::Req(x) => scope[*x].1 < world.pending[scope[*x].0],
+            Sentence::Req(x) => scope[*x].number < world.pending[scope[*x].of],
             Sentence::Ans(x) => {
-                scope[*x].1 == world.pending[scope[*x].0] && world.answered[scope[*x].0]
+                let Client { of, number } = scope[*x];
+                number == world.pending[of] && world.answered[of]
             }
             Sentence::Same(x, y) => scope[*x] == scope[*y],
             Sentence::Not(inner) => !inner.holds(world, scope),
@@ -94,10 +110,14 @@ impl Sentence {
                 ("->", a, b) => !a || b,
                 (_, a, b) => a == b,
             },
-            Sentence::Bind(all, of, body) => {
-                let mut truths = (0..world.range[*of])
-                    .map(|client| body.holds(world, &[scope, &[(*of, client)]].concat()));
-                if *all {
+            &Sentence::Bind {
+                for_all,
+                of,
+                ref body,
+            } => {
+                let mut truths = (0..world.range[of])
+                    .map(|number| body.holds(world, &[scope, &[Client { of, number }]].concat()));
+                if for_all {
                     truths.all(|truth| truth)
                 } else {
                     truths.any(|truth| truth)
@@ -142,42 +162,41 @@ fn value(model: &Model, query: &UnfoldedQuery, id: ExprId, world: &World) -> i12
     }
 }
 
+/// Worlds with low counts, and with high ones or those that nearly fill the `slots`.
+fn worlds(slots: Option<&[u64]>) -> Vec<World> {
+    let high = |of: usize| slots.map_or([4, 6], |slots| [slots[of] - 2, slots[of] - 1]);
+    let first_counts = [0, 1, 2, 3].into_iter().chain(high(0));
+    let second_counts = [0, 1].into_iter().chain(high(1));
+    let mut worlds = Vec::new();
+    for (first, second, bits) in iproduct!(first_counts, second_counts, 0..8) {
+        let pending = [first, second];
+        let answered = [bits & 1 != 0, bits & 2 != 0];
+        let range = |of: usize| match slots {
+            Some(slots) => slots[of],
+            None => pending[of] + u64::from(answered[of]),
+        };
+        worlds.push(World {
+            flag: bits & 4 != 0,
+            pending,
+            answered,
+            range: std::array::from_fn(range),
+        });
+    }
+    worlds
+}
+
 #[test]
 fn the_unfolding_agrees_with_trying_every_client() {
     fn property(sentence: Sentence, paper: bool) -> bool {
-        let (model, query) = unfold(
-            &sentence.text(0),
-            if paper {
-                Semantics::Paper
-            } else {
-                Semantics::Exact
-            },
-        );
-        let slots = query.slots.clone().map(|slots| slots.raw);
-        let near_full = |of: usize| {
-            slots
-                .as_ref()
-                .map_or([4, 6], |slots| [slots[of] - 2, slots[of] - 1])
+        let semantics = if paper {
+            Semantics::Paper
+        } else {
+            Semantics::Exact
         };
-        iproduct!(
-            [0, 1, 2, 3].into_iter().chain(near_full(0)),
-            [0, 1].into_iter().chain(near_full(1)),
-            0..8
-        )
-        .all(|(a, b, bits)| {
-            let (pending, answered) = ([a, b], [bits & 1 != 0, bits & 2 != 0]);
-            let range = [0, 1].map(|of| {
-                slots
-                    .as_ref()
-                    .map_or(pending[of] + u64::from(answered[of]), |slots| slots[of])
-            });
-            let world = World {
-                flag: bits & 4 != 0,
-                pending,
-                answered,
-                range,
-            };
-            (value(&model, &query, query.formula, &world) == 1) == sentence.holds(&world, &[])
+        let (model, query) = unfold(&sentence.text(0), semantics);
+        let slots = query.slots.as_ref().map(|slots| slots.as_raw_slice());
+        worlds(slots).iter().all(|world| {
+            (value(&model, &query, query.formula, world) == 1) == sentence.holds(world, &[])
         })
     }
     QuickCheck::new()
@@ -202,13 +221,9 @@ fn at_most_n_pending_unfolds_to_a_formula_of_linear_size() {
         );
         let (model, query) = unfold(&sentence, Semantics::Exact);
         assert_eq!(query.thresholds.raw, [variables, 0]);
-        assert!(
-            model
-                .exprs
-                .cone_where(query.unfolded.values().copied(), |_| true)
-                .len() as u64
-                <= 4 * variables
-        );
+        let roots = query.unfolded.values().copied();
+        let size = model.exprs.cone_where(roots, |_| true).len();
+        assert!(size as u64 <= 4 * variables);
     }
 }
 
@@ -222,10 +237,7 @@ fn a_threshold_is_the_least_count_that_settles_every_comparison() {
         ("2 * #t0 + #t1 > 4", [3, 5]),
         ("10 - #t1 > 2 + 1", [0, 7]),
     ] {
-        assert_eq!(
-            unfold(atom, Semantics::Exact).1.thresholds.raw,
-            thresholds,
-            "{atom}"
-        );
+        let (_, query) = unfold(atom, Semantics::Exact);
+        assert_eq!(query.thresholds.raw, thresholds, "{atom}");
     }
 }
