@@ -1,83 +1,59 @@
-//! Rewrites a formula so that each followed quantifier speaks of one client that is chosen at the start.
+//! Rewrites a formula so that each followed quantifier speaks of one client, chosen at the start.
 
 use hashbrown::HashMap;
-use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
+use super::chosen::{Chosen, InUse, share};
 use super::queue::{Queue, Slot};
 use crate::model::polarity::{Need, is_choice, need};
-use crate::model::{
-    BinderId, Compare, Domain, ExprId, Exprs, Model, Op, Quantifier, Rule, Traits, TypeId,
-};
+use crate::model::{BinderId, Compare, Domain, ExprId, Model, Node, Op, Quantifier, Rule, Traits};
 use crate::reduce::unfold::{Pick, Status, TooLarge, Unfolder};
-
-/// A client chosen at the start: its type, and its number among those of the type.
-type Chosen = (TypeId, usize);
-/// Per type, how many chosen clients are in use.
-pub type InUse = IndexVec<TypeId, usize>;
-
-/// The most chosen clients of each type that are in use once `id` has been given `truth`.
-pub fn count(
-    model: &Model,
-    id: ExprId,
-    truth: bool,
-    known: &mut HashMap<(ExprId, bool), InUse>,
-) -> InUse {
-    let (node, mut total) = (&model.exprs[id], index_vec![0; model.service.types.len()]);
-    if !node.has(Traits::FOLLOWS) {
-        return total;
-    }
-    if let Some(total) = known.get(&(id, truth)) {
-        return total.clone();
-    }
-    if let Op::Quantified(_, client) = node.op {
-        total[model.binders[client.index as usize].client_type] = 1;
-    }
-    for (place, &arg) in node.args.iter().enumerate() {
-        let own = count(
-            model,
-            arg,
-            need(node.op, place, truth) == Need::Once(true),
-            known,
-        );
-        total.iter_mut().zip(own).for_each(|(total, own)| {
-            *total = if is_choice(node.op, truth) {
-                own.max(*total)
-            } else {
-                own + *total
-            }
-        });
-    }
-    known.insert((id, truth), total.clone());
-    total
-}
 
 pub struct Rewriter<'a> {
     model: &'a mut Model,
     queues: &'a [Queue],
-    /// Each chosen client's slot. It is a variable that never changes, so two chosen clients may be one.
+    /// Each chosen client's slot, from 1. It is a variable that never changes, so two chosen
+    /// clients may be one.
     slots: HashMap<Chosen, ExprId>,
-    done: HashMap<Task, (ExprId, InUse)>,
+    done: HashMap<Task, Rewritten>,
 }
 
 /// The arguments of `rewrite`.
-type Task = (ExprId, bool, Vec<Chosen>, InUse);
+#[derive(PartialEq, Eq, Hash)]
+struct Task {
+    id: ExprId,
+    truth: bool,
+    scope: Vec<Chosen>,
+    in_use: InUse,
+}
+
+/// What comes of a [`Task`].
+struct Rewritten {
+    formula: ExprId,
+    in_use: InUse,
+}
+
+/// One way that a free variable can stand.
+struct Standing {
+    /// When it stands so.
+    condition: ExprId,
+    pick: Pick,
+}
 
 impl<'a> Rewriter<'a> {
     pub fn new(model: &'a mut Model, queues: &'a [Queue]) -> Rewriter<'a> {
         let mut slots = HashMap::new();
         for queue in queues {
-            for number in 0..queue.slots.len() {
-                let (name, last) = (
-                    format!("{}.choice{}", model.service.types[queue.of], number + 1),
-                    queue.slots.len() as i64,
-                );
-                let slot = if last == 1 {
+            let of = queue.of;
+            let size = queue.slots.len();
+            for number in 0..size {
+                let slot = if size == 1 {
                     model.exprs.int(1)
                 } else {
-                    model.add_var(name, Domain::Range(1, last), None, Rule::Kept)
+                    let name = format!("{}.choice{}", model.service.types[of], number + 1);
+                    model.add_var(name, Domain::Range(1, size as i64), None, Rule::Kept)
                 };
-                slots.insert((queue.of, number), slot);
+                slots.insert(Chosen { of, number }, slot);
             }
         }
         Rewriter {
@@ -88,7 +64,8 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// A formula that some choice of clients gives `truth` exactly where `id` has it. `scope` has the clients by level.
+    /// A formula that some choice of clients gives `truth` exactly where `id` has it. `scope` has
+    /// the clients by level.
     pub fn rewrite(
         &mut self,
         id: ExprId,
@@ -96,112 +73,120 @@ impl<'a> Rewriter<'a> {
         scope: &[Chosen],
         in_use: &mut InUse,
     ) -> Result<ExprId, TooLarge> {
-        let node = self.model.exprs[id].clone();
+        let node = &self.model.exprs[id];
         if node.is_closed() && !node.has(Traits::FOLLOWS) {
             return Ok(id);
         }
-        let key = (id, truth, scope.to_vec(), in_use.clone());
-        if let Some((result, after)) = self.done.get(&key) {
-            in_use.clone_from(after);
-            return Ok(*result);
-        }
-        let result = match node.op {
-            Op::IsPending(client) => {
-                self.in_slot(scope[usize::from(client.level)], |slot| slot.is_pending)
-            }
-            Op::IsAnswered(client) => self.in_slot(scope[usize::from(client.level)], |slot| {
-                slot.is_just_answered
-            }),
-            Op::SameClient(one, other) => self.same(
-                scope[usize::from(one.level)],
-                scope[usize::from(other.level)],
-            ),
-            Op::Quantified(quantifier, client) if node.has(Traits::TEMPORAL) => {
-                let of = self.model.binders[client.index as usize].client_type;
-                let chosen = (of, in_use[of]);
-                in_use[of] += 1;
-                let body =
-                    self.rewrite(node.args[0], truth, &client.bind(scope, chosen), in_use)?;
-                let live = [Status::Pending, Status::Answered]
-                    .map(|status| self.has_status(chosen, status));
-                let live = self.model.exprs.any(live);
-                self.model.exprs.test(
-                    if quantifier == Quantifier::Exists {
-                        Op::And
-                    } else {
-                        Op::Implies
-                    },
-                    &[live, body],
-                )
-            }
-            Op::Quantified(..) => self.by_cases(
-                id,
-                &self.model.exprs.free_clients(id),
-                scope,
-                &mut Vec::new(),
-            )?,
-            Op::Define(_) => self.rewrite(node.args[0], truth, scope, in_use)?,
-            op => {
-                let (before, mut args) = (in_use.clone(), Vec::new());
-                for (place, &arg) in node.args.iter().enumerate() {
-                    let mut own = if is_choice(op, truth) {
-                        before.clone()
-                    } else {
-                        in_use.clone()
-                    };
-                    args.push(self.rewrite(
-                        arg,
-                        need(op, place, truth) == Need::Once(true),
-                        scope,
-                        &mut own,
-                    )?);
-                    in_use
-                        .iter_mut()
-                        .zip(own)
-                        .for_each(|(most, own)| *most = own.max(*most));
-                }
-                self.model.exprs.test(op, &args)
-            }
+        let task = Task {
+            id,
+            truth,
+            scope: scope.to_vec(),
+            in_use: in_use.clone(),
         };
-        self.done.insert(key, (result, in_use.clone()));
-        Ok(result)
+        if let Some(rewritten) = self.done.get(&task) {
+            in_use.clone_from(&rewritten.in_use);
+            return Ok(rewritten.formula);
+        }
+        let formula = self.rewrite_anew(id, truth, scope, in_use)?;
+        let in_use = in_use.clone();
+        self.done.insert(task, Rewritten { formula, in_use });
+        Ok(formula)
     }
 
+    fn rewrite_anew(
+        &mut self,
+        id: ExprId,
+        truth: bool,
+        scope: &[Chosen],
+        in_use: &mut InUse,
+    ) -> Result<ExprId, TooLarge> {
+        let node = self.model.exprs[id].clone();
+        let chosen = |variable: BinderId| scope[usize::from(variable.level)];
+        match node.op {
+            Op::IsPending(client) => Ok(self.is_pending(chosen(client))),
+            Op::IsAnswered(client) => Ok(self.is_just_answered(chosen(client))),
+            Op::SameClient(one, other) => Ok(self.same(chosen(one), chosen(other))),
+            Op::Quantified(quantifier, variable) if node.has(Traits::TEMPORAL) => {
+                let of = self.model.binders[variable.index as usize].client_type;
+                let number = in_use[of];
+                in_use[of] += 1;
+                let client = Chosen { of, number };
+                let scope = variable.bind(scope, client);
+                let body = self.rewrite(node.args[0], truth, &scope, in_use)?;
+                Ok(self.restrict(quantifier, client, body))
+            }
+            Op::Quantified(..) => {
+                let free = self.model.exprs.free_clients(id);
+                self.by_cases(id, &free, scope, &mut Vec::new())
+            }
+            Op::Define(_) => self.rewrite(node.args[0], truth, scope, in_use),
+            _ => self.rewrite_operands(&node, truth, scope, in_use),
+        }
+    }
+
+    /// Alternatives all start from the same clients in use. Other operands each take further ones.
+    fn rewrite_operands(
+        &mut self,
+        node: &Node,
+        truth: bool,
+        scope: &[Chosen],
+        in_use: &mut InUse,
+    ) -> Result<ExprId, TooLarge> {
+        let before = in_use.clone();
+        let mut args = Vec::new();
+        for (place, &arg) in node.args.iter().enumerate() {
+            let mut own = if is_choice(node.op, truth) {
+                before.clone()
+            } else {
+                in_use.clone()
+            };
+            let own_truth = need(node.op, place, truth) == Need::Once(true);
+            args.push(self.rewrite(arg, own_truth, scope, &mut own)?);
+            share(in_use, &own);
+        }
+        Ok(self.model.exprs.test(node.op, &args))
+    }
+
+    /// What `quantifier` makes of a `body` about `chosen`: it ranges only over live clients.
+    fn restrict(&mut self, quantifier: Quantifier, chosen: Chosen, body: ExprId) -> ExprId {
+        let pending = self.is_pending(chosen);
+        let answered = self.is_just_answered(chosen);
+        let exprs = &mut self.model.exprs;
+        let live = exprs.any([pending, answered]);
+        match quantifier {
+            Quantifier::Exists => exprs.test(Op::And, &[live, body]),
+            Quantifier::Forall => exprs.test(Op::Implies, &[live, body]),
+        }
+    }
+
+    /// Whether the slot of `chosen` meets `condition`.
     fn in_slot(&mut self, chosen: Chosen, condition: fn(&Slot) -> ExprId) -> ExprId {
-        let (exprs, number) = (&mut self.model.exprs, self.slots[&chosen]);
-        let slots = self
-            .queues
-            .iter()
-            .filter(|queue| queue.of == chosen.0)
-            .flat_map(|queue| &queue.slots);
-        let case = |exprs: &mut Exprs, slot, value| {
-            let is_here = exprs[number]
-                .constant()
-                .is_none()
-                .then(|| exprs.equals(number, value));
-            exprs.all(is_here.into_iter().chain([condition(slot)]))
-        };
-        let cases = slots
-            .zip(1..)
-            .map(|(slot, value)| case(exprs, slot, value))
-            .collect_vec();
+        let exprs = &mut self.model.exprs;
+        let own_number = self.slots[&chosen];
+        let queue = self.queues.iter().filter(|queue| queue.of == chosen.of);
+        let mut cases = Vec::new();
+        for (slot, number) in queue.flat_map(|queue| &queue.slots).zip(1..) {
+            if exprs[own_number].constant().is_some() {
+                cases.push(condition(slot));
+            } else {
+                let is_here = exprs.equals(own_number, number);
+                cases.push(exprs.all([is_here, condition(slot)]));
+            }
+        }
         exprs.any(cases)
     }
 
-    fn same(&mut self, one: Chosen, other: Chosen) -> ExprId {
-        let exprs = &mut self.model.exprs;
-        if one == other || one.0 != other.0 {
-            exprs.truth(one == other)
-        } else {
-            exprs.compare(Compare::Eq, self.slots[&one], self.slots[&other])
-        }
+    fn is_pending(&mut self, chosen: Chosen) -> ExprId {
+        self.in_slot(chosen, |slot| slot.is_pending)
+    }
+
+    fn is_just_answered(&mut self, chosen: Chosen) -> ExprId {
+        self.in_slot(chosen, |slot| slot.is_just_answered)
     }
 
     fn has_status(&mut self, chosen: Chosen, status: Status) -> ExprId {
-        let [pending, answered] = [
-            self.in_slot(chosen, |slot| slot.is_pending),
-            self.in_slot(chosen, |slot| slot.is_just_answered),
-        ];
+        let pending = self.is_pending(chosen);
+        let answered = self.is_just_answered(chosen);
         let live = self.model.exprs.any([pending, answered]);
         match status {
             Status::Pending => pending,
@@ -210,7 +195,17 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    /// Unfolds the quantifiers of `id` once for each way that its `free` variables can stand, given the first `picks`.
+    fn same(&mut self, one: Chosen, other: Chosen) -> ExprId {
+        let exprs = &mut self.model.exprs;
+        if one == other || one.of != other.of {
+            exprs.truth(one == other)
+        } else {
+            exprs.compare(Compare::Eq, self.slots[&one], self.slots[&other])
+        }
+    }
+
+    /// Unfolds the quantifiers of `id` once for each way that its `free` variables can stand, given
+    /// the first `picks`.
     fn by_cases(
         &mut self,
         id: ExprId,
@@ -219,39 +214,11 @@ impl<'a> Rewriter<'a> {
         picks: &mut Vec<Pick>,
     ) -> Result<ExprId, TooLarge> {
         let Some(&variable) = free.get(picks.len()) else {
-            return Unfolder::new(&mut self.model.exprs, &self.model.binders, None)
-                .with_picks(id, picks);
+            let mut unfolder = Unfolder::new(&mut self.model.exprs, &self.model.binders, None);
+            return unfolder.with_picks(id, picks);
         };
-        let chosen = |variable: BinderId| scope[usize::from(variable.level)];
-        let earlier = picks
-            .iter()
-            .unique_by(|pick| pick.number)
-            .copied()
-            .collect_vec();
-        let mut options = earlier
-            .iter()
-            .map(|&pick| {
-                (
-                    self.same(chosen(pick.variable), chosen(variable)),
-                    Pick { variable, ..pick },
-                )
-            })
-            .collect_vec();
-        let is_known = self.model.exprs.any(options.iter().map(|option| option.0));
-        let is_new = self.model.exprs.not(is_known);
-        for status in [Status::Pending, Status::Answered, Status::Absent] {
-            let has_status = self.has_status(chosen(variable), status);
-            options.push((
-                self.model.exprs.all([is_new, has_status]),
-                Pick {
-                    variable,
-                    status,
-                    number: picks.len() as u8,
-                },
-            ));
-        }
         let mut cases = Vec::new();
-        for (condition, pick) in options {
+        for Standing { condition, pick } in self.standings(variable, scope, picks) {
             if self.model.exprs[condition].constant() != Some(0) {
                 picks.push(pick);
                 let value = self.by_cases(id, free, scope, picks)?;
@@ -260,5 +227,35 @@ impl<'a> Rewriter<'a> {
             }
         }
         Ok(self.model.exprs.any(cases))
+    }
+
+    /// The client of `variable` is that of one of the earlier `picks`, or a new one of some status.
+    fn standings(&mut self, variable: BinderId, scope: &[Chosen], picks: &[Pick]) -> Vec<Standing> {
+        let chosen = |variable: BinderId| scope[usize::from(variable.level)];
+        let mut standings = Vec::new();
+        for &earlier in picks.iter().unique_by(|pick| pick.number) {
+            standings.push(Standing {
+                condition: self.same(chosen(earlier.variable), chosen(variable)),
+                pick: Pick {
+                    variable,
+                    ..earlier
+                },
+            });
+        }
+        let is_earlier = standings.iter().map(|standing| standing.condition);
+        let is_known = self.model.exprs.any(is_earlier);
+        let is_new = self.model.exprs.not(is_known);
+        for status in [Status::Pending, Status::Answered, Status::Absent] {
+            let has_status = self.has_status(chosen(variable), status);
+            standings.push(Standing {
+                condition: self.model.exprs.all([is_new, has_status]),
+                pick: Pick {
+                    variable,
+                    status,
+                    number: picks.len() as u8,
+                },
+            });
+        }
+        standings
     }
 }

@@ -17,10 +17,12 @@ pub struct Queue {
     pub of: TypeId,
     order: Order,
     pub slots: Vec<Slot>,
-    /// The counts of the other clients: before the first slot, and after each. Under `any` there is just one.
+    /// The counts of the other clients: before the first slot, and after each. Under `any` there is
+    /// just one.
     segments: Vec<TypeId>,
 }
 
+/// The place of one followed client.
 pub struct Slot {
     status: VarId,
     pub is_pending: ExprId,
@@ -29,59 +31,70 @@ pub struct Slot {
 }
 
 /// One way for a request or an answer to go.
-#[derive(Clone)]
 pub struct Way {
     guard: ExprId,
     taker: Taker,
 }
 
+/// The part of a queue that an event is for.
 #[derive(Clone, Copy)]
 enum Taker {
     Slot(usize),
     Segment(TypeId),
 }
 
+impl Slot {
+    /// Declares the variables of the slot with this number, for the type with this name.
+    fn new(model: &mut Model, name: &str, number: usize) -> Slot {
+        let status = model.vars.next_idx();
+        let value = model.add_var(
+            format!("{name}.followed{number}"),
+            Domain::Range(AWAITED, ANSWERED),
+            Some(AWAITED),
+            Rule::Kept,
+        );
+        let is_awaited = model.exprs.equals(value, AWAITED.into());
+        let is_pending = model.exprs.equals(value, PENDING.into());
+        let is_answered = model.exprs.equals(value, ANSWERED.into());
+        // It lags by a step, which tells the instant of the answer from later ones.
+        let is_gone = model.add_var(
+            format!("{name}.gone{number}"),
+            Domain::Bool,
+            Some(0),
+            Rule::Stepped(is_answered),
+        );
+        let is_still_here = model.exprs.not(is_gone);
+        Slot {
+            status,
+            is_pending,
+            is_just_answered: model.exprs.all([is_answered, is_still_here]),
+            is_awaited,
+        }
+    }
+}
+
 impl Queue {
-    /// Adds its variables to `model`, and its counts to `service`.
-    pub fn new(model: &mut Model, service: &mut Service, of: TypeId, slots: usize) -> Queue {
-        let (name, order) = (service.types[of].clone(), service.order(of));
-        let segments = (0..=if order == Order::Any { 0 } else { slots }).map(|after| {
-            service.segments += 1;
-            service.types.push(if order == Order::Any {
-                format!("{name}.others")
-            } else {
-                format!("{name}.segment{after}")
-            })
-        });
-        let segments = segments.collect();
-        let slots = (1..=slots).map(|number| {
-            let status = model.vars.next_idx();
-            let value = model.add_var(
-                format!("{name}.followed{number}"),
-                Domain::Range(AWAITED, ANSWERED),
-                Some(AWAITED),
-                Rule::Kept,
-            );
-            let [is_awaited, is_pending, is_answered] =
-                [AWAITED, PENDING, ANSWERED].map(|status| model.exprs.equals(value, status.into()));
-            let is_gone = model.add_var(
-                format!("{name}.gone{number}"),
-                Domain::Bool,
-                Some(0),
-                Rule::Stepped(is_answered),
-            );
-            let lately = [is_answered, model.exprs.not(is_gone)];
-            Slot {
-                status,
-                is_pending,
-                is_just_answered: model.exprs.all(lately),
-                is_awaited,
+    /// A queue with `size` slots. Adds its variables to `model`, and its counts to `service`.
+    pub fn new(model: &mut Model, service: &mut Service, of: TypeId, size: usize) -> Queue {
+        let name = service.types[of].clone();
+        let order = service.order(of);
+        let mut segments = Vec::new();
+        if order == Order::Any {
+            segments.push(service.types.push(format!("{name}.others")));
+        } else {
+            for after in 0..=size {
+                segments.push(service.types.push(format!("{name}.segment{after}")));
             }
-        });
+        }
+        service.segments += segments.len();
+        let mut slots = Vec::new();
+        for number in 1..=size {
+            slots.push(Slot::new(model, &name, number));
+        }
         Queue {
             of,
             order,
-            slots: slots.collect(),
+            slots,
             segments,
         }
     }
@@ -120,50 +133,57 @@ impl Queue {
     /// Whether just the first `count` slots have been taken.
     fn has_arrived(&self, exprs: &mut Exprs, count: usize) -> ExprId {
         let (taken, free) = self.slots.split_at(count);
-        let last_is_taken = taken.last().map(|last| exprs.not(last.is_awaited));
-        let next_is_free = free.first().map(|next| next.is_awaited);
-        exprs.all(last_is_taken.into_iter().chain(next_is_free))
+        let mut conditions = Vec::new();
+        if let Some(last) = taken.last() {
+            conditions.push(exprs.not(last.is_awaited));
+        }
+        if let Some(next) = free.first() {
+            conditions.push(next.is_awaited);
+        }
+        exprs.all(conditions)
     }
 
-    /// Whether the segment after the first `count` slots is the top of the stack. A client that has left no
-    /// longer divides the others, so equal stacks have equal segments.
+    /// Whether the segment after the first `count` slots is the top of the stack. A client that has
+    /// left no longer divides the others, so equal stacks have equal segments.
     fn is_on_top(&self, exprs: &mut Exprs, count: usize) -> ExprId {
         let (below, above) = self.slots.split_at(count);
-        let mut conditions = above
-            .iter()
-            .map(|slot| exprs.not(slot.is_pending))
-            .collect_vec();
-        conditions.extend(below.last().map(|slot| slot.is_pending));
+        let mut conditions = Vec::new();
+        for slot in above {
+            conditions.push(exprs.not(slot.is_pending));
+        }
+        if let Some(last) = below.last() {
+            conditions.push(last.is_pending);
+        }
         exprs.all(conditions)
     }
 
     /// An answer goes to the first part of the queue that is not empty, to the last, or to any.
     fn ways_out(&self, exprs: &mut Exprs) -> Vec<Way> {
-        let parts = self
-            .segments
-            .iter()
-            .copied()
-            .map(Taker::Segment)
-            .interleave((0..self.slots.len()).map(Taker::Slot));
-        let mut parts = parts.collect_vec();
+        let segments = self.segments.iter().copied().map(Taker::Segment);
+        let slots = (0..self.slots.len()).map(Taker::Slot);
+        let mut parts = segments.interleave(slots).collect_vec();
         if self.order == Order::Lifo {
             parts.reverse();
         }
+        let mut ways = Vec::new();
+        // That each part which is served earlier is empty.
         let mut passed = Vec::new();
-        let ways = parts.into_iter().map(|taker| {
-            let (is_there, own) = match taker {
-                Taker::Slot(slot) => (
-                    self.slots[slot].is_pending,
-                    Some(self.slots[slot].is_pending),
-                ),
-                // The answer itself needs a client in the segment.
-                Taker::Segment(segment) => (exprs.count_is(segment, Compare::Ge, 1), None),
+        for taker in parts {
+            let is_there = match taker {
+                Taker::Slot(slot) => self.slots[slot].is_pending,
+                Taker::Segment(segment) => exprs.count_is(segment, Compare::Ge, 1),
             };
-            let guard = exprs.all(passed.iter().copied().chain(own));
-            passed.extend((self.order != Order::Any).then(|| exprs.not(is_there)));
-            Way { guard, taker }
-        });
-        ways.collect()
+            let guard = match taker {
+                Taker::Slot(_) => exprs.all(passed.iter().copied().chain([is_there])),
+                // The answer itself needs a client in the segment.
+                Taker::Segment(_) => exprs.all(passed.iter().copied()),
+            };
+            ways.push(Way { guard, taker });
+            if self.order != Order::Any {
+                passed.push(exprs.not(is_there));
+            }
+        }
+        ways
     }
 
     /// Makes `transition` go this way. Returns the slot that the event is for, if any.
@@ -181,14 +201,13 @@ impl Queue {
                 None
             }
             Taker::Slot(slot) => {
-                let value = exprs.int(if event == Event::Request {
-                    PENDING
-                } else {
-                    ANSWERED
-                });
+                let status = match event {
+                    Event::Request => PENDING,
+                    Event::Answer => ANSWERED,
+                };
                 transition.updates.push(Update {
                     var: self.slots[slot].status,
-                    value,
+                    value: exprs.int(status),
                     fits: None,
                     span: transition.span,
                 });
@@ -197,33 +216,27 @@ impl Queue {
         }
     }
 
-    /// How the type's count, as far as `threshold`, is tied to its parts. An abstraction of the counts would lose that.
+    /// How the type's count, as far as `threshold`, is tied to its parts. An abstraction of the
+    /// counts would lose that.
     pub fn invariants(&self, exprs: &mut Exprs, threshold: u64) -> Vec<ExprId> {
-        let segments = self
-            .segments
-            .iter()
-            .map(|&segment| exprs.count_is(segment, Compare::Ge, 1))
-            .collect_vec();
+        let mut segments = Vec::new();
+        for &segment in &self.segments {
+            segments.push(exprs.count_is(segment, Compare::Ge, 1));
+        }
         let some_others = exprs.any(segments.iter().copied());
-        let parts = self
-            .slots
-            .iter()
-            .map(|slot| slot.is_pending)
-            .chain(segments)
-            .collect_vec();
+        let slots = self.slots.iter().map(|slot| slot.is_pending);
+        let parts = slots.chain(segments).collect_vec();
         let occupied = exprs.how_many(&parts);
-        let ties = (1..=threshold.clamp(1, parts.len() as u64) as i64).flat_map(|least| {
-            let (counted, least) = (
-                exprs.count_is(self.of, Compare::Ge, least),
-                exprs.int(least),
-            );
+        // Each occupied part holds a client, and only a segment can hold more than one.
+        let mut invariants = Vec::new();
+        for least in 1..=threshold.clamp(1, parts.len() as u64) as i64 {
+            let counted = exprs.count_is(self.of, Compare::Ge, least);
+            let least = exprs.int(least);
             let seen = exprs.compare(Compare::Ge, occupied, least);
             let explained = exprs.any([seen, some_others]);
-            [
-                exprs.test(Op::Implies, &[seen, counted]),
-                exprs.test(Op::Implies, &[counted, explained]),
-            ]
-        });
-        ties.collect()
+            invariants.push(exprs.test(Op::Implies, &[seen, counted]));
+            invariants.push(exprs.test(Op::Implies, &[counted, explained]));
+        }
+        invariants
     }
 }
