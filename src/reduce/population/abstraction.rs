@@ -1,20 +1,22 @@
-//! One finite model with the runs of every instance: it keeps only which classes of processes are occupied.
+//! One finite model with the runs of every instance: it keeps only which classes of processes are
+//! occupied.
 
 use hashbrown::HashMap;
+use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::classes::{Classes, Values};
-use super::expand::{Expander, Frame, Member};
+use super::classes::{Classes, Move, Values, assigned};
+use super::expand::{Expander, TooLarge};
 use super::marks::{Marks, demand, stored};
+use super::party::{Party, PartyId, each};
+use super::plain::{Plain, without_temporal_quantifiers};
 use super::progress;
 use super::rules::{ProcessRules, claims, locals_in_use, settle};
-use super::skolem::Skolem;
-use super::tableau::Tableau;
+use super::sides::{Side, Sides};
 use crate::describe;
-use crate::model::polarity::Need;
 use crate::model::{
-    Claim, Compare, Domain, ExprId, Exprs, Model, Moment, Op, Paths, Population, Property,
-    PropertyId, Quantifier, Sort, Template, Traits,
+    Compare, Domain, ExprId, Exprs, Model, Moment, Op, Population, PropertyId, Sort, Template,
+    Traits,
 };
 
 /// The numbers of processes that an abstraction stands for.
@@ -25,111 +27,38 @@ pub enum Domains {
     All,
 }
 
-/// The protocol with a `reach` for each state, that some process is in it; then one for each transition, that some
-/// process has just taken it.
-pub fn with_moves_as_goals(template: &Template) -> Option<Template> {
-    let mut template = template.clone();
-    let Template {
-        shared: model,
-        population,
-        ..
-    } = &mut template;
-    let subject = population.subject?;
-    let someone = Op::Quantified(Quantifier::Exists, subject);
-    let mut goals = Vec::new();
-    // A protocol's first predicates are its control states.
-    for (state, span) in model.service.state_spans.clone().into_iter_enumerated() {
-        let is_there = population.predicate(model, state.index(), subject);
-        goals.push((span, model.exprs.test(someone, &[is_there])));
-    }
-    for &(span, takes) in &population.moves {
-        let fires = model.exprs.test(someone, &[takes]);
-        let rests = model.exprs.not(fires);
-        let rested = model.exprs.test(Op::LastStep, &[rests]);
-        goals.push((span, model.exprs.not(rested)));
-    }
-    let reach = |(span, goal)| Property {
-        name: String::new(),
-        claim: Claim::Reach(goal),
-        paths: Paths::All,
-        service: model.service.clone(),
-        span,
-    };
-    model.properties = goals.into_iter().map(reach).collect();
-    Some(template)
-}
-
 /// The abstraction for these properties. `None` if there is none, or it is too large.
 pub fn abstraction(
-    template: &Template,
+    written: &Template,
     properties: &[PropertyId],
     domains: Domains,
 ) -> Option<Model> {
-    let (plain, followed) = without_temporal_quantifiers(template, properties)?;
-    let locals = locals_in_use(&plain, properties);
-    let Template {
-        shared: mut model,
-        population,
-        ..
-    } = plain;
+    let Plain { template, followed } = without_temporal_quantifiers(written, properties)?;
+    let locals = locals_in_use(&template, properties);
+    let mut model = template.shared;
+    let population = template.population;
     let rules = ProcessRules::new(&mut model, &population, &locals);
     let initial = model.exprs.all(rules.initial);
     let step = model.exprs.all(rules.steps);
     let graph = Classes::new(&model, &population, &locals, initial, step)?;
-    let most = highest_count(
-        &model.exprs,
-        [initial, step]
-            .into_iter()
-            .chain(model.assumptions.clone())
-            .chain(claims(&model, properties)),
-    );
-    let names = graph
-        .classes
-        .iter()
-        .map(|class| format!("some({})", class_name(&model, &population, class)))
-        .collect_vec();
-    let occupied = Marks::new(&mut model, &graph, names, graph.initial);
-    let (classes, moves) = (graph.classes.len(), graph.moves.len());
-    let members = [members(&mut model.exprs, &graph, &occupied), followed].concat();
-    let mut expander = Expander::new(&mut model, members, most);
-    (expander.domain, expander.actors) = (0..classes, classes..classes + moves);
-    count_states(&mut expander, &template.shared, most);
-    for (class, &[is_occupied, _]) in occupied.classes.iter().enumerate().take(graph.initial) {
-        let allowed = expander.about(initial, Frame::Before, class).ok()?;
-        demand(expander.model, Moment::Start, is_occupied, allowed);
-    }
-    let allowed: Vec<ExprId> = expander
-        .actors
-        .clone()
-        .map(|member| expander.about(step, Frame::Before, member))
-        .try_collect()
-        .ok()?;
-    let justice = population
-        .justice
-        .iter()
-        .copied()
-        .filter(|_| domains == Domains::Finite);
-    let met = justice
-        .map(|id| {
-            (0..classes)
-                .map(|class| expander.about(id, Frame::Before, class).ok())
-                .collect()
-        })
-        .collect::<Option<Vec<Vec<ExprId>>>>()?;
+    let most = highest_count(&model, properties, &[initial, step]);
+    let occupied = occupation(&mut model, &population, &graph);
+
+    let mut expander = expander(&mut model, &graph, &occupied, followed, most);
+    count_states(&mut expander, &written.shared, most);
+    restrict_start(&mut expander, &graph, initial).ok()?;
+    let allowed = expander.about_each(step, expander.actors.clone()).ok()?;
+    let met = match domains {
+        Domains::Finite => justice_by_class(&mut expander, &population).ok()?,
+        Domains::All => Vec::new(),
+    };
     let taken = occupied.taken(&mut expander.model.exprs, &allowed);
-    let own_justice = follow(
-        &mut expander,
-        &template.population,
-        &population,
-        &graph,
-        &taken,
-    )?;
+    let own_rules = rules_of_followed(&written.population, &population);
+    let own_justice = follow(&mut expander, &own_rules, &graph, &taken).ok()?;
     let formulas = expander.shared_parts(properties).ok()?;
+
     model.justice.extend(own_justice);
-    let sources = occupied.classes.iter().map(|class| class[0]).collect_vec();
-    let someone = model.exprs.any(sources.iter().copied());
-    model.constraints.push((Moment::Start, someone));
-    occupied.flow(&mut model, &graph, &sources, &taken, |_, _| None);
+    move_crowd(&mut model, &graph, &occupied, &taken);
     if domains == Domains::Finite {
         progress::wait_for_all(&mut model, &graph, &occupied, &taken, &met);
         progress::stop_leaks(&mut model, &graph, &taken);
@@ -138,223 +67,184 @@ pub fn abstraction(
     Some(model)
 }
 
-/// The template with followed processes, and a tableau for the temporal quantifiers that need more than one.
-fn without_temporal_quantifiers(
-    template: &Template,
-    properties: &[PropertyId],
-) -> Option<(Template, Vec<Member>)> {
-    let written = &template.shared;
-    let mut plain = template.clone();
-    let Template {
-        shared: model,
-        population,
-        ..
-    } = &mut plain;
-    let locals = locals_in_use(template, properties);
-    let is_reach = |&property: &PropertyId| written.properties[property].claim.seeks_a_run();
-    // A `reach` ignores the assumptions.
-    let assumed = if properties.iter().all(is_reach) {
-        &[][..]
-    } else {
-        &written.assumptions
+/// A count so high that no comparison in `rules`, the assumptions or `properties` tells it from a
+/// higher one; 0 if there is none.
+fn highest_count(model: &Model, properties: &[PropertyId], rules: &[ExprId]) -> i64 {
+    let exprs = &model.exprs;
+    let size = |&operand: &ExprId| match exprs[operand].sort {
+        Sort::Int(low, high) => low.abs().max(high.abs()),
+        _ => 0,
     };
-
-    let mut skolem = Skolem::new(model, population, &locals);
-    let formulas = claims(written, properties)
-        .into_iter()
-        .map(|id| skolem.rewrite(id, Need::Once(false), &[]));
-    let formulas: Vec<ExprId> = formulas.collect::<Option<_>>()?;
-    let assumptions = assumed
-        .iter()
-        .map(|&id| skolem.rewrite(id, Need::Once(true), &[]));
-    let assumptions: Vec<ExprId> = assumptions.collect::<Option<_>>()?;
-    let followed = skolem.followed;
-
-    let mut tableau = Tableau::new(model, population);
-    let formulas: Vec<ExprId> = formulas
-        .into_iter()
-        .map(|id| tableau.rewrite(id, false))
-        .collect::<Option<_>>()?;
-    let assumptions: Vec<ExprId> = assumptions
-        .into_iter()
-        .map(|id| tableau.rewrite(id, false))
-        .collect::<Option<_>>()?;
-    let steps = template
-        .population
-        .steps
-        .iter()
-        .map(|&id| without_equality(written, id, &mut tableau));
-    let steps: Vec<ExprId> = steps.collect::<Option<_>>()?;
-    model.assumptions = [assumptions, tableau.ties].concat();
-    population.steps.splice(..steps.len(), steps);
-    for (property, formula) in properties.iter().zip(formulas) {
-        model.properties[*property].claim = if is_reach(property) {
-            Claim::Reach(formula)
-        } else {
-            Claim::Ltl(formula)
-        };
-    }
-    Some((plain, followed))
-}
-
-/// One for each class, then one for each move.
-fn members(exprs: &mut Exprs, graph: &Classes, occupied: &Marks) -> Vec<Member> {
-    let classes = graph
-        .classes
-        .iter()
-        .zip(&occupied.classes)
-        .map(|(class, &exists)| (exists, [class; 2]));
-    let moves = graph
-        .moves
-        .iter()
-        .zip(&occupied.chosen)
-        .map(|(it, &chosen)| ([chosen; 2], [&it.values, &graph.classes[it.to]]));
-    let mut constants = |values: &Values| {
-        values
-            .iter()
-            .enumerate()
-            .filter_map(|(local, value)| Some((local, exprs.scalar((*value)?))))
-            .collect()
-    };
-    classes
-        .chain(moves)
-        .map(|(exists, values)| Member {
-            exists,
-            values: values.map(&mut constants),
-        })
-        .collect()
-}
-
-/// Makes each followed process one of the crowd: it obeys the rules, and its move is among those taken. Gives their justice.
-fn follow(
-    expander: &mut Expander<'_>,
-    written: &Population,
-    rewritten: &Population,
-    graph: &Classes,
-    taken: &[ExprId],
-) -> Option<Vec<ExprId>> {
-    // The tableau's locals and rules come after the template's, and are not for a followed process.
-    let steps = rewritten.steps[..written.steps.len()].to_vec();
-    let (population, mut justice) = (
-        Population {
-            steps,
-            ..written.clone()
-        },
-        Vec::new(),
-    );
-    for process in expander.actors.end..expander.members.len() {
-        justice.extend(expander.govern(process, &population).ok()?);
-        let (member, exprs) = (&expander.members[process], &mut expander.model.exprs);
-        let matches = graph.moves.iter().zip(taken).map(|(it, &taken)| {
-            let values = [&it.values, &graph.classes[it.to]]
-                .into_iter()
-                .zip(0..)
-                .flat_map(|(values, after)| {
-                    values
-                        .iter()
-                        .enumerate()
-                        .filter_map(move |(local, value)| Some((local, (*value)?, after)))
-                });
-            let own = values
-                .filter(|it| member.values[0].contains_key(&it.0))
-                .map(|(local, value, after)| member.has(exprs, local, value, after));
-            let parts = own.chain([taken]).collect_vec();
-            exprs.all(parts)
-        });
-        let matches = matches.collect_vec();
-        let is_taken = exprs.any(matches);
-        expander.model.constraints.push((Moment::Step, is_taken));
-    }
-    Some(justice)
-}
-
-/// A rule's own `X` stays, but its guards are rewritten like any formula.
-fn without_equality(template: &Model, rule: ExprId, tableau: &mut Tableau<'_>) -> Option<ExprId> {
-    let exprs = &template.exprs;
-    let mut done = HashMap::new();
-    for id in exprs.cone_where([rule], |id| !exprs[id].is_closed()) {
-        let args = exprs[id]
-            .args
-            .iter()
-            .map(|arg| {
-                done.get(arg)
-                    .copied()
-                    .or_else(|| tableau.rewrite(*arg, false))
-            })
-            .collect::<Option<Vec<_>>>()?;
-        done.insert(
-            id,
-            if args.is_empty() {
-                id
-            } else {
-                tableau.model.exprs.test(exprs[id].op, &args)
-            },
-        );
-    }
-    done.get(&rule)
-        .copied()
-        .or_else(|| tableau.rewrite(rule, false))
-}
-
-/// A count so high that no comparison in `roots` tells it from a higher one; 0 if there is none.
-fn highest_count(exprs: &Exprs, roots: impl Iterator<Item = ExprId>) -> i64 {
-    let size = |&side: &ExprId| {
-        if let Sort::Int(low, high) = exprs[side].sort {
-            low.abs().max(high.abs())
-        } else {
-            0
+    let roots = [rules, &model.assumptions, &claims(model, properties)].concat();
+    let mut highest = 0;
+    for id in exprs.cone_with(roots, Traits::CLIENTS) {
+        if let Op::Compare(_) = exprs[id].op {
+            let beyond = exprs[id].args.iter().map(size).fold(1, i64::saturating_add);
+            highest = highest.max(beyond);
         }
-    };
-    let comparisons = exprs
-        .cone_with(roots, Traits::CLIENTS)
-        .into_iter()
-        .map(|id| &exprs[id])
-        .filter(|node| matches!(node.op, Op::Compare(_)));
-    comparisons
-        .map(|node| node.args.iter().map(size).fold(1, i64::saturating_add))
-        .max()
-        .unwrap_or(0)
+    }
+    highest
 }
 
-fn class_name(model: &Model, population: &Population, values: &Values) -> String {
-    let parts = population
-        .locals
-        .iter()
-        .zip(values)
-        .filter_map(|(local, value)| match (&local.domain, (*value)?) {
-            (Domain::Bool, value) => (value != 0).then(|| local.name.clone()),
-            (domain, value) => Some(describe::value(model, value, domain.sort())),
+/// A bit for each class: some process is in it.
+fn occupation(model: &mut Model, population: &Population, graph: &Classes) -> Marks {
+    let name = |class| format!("some({})", class_name(model, population, class));
+    let names = graph.classes.iter().map(name).collect();
+    Marks::new(model, graph, names, graph.initial)
+}
+
+fn class_name(model: &Model, population: &Population, class: &Values) -> String {
+    let mut parts = Vec::new();
+    for (local, value) in assigned(class) {
+        let local = &population.locals[local];
+        if local.domain != Domain::Bool {
+            parts.push(describe::value(model, value, local.domain.sort()));
+        } else if value != 0 {
+            parts.push(local.name.clone());
+        }
+    }
+    parts.join(", ")
+}
+
+/// Its parties are the classes, which are its domain; then the moves, which are its actors; then
+/// the `followed` processes.
+fn expander<'a>(
+    model: &'a mut Model,
+    graph: &Classes,
+    occupied: &Marks,
+    followed: Vec<Party>,
+    most: i64,
+) -> Expander<'a> {
+    let mut parties: IndexVec<PartyId, Party> = IndexVec::new();
+    for (class, &exists) in graph.classes.iter().zip(&occupied.classes) {
+        let values = Sides::both(constants(&mut model.exprs, class));
+        parties.push(Party { exists, values });
+    }
+    let first_move = parties.next_idx();
+    for (edge, &chosen) in graph.moves.iter().zip(&occupied.chosen) {
+        let before = constants(&mut model.exprs, &edge.values);
+        let after = constants(&mut model.exprs, &graph.classes[edge.to]);
+        parties.push(Party {
+            exists: Sides::both(chosen),
+            values: Sides { before, after },
         });
-    parts.collect_vec().join(", ")
+    }
+    let first_followed = parties.next_idx();
+    parties.extend(followed);
+    let mut expander = Expander::new(model, parties, most);
+    expander.domain = PartyId::new(0)..first_move;
+    expander.actors = first_move..first_followed;
+    expander
+}
+
+fn constants(exprs: &mut Exprs, values: &Values) -> HashMap<usize, ExprId> {
+    let mut constants = HashMap::new();
+    for (local, value) in assigned(values) {
+        constants.insert(local, exprs.scalar(value));
+    }
+    constants
 }
 
 /// Gives each control state a count that may be anything, but is 0 just if the state is empty.
-fn count_states(expander: &mut Expander<'_>, template: &Model, most: i64) {
-    for (state, name) in template
-        .service
-        .types
-        .iter_enumerated()
-        .filter(|_| most > 0)
-    {
-        let count = stored(
-            expander.model,
-            format!("#{name}"),
-            Domain::Range(0, most),
-            None,
-        );
-        expander.counts.push(count);
-        // A protocol's first predicates are its control states.
-        let classes = expander
-            .domain
-            .clone()
-            .map(|class| expander.is_in(class, state.index(), 0))
-            .collect_vec();
-        let exprs = &mut expander.model.exprs;
-        let (zero, someone) = (exprs.int(0), exprs.any(classes));
-        let is_positive = exprs.compare(Compare::Gt, count[0], zero);
-        expander
-            .model
-            .constraints
-            .push((Moment::Always, exprs.test(Op::Iff, &[is_positive, someone])));
+fn count_states(expander: &mut Expander<'_>, written: &Model, most: i64) {
+    if most == 0 {
+        return;
     }
+    for (state, name) in written.service.types.iter_enumerated() {
+        let domain = Domain::Range(0, most);
+        let count = stored(expander.model, format!("#{name}"), domain, None);
+        expander.counts.push(count);
+        let classes = expander.who_is_in(state, Side::Before);
+        let exprs = &mut expander.model.exprs;
+        let zero = exprs.int(0);
+        let someone = exprs.any(classes);
+        let is_positive = exprs.compare(Compare::Gt, count.before, zero);
+        let agree = exprs.test(Op::Iff, &[is_positive, someone]);
+        expander.model.constraints.push((Moment::Always, agree));
+    }
+}
+
+/// Demands that each class that is occupied at the start meets `initial`.
+fn restrict_start(
+    expander: &mut Expander<'_>,
+    graph: &Classes,
+    initial: ExprId,
+) -> Result<(), TooLarge> {
+    for class in each(&expander.domain).take(graph.initial) {
+        let is_occupied = expander.parties[class].exists.before;
+        let allowed = expander.about(initial, class)?;
+        demand(expander.model, Moment::Start, is_occupied, allowed);
+    }
+    Ok(())
+}
+
+/// For each of a process's justice conditions, whether each class meets it.
+fn justice_by_class(
+    expander: &mut Expander<'_>,
+    population: &Population,
+) -> Result<Vec<Vec<ExprId>>, TooLarge> {
+    let mut met = Vec::new();
+    for &condition in &population.justice {
+        met.push(expander.about_each(condition, expander.domain.clone())?);
+    }
+    Ok(met)
+}
+
+/// The tableau's locals and rules come after the template's, and are not for a followed process.
+fn rules_of_followed(written: &Population, plain: &Population) -> Population {
+    Population {
+        steps: plain.steps[..written.steps.len()].to_vec(),
+        ..written.clone()
+    }
+}
+
+/// Makes each followed process one of the crowd: it obeys the `rules`, and its move is among those
+/// taken. Gives their justice.
+fn follow(
+    expander: &mut Expander<'_>,
+    rules: &Population,
+    graph: &Classes,
+    taken: &[ExprId],
+) -> Result<Vec<ExprId>, TooLarge> {
+    let followed = expander.actors.end..expander.parties.next_idx();
+    let mut justice = Vec::new();
+    for process in each(&followed) {
+        justice.extend(expander.govern(process, rules)?);
+        let exprs = &mut expander.model.exprs;
+        let mut cases = Vec::new();
+        for (edge, &is_taken) in graph.moves.iter().zip(taken) {
+            let mut conditions = agreement(exprs, &expander.parties[process], graph, edge);
+            conditions.push(is_taken);
+            cases.push(exprs.all(conditions));
+        }
+        let goes_along = exprs.any(cases);
+        expander.model.constraints.push((Moment::Step, goes_along));
+    }
+    Ok(justice)
+}
+
+/// The conditions for the locals that `process` has to change as they do in `edge`.
+fn agreement(exprs: &mut Exprs, process: &Party, graph: &Classes, edge: &Move) -> Vec<ExprId> {
+    let values = Sides {
+        before: &edge.values,
+        after: &graph.classes[edge.to],
+    };
+    let mut conditions = Vec::new();
+    for side in [Side::Before, Side::After] {
+        for (local, value) in assigned(values[side]) {
+            if process.values.before.contains_key(&local) {
+                conditions.push(process.has(exprs, local, value, side));
+            }
+        }
+    }
+    conditions
+}
+
+/// There is some process at the start, and in each step every occupied class takes a move.
+fn move_crowd(model: &mut Model, graph: &Classes, occupied: &Marks, taken: &[ExprId]) {
+    let marks = occupied.classes.iter();
+    let sources = marks.map(|mark| mark.before).collect_vec();
+    let someone = model.exprs.any(sources.iter().copied());
+    model.constraints.push((Moment::Start, someone));
+    occupied.flow(model, graph, &sources, taken, |_, _| None);
 }

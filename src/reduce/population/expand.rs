@@ -1,15 +1,20 @@
-//! Writes a template's expression out for some members: the processes of an instance, or the classes of an abstraction.
+//! Writes a template's expression out for some parties: the processes of an instance, or the
+//! classes of an abstraction.
+
+use std::ops::Range;
 
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::party::{Party, PartyId, each};
 use super::rules::claims;
+use super::sides::{Side, Sides};
 use crate::describe;
 use crate::limits;
 use crate::model::{
-    ExprId, Exprs, Model, Moment, Op, Population, PropertyId, Quantifier, Rule, Sort, Temporal,
-    Traits, TypeId, Value,
+    BinderId, ExprId, Model, Moment, Node, Op, Population, PropertyId, Quantifier, Rule, Sort,
+    Temporal, Traits, TypeId,
 };
 
 /// The expansion has more than [`limits::EXPANSION_STEPS`] parts.
@@ -17,7 +22,7 @@ pub struct TooLarge;
 
 /// Which state an expression is read in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Frame {
+enum Frame {
     /// Any state of a run: temporal operators stay.
     Run,
     /// The one before a step, where `X` leads to the one after it.
@@ -25,55 +30,36 @@ pub enum Frame {
     After,
 }
 
-#[derive(Clone)]
-pub struct Member {
-    /// Whether there is such a process, before a step and after it.
-    pub exists: [ExprId; 2],
-    /// The value of each local in use, before a step and after it.
-    pub values: [HashMap<usize, ExprId>; 2],
-}
-
-impl Member {
-    pub fn meets(&self, model: &mut Model, predicate: usize, after: usize) -> ExprId {
-        let predicate = &model.predicates[predicate];
-        self.has(&mut model.exprs, predicate.local, predicate.value, after)
-    }
-
-    pub fn has(&self, exprs: &mut Exprs, local: usize, wanted: Value, after: usize) -> ExprId {
-        let value = self.values[after][&local];
-        match exprs[value].constant() {
-            Some(value) => exprs.truth(value == wanted),
-            None if exprs[value].sort == Sort::Bool => {
-                if wanted == 0 {
-                    exprs.not(value)
-                } else {
-                    value
-                }
-            }
-            None => exprs.equals(value, wanted),
+impl Frame {
+    fn side(self) -> Side {
+        match self {
+            Frame::Run | Frame::Before => Side::Before,
+            Frame::After => Side::After,
         }
     }
 }
 
 pub struct Expander<'a> {
     pub model: &'a mut Model,
-    pub members: Vec<Member>,
-    /// The members that quantifiers range over.
-    pub domain: std::ops::Range<usize>,
+    pub parties: IndexVec<PartyId, Party>,
+    /// The parties that quantifiers range over.
+    pub domain: Range<PartyId>,
     /// The same, for a quantifier that reads what a process does in a step.
-    pub actors: std::ops::Range<usize>,
-    /// For each control state, the number of processes in it, before a step and after it. None is above `most`.
-    pub counts: IndexVec<TypeId, [ExprId; 2]>,
+    pub actors: Range<PartyId>,
+    /// For each control state, the number of processes in it.
+    pub counts: IndexVec<TypeId, Sides<ExprId>>,
+    /// No count is higher.
     most: i64,
-    done: HashMap<(ExprId, Frame, Vec<usize>), ExprId>,
+    /// The results of `expand`, by its arguments.
+    done: HashMap<(ExprId, Frame, Vec<PartyId>), ExprId>,
 }
 
 impl<'a> Expander<'a> {
-    pub fn new(model: &'a mut Model, members: Vec<Member>, most: i64) -> Expander<'a> {
-        let all = 0..members.len();
+    pub fn new(model: &'a mut Model, parties: IndexVec<PartyId, Party>, most: i64) -> Expander<'a> {
+        let all = PartyId::new(0)..parties.next_idx();
         Expander {
             model,
-            members,
+            parties,
             domain: all.clone(),
             actors: all,
             counts: IndexVec::new(),
@@ -82,141 +68,199 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// `id`, whose one free variable stands for `member`.
-    pub fn about(&mut self, id: ExprId, frame: Frame, member: usize) -> Result<ExprId, TooLarge> {
-        let levels = self
-            .model
-            .exprs
-            .free_clients(id)
+    /// `id` as it is read before a step, with `party` for its one free variable.
+    pub fn about(&mut self, id: ExprId, party: PartyId) -> Result<ExprId, TooLarge> {
+        let free = self.model.exprs.free_clients(id);
+        let levels = free
             .last()
             .map_or(0, |variable| usize::from(variable.level) + 1);
-        self.expand(id, frame, &vec![member; levels])
+        self.expand(id, Frame::Before, &vec![party; levels])
     }
 
-    pub fn all_closed(&mut self, ids: &[ExprId], frame: Frame) -> Result<Vec<ExprId>, TooLarge> {
-        ids.iter()
-            .map(|&id| self.expand(id, frame, &[]))
-            .try_collect()
+    /// `id` about each of `parties`.
+    pub fn about_each(
+        &mut self,
+        id: ExprId,
+        parties: Range<PartyId>,
+    ) -> Result<Vec<ExprId>, TooLarge> {
+        let mut expanded = Vec::new();
+        for party in each(&parties) {
+            expanded.push(self.about(id, party)?);
+        }
+        Ok(expanded)
     }
 
-    /// Whether `member` exists and meets the predicate at this index.
-    pub fn is_in(&mut self, member: usize, predicate: usize, after: usize) -> ExprId {
-        let meets = self.members[member].meets(self.model, predicate, after);
-        self.model
-            .exprs
-            .all([self.members[member].exists[after], meets])
+    /// Whether `party` exists and meets the predicate at this index.
+    pub fn is_in(&mut self, party: PartyId, predicate: usize, side: Side) -> ExprId {
+        let party = &self.parties[party];
+        let meets = party.meets(self.model, predicate, side);
+        self.model.exprs.all([party.exists[side], meets])
     }
 
-    /// `scope` has the member that each variable stands for, by level.
-    fn expand(&mut self, id: ExprId, frame: Frame, scope: &[usize]) -> Result<ExprId, TooLarge> {
-        let node = self.model.exprs[id].clone();
-        let scope = if node.is_closed() { &[] } else { scope };
-        if let Some(&result) = self.done.get(&(id, frame, scope.to_vec())) {
+    /// For each party of the domain, whether it exists and is in this control state.
+    pub fn who_is_in(&mut self, state: TypeId, side: Side) -> Vec<ExprId> {
+        let mut present = Vec::new();
+        for party in each(&self.domain) {
+            // A protocol's first predicates are its control states.
+            present.push(self.is_in(party, state.index(), side));
+        }
+        present
+    }
+
+    /// Makes the variables of `process` obey the rules of `population`. Gives its justice.
+    pub fn govern(
+        &mut self,
+        process: PartyId,
+        population: &Population,
+    ) -> Result<Vec<ExprId>, TooLarge> {
+        for &rule in &population.initial {
+            let rule = self.about(rule, process)?;
+            self.model.constraints.push((Moment::Start, rule));
+        }
+        for &rule in &population.steps {
+            let rule = self.about(rule, process)?;
+            self.model.constraints.push((Moment::Step, rule));
+        }
+        let values = self.parties[process].values.before.clone();
+        for (local, value) in values.into_iter().sorted() {
+            if let Rule::Stepped(rule) = population.locals[local].rule
+                && let Op::Var(var) = self.model.exprs[value].op
+            {
+                self.model.vars[var].rule = Rule::Stepped(self.about(rule, process)?);
+            }
+        }
+        let mut justice = Vec::new();
+        for &condition in &population.justice {
+            justice.push(self.about(condition, process)?);
+        }
+        Ok(justice)
+    }
+
+    /// Expands the model's own shared variables, assumptions and justice, and gives the formulas of
+    /// `properties`.
+    pub fn shared_parts(&mut self, properties: &[PropertyId]) -> Result<Vec<ExprId>, TooLarge> {
+        let formulas = self.expand_all(&claims(self.model, properties), Frame::Run, &[])?;
+        let assumptions = self.model.assumptions.clone();
+        self.model.assumptions = self.expand_all(&assumptions, Frame::Run, &[])?;
+        let justice = self.model.justice.clone();
+        self.model.justice = self.expand_all(&justice, Frame::Before, &[])?;
+        for var in self.model.vars.indices() {
+            if let Rule::Derived(value) = self.model.vars[var].rule {
+                let value = self.expand(value, Frame::Before, &[])?;
+                self.model.vars[var].rule = Rule::Derived(value);
+            }
+        }
+        Ok(formulas)
+    }
+
+    fn expand_all(
+        &mut self,
+        ids: &[ExprId],
+        frame: Frame,
+        scope: &[PartyId],
+    ) -> Result<Vec<ExprId>, TooLarge> {
+        let mut expanded = Vec::with_capacity(ids.len());
+        for &id in ids {
+            expanded.push(self.expand(id, frame, scope)?);
+        }
+        Ok(expanded)
+    }
+
+    /// `scope` has the party that each variable stands for, by level.
+    fn expand(&mut self, id: ExprId, frame: Frame, scope: &[PartyId]) -> Result<ExprId, TooLarge> {
+        let is_closed = self.model.exprs[id].is_closed();
+        let scope = if is_closed { &[] } else { scope };
+        let key = (id, frame, scope.to_vec());
+        if let Some(&result) = self.done.get(&key) {
             return Ok(result);
         }
         if self.done.len() > limits::EXPANSION_STEPS {
             return Err(TooLarge);
         }
-        let after = usize::from(frame == Frame::After);
-        let result = match node.op {
-            _ if !node.has(Traits::VARIES) => id,
-            Op::Is(predicate, process) => {
-                self.members[scope[usize::from(process.level)]].meets(self.model, predicate, after)
-            }
-            Op::SameClient(one, other) => self
-                .model
-                .exprs
-                .truth(scope[usize::from(one.level)] == scope[usize::from(other.level)]),
-            Op::Count(state) => self.counts[state][after],
-            Op::Var(_) if frame != Frame::After => id,
-            Op::Var(var) => match self.model.vars[var].rule {
-                Rule::Derived(value) => self.expand(value, frame, &[])?,
-                _ => self.model.exprs.add(Op::Next(var), &[], node.sort),
-            },
-            Op::Temporal(Temporal::Next) if frame == Frame::Before => {
-                self.expand(node.args[0], Frame::After, scope)?
-            }
-            Op::Define(_) if frame != Frame::Run || node.sort != Sort::Bool => {
-                self.expand(node.args[0], frame, scope)?
-            }
-            Op::Quantified(quantifier, variable) => {
-                let range = if node.has(Traits::INPUT) {
-                    self.actors.clone()
-                } else {
-                    self.domain.clone()
-                };
-                let mut cases = Vec::new();
-                for member in range {
-                    let (body, exists) = (
-                        self.expand(node.args[0], frame, &variable.bind(scope, member))?,
-                        self.members[member].exists[after],
-                    );
-                    cases.push(self.connect(
-                        if quantifier == Quantifier::Exists {
-                            Op::And
-                        } else {
-                            Op::Implies
-                        },
-                        &[exists, body],
-                    ));
-                }
-                self.connect(
-                    if quantifier == Quantifier::Exists {
-                        Op::Or
-                    } else {
-                        Op::And
-                    },
-                    &cases,
-                )
-            }
-            op => {
-                let args: Vec<ExprId> = node
-                    .args
-                    .iter()
-                    .map(|&arg| self.expand(arg, frame, scope))
-                    .try_collect()?;
-                match node.sort {
-                    Sort::Int(low, high) => {
-                        // The template's range leaves the counts out.
-                        let reach = self
-                            .model
-                            .exprs
-                            .weights(id)
-                            .iter()
-                            .map(|weight| weight.1.abs())
-                            .sum::<i64>()
-                            .saturating_mul(self.most);
-                        self.model.exprs.add(
-                            op,
-                            &args,
-                            Sort::Int(low.saturating_sub(reach), high.saturating_add(reach)),
-                        )
-                    }
-                    _ => self.connect(op, &args),
-                }
-            }
-        };
-        let is_worth_a_name = node.is_sentence()
-            || (node.sort == Sort::Bool
-                && node
-                    .args
-                    .iter()
-                    .any(|&arg| !self.model.exprs.weights(arg).is_empty()));
-        let result = if frame == Frame::Run && is_worth_a_name {
-            self.named_as(id, result)
-        } else {
-            result
-        };
-        self.done.insert((id, frame, scope.to_vec()), result);
+        let mut result = self.expand_anew(id, frame, scope)?;
+        if frame == Frame::Run && self.is_worth_a_name(id) {
+            result = self.named_as(id, result);
+        }
+        self.done.insert(key, result);
         Ok(result)
     }
 
-    /// `value` under the text of `written`, so that an explanation quotes the user.
-    fn named_as(&mut self, written: ExprId, value: ExprId) -> ExprId {
-        self.model.defines.push(describe::text(self.model, written));
-        self.model
-            .exprs
-            .test(Op::Define(self.model.defines.len() - 1), &[value])
+    fn expand_anew(
+        &mut self,
+        id: ExprId,
+        frame: Frame,
+        scope: &[PartyId],
+    ) -> Result<ExprId, TooLarge> {
+        let node = self.model.exprs[id].clone();
+        let party = |variable: BinderId| scope[usize::from(variable.level)];
+        match node.op {
+            _ if !node.has(Traits::VARIES) => Ok(id),
+            Op::Is(predicate, process) => {
+                Ok(self.parties[party(process)].meets(self.model, predicate, frame.side()))
+            }
+            Op::SameClient(one, other) => Ok(self.model.exprs.truth(party(one) == party(other))),
+            Op::Count(state) => Ok(self.counts[state][frame.side()]),
+            Op::Var(_) if frame != Frame::After => Ok(id),
+            Op::Var(var) => match self.model.vars[var].rule {
+                Rule::Derived(value) => self.expand(value, frame, &[]),
+                _ => Ok(self.model.exprs.add(Op::Next(var), &[], node.sort)),
+            },
+            Op::Temporal(Temporal::Next) if frame == Frame::Before => {
+                self.expand(node.args[0], Frame::After, scope)
+            }
+            Op::Define(_) if frame != Frame::Run || node.sort != Sort::Bool => {
+                self.expand(node.args[0], frame, scope)
+            }
+            Op::Quantified(quantifier, variable) => {
+                self.expand_quantifier(&node, quantifier, variable, frame, scope)
+            }
+            _ => {
+                let args = self.expand_all(&node.args, frame, scope)?;
+                Ok(self.with_operands(id, &args))
+            }
+        }
+    }
+
+    /// One case for each party that `node` ranges over.
+    fn expand_quantifier(
+        &mut self,
+        node: &Node,
+        quantifier: Quantifier,
+        variable: BinderId,
+        frame: Frame,
+        scope: &[PartyId],
+    ) -> Result<ExprId, TooLarge> {
+        let range = if node.has(Traits::INPUT) {
+            &self.actors
+        } else {
+            &self.domain
+        };
+        let (within_case, between_cases) = match quantifier {
+            Quantifier::Exists => (Op::And, Op::Or),
+            Quantifier::Forall => (Op::Implies, Op::And),
+        };
+        let mut cases = Vec::new();
+        for party in each(range) {
+            let body = self.expand(node.args[0], frame, &variable.bind(scope, party))?;
+            let exists = self.parties[party].exists[frame.side()];
+            cases.push(self.connect(within_case, &[exists, body]));
+        }
+        Ok(self.connect(between_cases, &cases))
+    }
+
+    /// The operation of `written`, on the expanded `args`.
+    fn with_operands(&mut self, written: ExprId, args: &[ExprId]) -> ExprId {
+        let exprs = &mut self.model.exprs;
+        let op = exprs[written].op;
+        let Sort::Int(low, high) = exprs[written].sort else {
+            return self.connect(op, args);
+        };
+        // The template's range leaves the counts out.
+        let weights = exprs.weights(written).iter();
+        let total_weight: i64 = weights.map(|(_, weight)| weight.abs()).sum();
+        let reach = total_weight.saturating_mul(self.most);
+        let sort = Sort::Int(low.saturating_sub(reach), high.saturating_add(reach));
+        exprs.add(op, args, sort)
     }
 
     /// A truth-valued operation, without the operands that are constant.
@@ -231,55 +275,30 @@ impl<'a> Expander<'a> {
                 let denied = exprs.not(premise);
                 exprs.any([denied, conclusion])
             }
-            (Op::Iff, _, Some(place)) if exprs[args[place]].constant() == Some(1) => {
-                args[1 - place]
+            (Op::Iff, _, Some(place)) => {
+                let other = args[1 - place];
+                if exprs[args[place]].constant() == Some(1) {
+                    other
+                } else {
+                    exprs.not(other)
+                }
             }
-            (Op::Iff, _, Some(place)) => exprs.not(args[1 - place]),
             _ => exprs.test(op, args),
         }
     }
 
-    /// Makes the variables of `member` obey the rules of a process, which are those of `population`. Gives its justice.
-    pub fn govern(
-        &mut self,
-        member: usize,
-        population: &Population,
-    ) -> Result<Vec<ExprId>, TooLarge> {
-        for (moment, rules) in [
-            (Moment::Start, &population.initial),
-            (Moment::Step, &population.steps),
-        ] {
-            for &rule in rules {
-                let rule = self.about(rule, Frame::Before, member)?;
-                self.model.constraints.push((moment, rule));
-            }
-        }
-        for (local, value) in self.members[member].values[0].clone().into_iter().sorted() {
-            if let (Rule::Stepped(rule), Op::Var(var)) =
-                (population.locals[local].rule, self.model.exprs[value].op)
-            {
-                self.model.vars[var].rule =
-                    Rule::Stepped(self.about(rule, Frame::Before, member)?);
-            }
-        }
-        population
-            .justice
-            .iter()
-            .map(|&condition| self.about(condition, Frame::Before, member))
-            .try_collect()
+    /// Whether `id` is a sentence or a test of counts, which expanding makes hard to recognise.
+    fn is_worth_a_name(&self, id: ExprId) -> bool {
+        let exprs = &self.model.exprs;
+        let node = &exprs[id];
+        let has_counts = |&arg: &ExprId| !exprs.weights(arg).is_empty();
+        node.is_sentence() || (node.sort == Sort::Bool && node.args.iter().any(has_counts))
     }
 
-    /// Expands the model's own shared variables, assumptions and justice, and gives the formulas of `properties`.
-    pub fn shared_parts(&mut self, properties: &[PropertyId]) -> Result<Vec<ExprId>, TooLarge> {
-        let formulas = self.all_closed(&claims(self.model, properties), Frame::Run)?;
-        self.model.assumptions = self.all_closed(&self.model.assumptions.clone(), Frame::Run)?;
-        self.model.justice = self.all_closed(&self.model.justice.clone(), Frame::Before)?;
-        for var in self.model.vars.indices() {
-            if let Rule::Derived(value) = self.model.vars[var].rule {
-                self.model.vars[var].rule =
-                    Rule::Derived(self.expand(value, Frame::Before, &[])?);
-            }
-        }
-        Ok(formulas)
+    /// `value` under the text of `written`, so that an explanation quotes the user.
+    fn named_as(&mut self, written: ExprId, value: ExprId) -> ExprId {
+        let name = Op::Define(self.model.defines.len());
+        self.model.defines.push(describe::text(self.model, written));
+        self.model.exprs.test(name, &[value])
     }
 }

@@ -1,11 +1,13 @@
 //! The ordinary model of a fixed number of processes.
 
-use hashbrown::HashMap;
+use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::expand::{Expander, Member, TooLarge};
+use super::expand::{Expander, TooLarge};
+use super::party::{Party, PartyId, each};
 use super::rules::{locals_in_use, settle};
-use crate::model::{Domain, Model, Moment, Op, Population, PropertyId, Rule, Template};
+use super::sides::{Side, Sides};
+use crate::model::{ExprId, Model, Moment, Op, PropertyId, Template, TypeId};
 use crate::source::InputError;
 
 /// The instance with `processes` processes, and with only the properties at these indices.
@@ -32,76 +34,62 @@ fn build(
     processes: usize,
     properties: &[PropertyId],
 ) -> Result<Model, TooLarge> {
-    let (mut model, population) = (template.shared.clone(), &template.population);
+    let mut model = template.shared.clone();
+    let population = &template.population;
     let locals = locals_in_use(template, properties);
-    let members = (1..=processes)
-        .map(|number| member(&mut model, population, &locals, &format!("p{number}")))
-        .collect();
-    let mut expander = Expander::new(&mut model, members, processes as i64);
-    // A protocol's first predicates are its control states.
-    for state in template.shared.service.types.indices() {
-        let counts = [0, 1].map(|after| {
-            let present = (0..processes)
-                .map(|process| expander.is_in(process, state.index(), after))
-                .collect_vec();
-            expander.model.exprs.how_many(&present)
-        });
-        expander.counts.push(counts);
+    let mut parties = IndexVec::new();
+    for number in 1..=processes {
+        let name = format!("p{number}");
+        parties.push(Party::process(&mut model, population, &locals, &name));
     }
-    let justice: Vec<Vec<_>> = (0..processes)
-        .map(|process| expander.govern(process, population))
-        .try_collect()?;
-    // Processes differ only by name, so they may as well start in the order of their first local's values.
-    let values = template
-        .shared
-        .predicates
-        .iter()
-        .positions(|predicate| Some(&predicate.local) == locals.first())
-        .collect_vec();
-    for (process, end) in (1..processes).cartesian_product(1..=values.len()) {
-        let [this, last] = [process, process - 1].map(|process| {
-            let early = values[..end]
-                .iter()
-                .map(|&predicate| expander.is_in(process, predicate, 0))
-                .collect_vec();
-            expander.model.exprs.any(early)
-        });
-        let in_order = expander.model.exprs.test(Op::Implies, &[this, last]);
-        expander.model.constraints.push((Moment::Start, in_order));
+    let mut expander = Expander::new(&mut model, parties, processes as i64);
+    for state in template.shared.service.types.indices() {
+        let before = count(&mut expander, state, Side::Before);
+        let after = count(&mut expander, state, Side::After);
+        expander.counts.push(Sides { before, after });
+    }
+    let mut justice = Vec::new();
+    for process in each(&expander.domain) {
+        justice.extend(expander.govern(process, population)?);
+    }
+    if let Some(&first) = locals.first() {
+        start_in_order(&mut expander, first);
     }
     let formulas = expander.shared_parts(properties)?;
-    model.justice.extend(justice.concat());
+    model.justice.extend(justice);
     settle(&mut model, properties, formulas);
     Ok(model)
 }
 
-/// Declares the variables of one process, as in `p2.state`.
-pub fn member(
-    model: &mut Model,
-    population: &Population,
-    locals: &[usize],
-    process: &str,
-) -> Member {
-    let mut values = [HashMap::new(), HashMap::new()];
-    for &local in locals {
-        let (id, own) = (model.vars.next_idx(), population.locals[local].clone());
-        let (sort, start) = (
-            own.domain.sort(),
-            (own.domain == Domain::Bool && matches!(own.rule, Rule::Stepped(_))).then_some(0),
-        );
-        values[0].insert(
-            local,
-            model.add_var(
-                format!("{process}.{}", own.name),
-                own.domain,
-                start,
-                own.rule,
-            ),
-        );
-        values[1].insert(local, model.exprs.add(Op::Next(id), &[], sort));
+/// The number of processes in this control state.
+fn count(expander: &mut Expander<'_>, state: TypeId, side: Side) -> ExprId {
+    let present = expander.who_is_in(state, side);
+    expander.model.exprs.how_many(&present)
+}
+
+/// Processes differ only by name, so they may as well start in the order of this local's values.
+fn start_in_order(expander: &mut Expander<'_>, local: usize) {
+    let predicates = expander.model.predicates.iter();
+    let values = predicates
+        .positions(|predicate| predicate.local == local)
+        .collect_vec();
+    for (previous, process) in each(&expander.domain).tuple_windows() {
+        for end in 1..=values.len() {
+            let is_early = meets_any(expander, process, &values[..end]);
+            let previous_is_early = meets_any(expander, previous, &values[..end]);
+            let model = &mut *expander.model;
+            let in_order = model
+                .exprs
+                .test(Op::Implies, &[is_early, previous_is_early]);
+            model.constraints.push((Moment::Start, in_order));
+        }
     }
-    Member {
-        exists: [model.exprs.truth(true); 2],
-        values,
+}
+
+fn meets_any(expander: &mut Expander<'_>, process: PartyId, predicates: &[usize]) -> ExprId {
+    let mut cases = Vec::new();
+    for &predicate in predicates {
+        cases.push(expander.is_in(process, predicate, Side::Before));
     }
+    expander.model.exprs.any(cases)
 }

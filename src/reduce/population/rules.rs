@@ -17,13 +17,11 @@ pub fn claims(model: &Model, properties: &[PropertyId]) -> Vec<ExprId> {
     properties.iter().filter_map(formula).collect()
 }
 
-/// The locals that these properties and the rules depend on. The others would only make lassos longer.
+/// The locals that these properties and the rules depend on. The others would only make lassos
+/// longer.
 pub fn locals_in_use(template: &Template, properties: &[PropertyId]) -> Vec<usize> {
-    let Template {
-        shared: model,
-        population,
-        ..
-    } = template;
+    let model = &template.shared;
+    let population = &template.population;
     let mut open = claims(model, properties);
     for rules in [
         &population.initial,

@@ -2,18 +2,19 @@
 
 use hashbrown::HashMap;
 
-use super::expand::Member;
-use super::instance::member;
+use super::party::Party;
+use super::sides::Side;
 use crate::limits;
 use crate::model::polarity::{Need, need};
-use crate::model::{ExprId, Model, Op, Population, Quantifier, Traits};
+use crate::model::{BinderId, ExprId, Model, Node, Op, Population, Quantifier, Traits};
 
 pub struct Skolem<'a> {
     model: &'a mut Model,
     population: &'a Population,
     locals: &'a [usize],
     /// Their variables are the model's own.
-    pub followed: Vec<Member>,
+    pub followed: Vec<Party>,
+    /// Only results that make no new followed process, since each of those is for one place.
     done: HashMap<(ExprId, Scope), ExprId>,
 }
 
@@ -35,79 +36,99 @@ impl<'a> Skolem<'a> {
         }
     }
 
-    /// `id`, of which a run has this need, about followed processes. `None` if it compares one with another process.
+    /// `id`, of which a run has this need, about followed processes. `None` if it compares one with
+    /// another process.
     pub fn rewrite(
         &mut self,
         id: ExprId,
         own_need: Need,
         scope: &[Option<usize>],
     ) -> Option<ExprId> {
-        let node = self.model.exprs[id].clone();
+        let node = &self.model.exprs[id];
         let may_follow = node.has(Traits::FOLLOWS)
             && own_need != Need::Throughout
             && self.followed.len() < limits::FOLLOWED_CLIENTS;
-        if !may_follow && (node.is_closed() || scope.iter().all(Option::is_none)) {
+        if may_follow {
+            return self.rewrite_anew(id, own_need, scope, true);
+        }
+        if node.is_closed() || scope.iter().all(Option::is_none) {
             return Some(id);
         }
-        if let Some(&result) = self.done.get(&(id, scope.to_vec())).filter(|_| !may_follow) {
+        let key = (id, scope.to_vec());
+        if let Some(&result) = self.done.get(&key) {
             return Some(result);
         }
-        let followed = |level: u8| scope.get(usize::from(level)).copied().flatten();
-        let result = match (node.op, own_need) {
-            (Op::Is(predicate, process), _) => followed(process.level).map_or(id, |process| {
-                self.followed[process].meets(self.model, predicate, 0)
-            }),
-            (Op::SameClient(one, other), _) => followed(one.level)
-                .or(followed(other.level))
-                .is_none()
-                .then_some(id)?,
-            (Op::Quantified(quantifier, variable), _) => {
-                let is_followed =
-                    may_follow && own_need == Need::Once(quantifier == Quantifier::Exists);
-                let process = is_followed.then_some(self.followed.len());
-                self.followed.extend(process.map(|number| {
-                    member(
-                        self.model,
-                        self.population,
-                        self.locals,
-                        &format!("followed{}", number + 1),
-                    )
-                }));
-                let inner: Scope = (0..variable.level).map(followed).chain([process]).collect();
-                let body = self.rewrite(
-                    node.args[0],
-                    if is_followed {
-                        own_need
-                    } else {
-                        Need::Throughout
-                    },
-                    &inner,
-                )?;
-                if is_followed {
-                    body
-                } else {
-                    self.model.exprs.test(node.op, &[body])
-                }
-            }
-            (op, _) => {
-                let of_operand = |place| {
-                    if let Need::Once(truth) = own_need {
-                        need(op, place, truth)
-                    } else {
-                        own_need
-                    }
-                };
-                let args = node
-                    .args
-                    .iter()
-                    .enumerate()
-                    .map(|(place, &arg)| self.rewrite(arg, of_operand(place), scope));
-                let args = args.collect::<Option<Vec<_>>>()?;
-                self.model.exprs.test(op, &args)
-            }
-        };
-        self.done
-            .extend((!may_follow).then(|| ((id, scope.to_vec()), result)));
+        let result = self.rewrite_anew(id, own_need, scope, false)?;
+        self.done.insert(key, result);
         Some(result)
     }
+
+    fn rewrite_anew(
+        &mut self,
+        id: ExprId,
+        own_need: Need,
+        scope: &[Option<usize>],
+        may_follow: bool,
+    ) -> Option<ExprId> {
+        let node = self.model.exprs[id].clone();
+        let followed = |variable: BinderId| at_level(scope, variable.level);
+        match node.op {
+            Op::Is(predicate, variable) => Some(match followed(variable) {
+                Some(process) => self.followed[process].meets(self.model, predicate, Side::Before),
+                None => id,
+            }),
+            Op::SameClient(one, other) => {
+                (followed(one).is_none() && followed(other).is_none()).then_some(id)
+            }
+            Op::Quantified(quantifier, variable) => {
+                let takes_one_process = own_need == Need::Once(quantifier == Quantifier::Exists);
+                if may_follow && takes_one_process {
+                    let process = self.add_followed();
+                    let scope = bind(scope, variable, Some(process));
+                    self.rewrite(node.args[0], own_need, &scope)
+                } else {
+                    let scope = bind(scope, variable, None);
+                    let body = self.rewrite(node.args[0], Need::Throughout, &scope)?;
+                    Some(self.model.exprs.test(node.op, &[body]))
+                }
+            }
+            _ => self.rewrite_operands(&node, own_need, scope),
+        }
+    }
+
+    fn rewrite_operands(
+        &mut self,
+        node: &Node,
+        own_need: Need,
+        scope: &[Option<usize>],
+    ) -> Option<ExprId> {
+        let mut args = Vec::with_capacity(node.args.len());
+        for (place, &arg) in node.args.iter().enumerate() {
+            let of_operand = match own_need {
+                Need::Once(truth) => need(node.op, place, truth),
+                Need::Throughout => Need::Throughout,
+            };
+            args.push(self.rewrite(arg, of_operand, scope)?);
+        }
+        Some(self.model.exprs.test(node.op, &args))
+    }
+
+    /// Declares one more followed process, and gives its index.
+    fn add_followed(&mut self) -> usize {
+        let index = self.followed.len();
+        let name = format!("followed{}", index + 1);
+        let process = Party::process(self.model, self.population, self.locals, &name);
+        self.followed.push(process);
+        index
+    }
+}
+
+fn at_level(scope: &[Option<usize>], level: u8) -> Option<usize> {
+    scope.get(usize::from(level)).copied().flatten()
+}
+
+/// `scope` with `process` for `variable`. No one is followed at a level that it lacks.
+fn bind(scope: &[Option<usize>], variable: BinderId, process: Option<usize>) -> Scope {
+    let outer = (0..variable.level).map(|level| at_level(scope, level));
+    outer.chain([process]).collect()
 }

@@ -1,13 +1,15 @@
 //! Moves the temporal operators that stand inside quantifiers into the processes' own state.
 
 use hashbrown::HashMap;
-use itertools::Itertools;
 
-use crate::model::{BinderId, Domain, ExprId, Model, Op, Population, Rule, Temporal, Traits};
+use crate::model::{
+    BinderId, Domain, ExprId, Exprs, Model, Node, Op, Population, Rule, Temporal, Traits,
+};
 
 pub struct Tableau<'a> {
     pub model: &'a mut Model,
     population: &'a mut Population,
+    /// The results of `rewrite`, by its arguments.
     done: HashMap<(ExprId, bool), ExprId>,
     /// What ties the new shared variables to the formulas that they stand for.
     pub ties: Vec<ExprId>,
@@ -23,106 +25,123 @@ impl<'a> Tableau<'a> {
         }
     }
 
-    /// `id` with no temporal operator in a quantifier, and with no `=`. `None` if one relates two processes over time.
+    /// `id` with no temporal operator in a quantifier, and with no `=`. `None` if one relates two
+    /// processes over time.
     pub fn rewrite(&mut self, id: ExprId, in_quantifier: bool) -> Option<ExprId> {
-        let (exprs, node) = (&self.model.exprs, self.model.exprs[id].clone());
         if let Some(&result) = self.done.get(&(id, in_quantifier)) {
             return Some(result);
         }
-        let counts_processes = || {
-            exprs
-                .cone_where([id], |own| own == id || !exprs[own].is_closed())
-                .iter()
-                .any(|&own| matches!(exprs[own].op, Op::SameClient(..)))
-        };
-        let result = match node.op {
+        let exprs = &self.model.exprs;
+        let node = exprs[id].clone();
+        let result = if node.is_sentence() && compares_processes(exprs, id) {
             // The abstraction cannot tell processes apart, so this may have any value.
-            _ if node.is_sentence() && counts_processes() => self.shared_variable(),
-            Op::SameClient(..) => return None,
-            _ if node.args.is_empty()
-                || !node.has(Traits::VARIES)
-                || !exprs.weights(id).is_empty() =>
-            {
-                id
-            }
-            op => {
-                let inside = in_quantifier || matches!(op, Op::Quantified(..));
-                let args: Vec<ExprId> = node
-                    .args
-                    .iter()
-                    .map(|&arg| self.rewrite(arg, inside))
-                    .collect::<Option<_>>()?;
-                let plain = self.model.exprs.add(op, &args, node.sort);
-                match op {
-                    Op::Temporal(op) if !self.model.exprs[plain].is_closed() => {
-                        let process = self
-                            .model
-                            .exprs
-                            .free_clients(plain)
-                            .into_iter()
-                            .exactly_one()
-                            .ok()?;
-                        self.local(op, args[0], args[args.len() - 1], process)
-                    }
-                    Op::Temporal(_) if in_quantifier => {
-                        let value = self.shared_variable();
-                        let tie = self.model.exprs.test(Op::Iff, &[value, plain]);
-                        self.ties
-                            .push(self.model.exprs.temporal(Temporal::Globally, &[tie]));
-                        value
-                    }
-                    _ => plain,
-                }
-            }
+            self.shared_variable()
+        } else if let Op::SameClient(..) = node.op {
+            return None;
+        } else if node.args.is_empty() || !node.has(Traits::VARIES) || !exprs.weights(id).is_empty()
+        {
+            id
+        } else {
+            self.rewrite_operation(&node, in_quantifier)?
         };
         self.done.insert((id, in_quantifier), result);
         Some(result)
     }
 
-    fn shared_variable(&mut self) -> ExprId {
-        self.model.add_var(
-            format!("shared{}", self.model.vars.len()),
-            Domain::Bool,
-            None,
-            Rule::Free,
-        )
+    fn rewrite_operation(&mut self, node: &Node, in_quantifier: bool) -> Option<ExprId> {
+        let inside = in_quantifier || matches!(node.op, Op::Quantified(..));
+        let mut args = Vec::with_capacity(node.args.len());
+        for &arg in node.args.iter() {
+            args.push(self.rewrite(arg, inside)?);
+        }
+        let plain = self.model.exprs.add(node.op, &args, node.sort);
+        match node.op {
+            Op::Temporal(op) if !self.model.exprs[plain].is_closed() => {
+                let free = self.model.exprs.free_clients(plain);
+                let [process] = free[..] else { return None };
+                Some(self.local(op, args[0], args[args.len() - 1], process))
+            }
+            Op::Temporal(_) if in_quantifier => Some(self.tied_to(plain)),
+            _ => Some(plain),
+        }
     }
 
-    /// The value of `a op b`, by way of a new local: the value at the next instant, or for a past operator at the last.
-    fn local(&mut self, op: Temporal, a: ExprId, b: ExprId, process: BinderId) -> ExprId {
-        use Temporal::*;
+    fn shared_variable(&mut self) -> ExprId {
+        let name = format!("shared{}", self.model.vars.len());
+        self.model.add_var(name, Domain::Bool, None, Rule::Free)
+    }
+
+    /// A new shared variable that always has the value of `formula`.
+    fn tied_to(&mut self, formula: ExprId) -> ExprId {
+        let value = self.shared_variable();
+        let exprs = &mut self.model.exprs;
+        let agree = exprs.test(Op::Iff, &[value, formula]);
+        self.ties.push(exprs.temporal(Temporal::Globally, &[agree]));
+        value
+    }
+
+    /// A new local that a process picks freely, as a predicate of `process`.
+    fn new_flag(&mut self, op: Temporal, process: BinderId) -> ExprId {
         let name = format!("{}{}", op.letter(), self.population.locals.len());
         let flag = self
             .population
             .add_flag(self.model, name.clone(), &name, None, Rule::Free);
-        let adjacent = self.population.predicate(self.model, flag, process);
+        self.population.predicate(self.model, flag, process)
+    }
+
+    /// The value of `left op right`, by way of a new local: the value at the next instant, or for a
+    /// past operator at the last. An operator with one operand has it on both sides.
+    fn local(&mut self, op: Temporal, left: ExprId, right: ExprId, process: BinderId) -> ExprId {
+        use Temporal::*;
+        let adjacent = self.new_flag(op, process);
         let exprs = &mut self.model.exprs;
         let population = &mut *self.population;
-        let (goes_on, may_end) = (exprs.all([a, adjacent]), exprs.any([a, adjacent]));
-        let (value, passed_on) = match op {
-            Next | Yesterday | WeakYesterday => (adjacent, a),
-            Finally | Once => (may_end, may_end),
-            Globally | Historically => (goes_on, goes_on),
-            Until | WeakUntil | Since => [exprs.any([b, goes_on]); 2].into(),
-            Release | Triggered => [exprs.all([b, may_end]); 2].into(),
+        let goes_on = exprs.all([left, adjacent]);
+        let may_end = exprs.any([left, adjacent]);
+        let value = match op {
+            Next | Yesterday | WeakYesterday => adjacent,
+            Finally | Once => may_end,
+            Globally | Historically => goes_on,
+            Until | WeakUntil | Since => exprs.any([right, goes_on]),
+            Release | Triggered => exprs.all([right, may_end]),
         };
-        let (now, later) = if op.is_past() {
-            (passed_on, adjacent)
+        let passed_on = match op {
+            Next | Yesterday | WeakYesterday => left,
+            _ => value,
+        };
+        population.steps.push(if op.is_past() {
+            equals_next(exprs, passed_on, adjacent)
         } else {
-            (adjacent, passed_on)
-        };
-        let later = exprs.temporal(Next, &[later]);
-        population.steps.push(exprs.test(Op::Iff, &[now, later]));
-        // A claim that something will happen must come true, and so must a denial that something always holds.
-        let [fails, not_a, not_b] = [value, a, b].map(|id| exprs.not(id));
+            equals_next(exprs, adjacent, passed_on)
+        });
+        // A claim that something will happen must come true, and so must a denial that something
+        // always holds.
+        let fails = exprs.not(value);
+        let not_left = exprs.not(left);
+        let not_right = exprs.not(right);
         match op {
-            Finally | Until => population.justice.push(exprs.any([fails, b])),
-            Globally | Release => population.justice.push(exprs.any([value, not_b])),
-            WeakUntil => population.justice.push(exprs.any([value, not_a])),
+            Finally | Until => population.justice.push(exprs.any([fails, right])),
+            Globally | Release => population.justice.push(exprs.any([value, not_right])),
+            WeakUntil => population.justice.push(exprs.any([value, not_left])),
             Yesterday | Once | Since => population.initial.push(exprs.not(adjacent)),
             WeakYesterday | Historically | Triggered => population.initial.push(adjacent),
             Next => {}
         }
         value
     }
+}
+
+/// `now <-> X later`.
+fn equals_next(exprs: &mut Exprs, now: ExprId, later: ExprId) -> ExprId {
+    let next = exprs.temporal(Temporal::Next, &[later]);
+    exprs.test(Op::Iff, &[now, next])
+}
+
+/// Whether `sentence` has an `=` between its own variables.
+fn compares_processes(exprs: &Exprs, sentence: ExprId) -> bool {
+    let is_own = |id| id == sentence || !exprs[id].is_closed();
+    let parts = exprs.cone_where([sentence], is_own);
+    parts
+        .iter()
+        .any(|&id| matches!(exprs[id].op, Op::SameClient(..)))
 }

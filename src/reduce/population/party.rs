@@ -1,0 +1,73 @@
+//! What a quantified variable stands for once a template is written out.
+
+use std::ops::Range;
+
+use hashbrown::HashMap;
+
+use super::sides::{Side, Sides};
+use crate::model::{Domain, ExprId, Exprs, Model, Op, Population, Rule, Sort, Value};
+
+index_vec::define_index_type! {
+    /// An index into `Expander::parties`.
+    pub struct PartyId = usize;
+}
+
+/// The parties in `range`.
+pub fn each(range: &Range<PartyId>) -> impl Iterator<Item = PartyId> + use<> {
+    (range.start.index()..range.end.index()).map(PartyId::new)
+}
+
+/// One process; or in an abstraction, all those that are in a class or that make a move.
+pub struct Party {
+    /// Whether there is such a process.
+    pub exists: Sides<ExprId>,
+    /// The value of each local in use.
+    pub values: Sides<HashMap<usize, ExprId>>,
+}
+
+impl Party {
+    /// Declares the variables of one process, as in `p2.state`.
+    pub fn process(
+        model: &mut Model,
+        population: &Population,
+        locals: &[usize],
+        name: &str,
+    ) -> Party {
+        let mut values: Sides<HashMap<usize, ExprId>> = Sides::default();
+        for &local in locals {
+            let own = &population.locals[local];
+            let starts_false = own.domain == Domain::Bool && matches!(own.rule, Rule::Stepped(_));
+            let var = model.vars.next_idx();
+            let before = model.add_var(
+                format!("{name}.{}", own.name),
+                own.domain.clone(),
+                starts_false.then_some(0),
+                own.rule,
+            );
+            let after = model.exprs.add(Op::Next(var), &[], own.domain.sort());
+            values.before.insert(local, before);
+            values.after.insert(local, after);
+        }
+        Party {
+            exists: Sides::both(model.exprs.truth(true)),
+            values,
+        }
+    }
+
+    /// Whether it meets the predicate at this index.
+    pub fn meets(&self, model: &mut Model, predicate: usize, side: Side) -> ExprId {
+        let predicate = &model.predicates[predicate];
+        self.has(&mut model.exprs, predicate.local, predicate.value, side)
+    }
+
+    /// Whether its `local` has the `wanted` value.
+    pub fn has(&self, exprs: &mut Exprs, local: usize, wanted: Value, side: Side) -> ExprId {
+        let value = self.values[side][&local];
+        match exprs[value].constant() {
+            Some(constant) => exprs.truth(constant == wanted),
+            None if exprs[value].sort != Sort::Bool => exprs.equals(value, wanted),
+            None if wanted == 0 => exprs.not(value),
+            None => value,
+        }
+    }
+}
