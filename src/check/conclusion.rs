@@ -182,6 +182,19 @@ impl Subject {
 }
 
 impl Finding {
+    pub fn is_proof(&self) -> bool {
+        matches!(self, Finding::Proved { .. })
+    }
+
+    /// Whether a run that counts, or a proof that there is none, would change it.
+    pub fn lacks_a_run(&self) -> bool {
+        match self {
+            Finding::Proved { runs, .. } => *runs == Runs::NotFound,
+            Finding::Open { why, .. } => *why == Why::MayHaveNoRun,
+            _ => false,
+        }
+    }
+
     /// Nothing is known, for this reason.
     pub fn unknown(why: Why) -> Finding {
         Finding::Open {

@@ -154,6 +154,10 @@ impl Inquiry {
         inquiries
     }
 
+    pub fn plans(&self) -> impl Iterator<Item = &Plan> {
+        self.attempts.iter().filter_map(Attempt::plan)
+    }
+
     pub fn instances(&self) -> impl Iterator<Item = &Attempt> + Clone {
         self.attempts.iter().filter(|attempt| attempt.is_instance())
     }
@@ -236,10 +240,7 @@ impl Inquiry {
 
     /// Whether a property about infinite runs is proved for some member.
     pub fn has_fair_proof(&self) -> bool {
-        self.attempts
-            .iter()
-            .filter_map(Attempt::plan)
-            .any(|plan| plan.tally.proved_fair > 0)
+        self.plans().any(|plan| plan.tally.proved_fair > 0)
     }
 
     /// Whether some property may still get another answer on some member.
@@ -250,12 +251,7 @@ impl Inquiry {
 
     /// Whether nothing that is still open could change a verdict, vacuity aside.
     pub fn has_verdicts(&self) -> bool {
-        !self.has_open_property()
-            && self
-                .attempts
-                .iter()
-                .filter_map(Attempt::plan)
-                .all(Plan::has_verdicts)
+        !self.has_open_property() && self.plans().all(Plan::has_verdicts)
     }
 
     /// What is known, over the whole family, of the runs that questions of this role ask for.

@@ -1,16 +1,19 @@
 //! Draws a conclusion about each property from the answers on the members of its family.
 
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
-use super::conclusion::{Conclusion, Finding, NoRun, Runs, Scope, Subject, Why};
-use super::inquiry::{Attempt, Inquiry, Stage, Target, sizes_asked};
-use super::notice::Matter;
+use super::conclusion::{Conclusion, Finding, Runs, Scope, Subject, Why};
+use super::inquiry::{Inquiry, Stage, Target, sizes_asked};
+use super::notice::{Doubt, Matter};
+use super::opinion::{is_deep_enough, opinion, why_finished};
 use super::options::Options;
-use super::plan::{Plan, Role, Slot};
+use super::plan::{Role, Slot};
+use super::select::Asked;
 use super::suspects;
-use crate::model::{Claim, Crowd, Unsupported};
+use crate::model::{Claim, Family};
 use crate::reduce::member::Member;
-use crate::schedule::{Answer, Ending, Halt};
+use crate::schedule::Halt;
 
 pub struct Judge<'a> {
     pub inquiry: &'a Inquiry,
@@ -19,21 +22,14 @@ pub struct Judge<'a> {
     pub halt: Option<&'a Halt>,
 }
 
-/// What the answers on one member say of one property.
-struct Opinion {
-    member: Member,
-    finding: Finding,
-}
-
 impl Judge<'_> {
     /// All conclusions, and the errors and warnings. An error in the model leaves no conclusion.
     pub fn conclude(&self) -> (Vec<Conclusion>, Vec<Matter>) {
         let inquiry = self.inquiry;
-        let plans = || inquiry.attempts.iter().filter_map(Attempt::plan);
         let mut matters = self.faults();
         if let Some(error) = self
             .refusal()
-            .or_else(|| plans().find_map(suspects::undefined_operation))
+            .or_else(|| inquiry.plans().find_map(suspects::undefined_operation))
         {
             matters.push(error);
             return (Vec::new(), matters);
@@ -47,7 +43,7 @@ impl Judge<'_> {
             Finding::Proved { runs, .. } => Some(runs),
             _ => None,
         };
-        for plan in plans() {
+        for plan in inquiry.plans() {
             matters.extend(suspects::warnings(&inquiry.family, plan, |slot| {
                 runs(slot) == Some(Runs::Exist)
             }));
@@ -58,10 +54,10 @@ impl Judge<'_> {
             .filter(|&(slot, _)| runs(slot) == Some(Runs::NotFound))
         {
             let property = &inquiry.family.written().properties[asked.property];
-            matters.push(Matter::Untested {
-                span: property.span,
-                property: property.name.clone(),
-            });
+            matters.push(Matter::Doubt(
+                property.span,
+                Doubt::Untested(property.name.clone()),
+            ));
         }
         (conclusions, matters)
     }
@@ -107,37 +103,22 @@ impl Judge<'_> {
             return None;
         }
         let conclusion = self.conclusion(slot);
-        let waits_for_run = matches!(
-            conclusion.finding,
-            Finding::Proved {
-                runs: Runs::NotFound,
-                ..
-            } | Finding::Open {
-                why: Why::MayHaveNoRun,
-                ..
-            }
-        );
-        (!waits_for_run).then_some(conclusion)
+        (!conclusion.finding.lacks_a_run()).then_some(conclusion)
     }
 
     fn conclusion(&self, slot: Slot) -> Conclusion {
-        let inquiry = self.inquiry;
-        let questions = || {
-            inquiry
-                .attempts
-                .iter()
-                .filter_map(|attempt| attempt.plan()?.of_property(slot))
-        };
-        let slots = questions()
-            .next()
-            .and_then(|question| question.problem.written_query().slots.as_deref());
-        let asked = inquiry.asked[slot];
-        let (finding, scope) = match inquiry.family.written().properties[asked.property].claim {
-            Claim::Unsupported(why) => (Finding::Unsupported(why), Scope::Only),
-            _ => self.over_family(slot),
+        let family = &self.inquiry.family;
+        let Asked { property, place } = self.inquiry.asked[slot];
+        let question = self.inquiry.plans().find_map(|plan| plan.of_property(slot));
+        let bounds =
+            question.and_then(|question| question.problem.written_query().slots.as_deref());
+        let (finding, scope) = match (&family.written().properties[property].claim, family) {
+            (&Claim::Unsupported(why), _) => (Finding::Unsupported(why), Scope::Only),
+            (_, Family::One(_)) => (self.of_only_model(slot), Scope::Only),
+            (_, Family::Sizes(_)) => self.over_sizes(slot),
         };
         Conclusion {
-            subject: Subject::new(&inquiry.family, asked.property, asked.place, slots),
+            subject: Subject::new(family, property, place, bounds),
             finding,
             scope,
             time: self.time(slot),
@@ -156,201 +137,114 @@ impl Judge<'_> {
         ends.max().unwrap_or_default()
     }
 
-    fn over_family(&self, slot: Slot) -> (Finding, Scope) {
-        let opinions = self
-            .inquiry
-            .attempts
-            .iter()
-            .filter_map(|attempt| self.opinion(attempt, slot));
-        let (mut instances, abstractions): (Vec<Opinion>, Vec<Opinion>) =
-            opinions.partition(|opinion| opinion.member.is_instance());
-        if self.inquiry.family.crowd().is_none() {
-            return (
-                instances
-                    .pop()
-                    .map_or_else(|| self.unstarted(), |only| only.finding),
-                Scope::Only,
-            );
+    /// Each member that has an answer for the property, with what that says.
+    fn opinions(&self, slot: Slot) -> impl Iterator<Item = (Member, Finding)> {
+        self.inquiry.attempts.iter().filter_map(move |attempt| {
+            let Target::Member(member) = attempt.target else {
+                return None;
+            };
+            Some((
+                member,
+                opinion(self.inquiry, attempt.plan()?, slot, self.options)?,
+            ))
+        })
+    }
+
+    fn of_only_model(&self, slot: Slot) -> Finding {
+        if let Some((_, finding)) = self.opinions(slot).next() {
+            return finding;
         }
+        let halt = match self.inquiry.attempts.first().map(|attempt| &attempt.stage) {
+            Some(Stage::Halted(halt)) => halt,
+            _ => self.halt.unwrap_or(&Halt::OutOfTime),
+        };
+        Finding::unknown(Why::Halted(halt.clone()))
+    }
+
+    fn over_sizes(&self, slot: Slot) -> (Finding, Scope) {
         let sizes = sizes_asked(self.options);
-        let proved = instances
-            .iter()
-            .take_while(|opinion| opinion.is_proof())
-            .count();
-        if let Some(place) = instances
-            .iter()
-            .position(|opinion| matches!(opinion.finding, Finding::Found { .. }))
-        {
-            let size = instances[place].size();
-            let mut finding = instances.swap_remove(place).finding;
-            let is_least = size == sizes.start() + proved;
-            if let Finding::Found {
-                trace, is_shortest, ..
-            } = &mut finding
-            {
-                trace.processes = Some(size);
-                *is_shortest &= is_least;
-            }
-            return (
-                finding,
-                Scope::Size {
-                    size,
-                    is_fewest: is_least && *sizes.start() == 1,
-                },
-            );
-        }
-        // The widest abstraction comes first.
-        match abstractions.into_iter().find(Opinion::is_proof) {
-            Some(proof) if self.options.processes.as_ref() == Some(&sizes) => {
-                (proof.finding, Scope::Sizes(sizes))
-            }
-            Some(Opinion {
-                member: Member::Abstraction(domains),
-                finding,
-            }) => (finding, Scope::AllSizes(domains)),
-            _ if self.inquiry.is_exhausted() && proved == sizes.clone().count() && proved > 0 => (
-                instances.swap_remove(proved - 1).finding,
-                Scope::Sizes(sizes),
-            ),
-            _ => (
-                self.open_over(&instances, sizes.clone().count()),
-                Scope::Partial {
-                    first: *sizes.start(),
-                    proved,
-                    searched: instances.len(),
-                },
-            ),
-        }
-    }
-
-    /// What is known of a property that is open for some of the `wanted` instances.
-    fn open_over(&self, instances: &[Opinion], wanted: usize) -> Finding {
-        let depths = instances
-            .iter()
-            .filter_map(|opinion| match opinion.finding {
-                Finding::Open { clean_to, .. } => Some(clean_to),
-                _ => None,
-            });
-        let if_all_are_proved = self.options.depth.filter(|_| !instances.is_empty());
-        let clean_to = depths.min().unwrap_or(if_all_are_proved);
-        let why = self.halt.cloned().map_or(self.why_finished(), Why::Halted);
-        Finding::Open {
-            clean_to,
-            why,
-            is_as_asked: instances.len() == wanted && self.is_deep_enough(clean_to),
-        }
-    }
-
-    fn unstarted(&self) -> Finding {
-        let own_halt = self
-            .inquiry
-            .attempts
-            .iter()
-            .find_map(|attempt| match &attempt.stage {
-                Stage::Halted(halt) => Some(halt),
-                _ => None,
-            });
-        Finding::unknown(Why::Halted(
-            own_halt.or(self.halt).cloned().unwrap_or(Halt::OutOfTime),
-        ))
-    }
-
-    fn opinion(&self, attempt: &Attempt, slot: Slot) -> Option<Opinion> {
-        let Target::Member(member) = attempt.target else {
-            return None;
-        };
-        let plan = attempt.plan()?;
-        let question = plan.of_property(slot)?;
-        let answer = question.answer.as_ref()?;
-        let is_possible = matches!(
-            plan.model.properties[plan.properties[slot]].claim,
-            Claim::Possible(_)
-        );
-        // A model that may do something undefined means nothing past the depth where that is ruled
-        // out.
-        let doubt = plan
-            .asked(&Role::Hazards)
-            .filter(|hazards| hazards.proof().is_none());
-        let defined_below = doubt.map(|hazards| hazards.problem.least_depth());
-        let finding = match (question.found(), &answer.ending) {
-            (_, Ending::Halted(fault @ Halt::Fault(_))) => {
-                Finding::unknown(Why::Halted(fault.clone()))
-            }
-            (Some(_), _) if is_possible && !plan.is_proved(&Role::SingleStart) => {
-                Finding::Unsupported(Unsupported::SeveralStarts)
-            }
-            (Some(found), _) => {
-                let is_shortest = found.trace.depth() <= answer.least_depth;
-                Finding::Found {
-                    trace: found.trace.clone(),
-                    method: found.method,
-                    is_shortest,
+        let mut instances = Vec::new();
+        let mut general_proof = None;
+        // Each size below this is proved.
+        let mut first_unproved = *sizes.start();
+        for (member, finding) in self.opinions(slot) {
+            match (member, &finding) {
+                (Member::Size(size), Finding::Found { .. }) => {
+                    return found_at(size, finding, *sizes.start()..first_unproved);
                 }
-            }
-            (None, Ending::Proved(proof)) if defined_below.is_none() => {
-                match self.runs(&Plan::witness_role(question.problem.written_query())) {
-                    // With no run, `EF` would be true.
-                    Runs::NotFound if is_possible => Finding::unknown(Why::MayHaveNoRun),
-                    runs => Finding::Proved {
-                        proof: proof.clone(),
-                        runs,
-                    },
+                (Member::Size(size), _) => {
+                    first_unproved += usize::from(size == first_unproved && finding.is_proof());
+                    instances.push(finding);
                 }
+                // The widest abstraction comes first.
+                (Member::Abstraction(domains), Finding::Proved { .. }) => {
+                    general_proof.get_or_insert((finding, domains));
+                }
+                _ => {}
             }
-            (None, _) => self.open(answer, defined_below),
-        };
-        Some(Opinion { member, finding })
-    }
-
-    fn runs(&self, role: &Role) -> Runs {
-        match (self.inquiry.family.crowd(), self.inquiry.runs(role)) {
-            (Some(Crowd::Elements), _) => Runs::Exist,
-            // The only fairness of a protocol that can leave no run is what the user assumes.
-            (Some(Crowd::Processes), Runs::None(_)) => Runs::None(NoRun::AssumptionsUnmet),
-            (_, runs) => runs,
+        }
+        let is_narrowed = self.options.processes.as_ref() == Some(&sizes);
+        match (general_proof, instances.last()) {
+            (Some((proof, _)), _) if is_narrowed => (proof, Scope::Sizes(sizes)),
+            (Some((proof, domains)), _) => (proof, Scope::AllSizes(domains)),
+            (None, Some(proof)) if is_narrowed && first_unproved > *sizes.end() => {
+                (proof.clone(), Scope::Sizes(sizes))
+            }
+            (None, _) => self.open_over(&instances, sizes, first_unproved),
         }
     }
 
-    fn open(&self, answer: &Answer, defined_below: Option<usize>) -> Finding {
-        let (searched_below, why) = match &answer.ending {
-            Ending::Proved(_) => (usize::MAX, Why::MayBeUndefined),
-            Ending::Halted(halt) => (answer.least_depth, Why::Halted(halt.clone())),
-            Ending::Finished => (answer.least_depth, self.why_finished()),
+    /// What is known of a property that is open for some of the `sizes`, given the findings on the
+    /// first ones.
+    fn open_over(
+        &self,
+        instances: &[Finding],
+        sizes: RangeInclusive<usize>,
+        first_unproved: usize,
+    ) -> (Finding, Scope) {
+        let first = *sizes.start();
+        let scope = Scope::Partial {
+            first,
+            proved: first_unproved - first,
+            searched: instances.len(),
         };
-        let clean_to = searched_below
-            .min(defined_below.unwrap_or(usize::MAX))
-            .checked_sub(1);
-        let clean_to = clean_to.map(|depth| depth.min(self.options.depth.unwrap_or(usize::MAX)));
-        Finding::Open {
-            clean_to,
-            why,
-            is_as_asked: self.is_deep_enough(clean_to),
-        }
-    }
-
-    fn is_deep_enough(&self, clean_to: Option<usize>) -> bool {
-        clean_to.is_some() && clean_to == self.options.depth && !self.options.prove
-    }
-
-    fn why_finished(&self) -> Why {
-        if self.options.prove {
-            Why::ProversGaveUp
+        let depths = instances.iter().filter_map(|finding| match finding {
+            Finding::Open { clean_to, .. } => Some(*clean_to),
+            _ => None,
+        });
+        let if_all_are_proved = if instances.is_empty() {
+            None
         } else {
-            Why::DepthReached
-        }
+            self.options.depth
+        };
+        let clean_to = depths.min().unwrap_or(if_all_are_proved);
+        let why = self
+            .halt
+            .cloned()
+            .map_or(why_finished(self.options), Why::Halted);
+        let is_as_asked =
+            instances.len() == sizes.count() && is_deep_enough(clean_to, self.options);
+        (
+            Finding::Open {
+                clean_to,
+                why,
+                is_as_asked,
+            },
+            scope,
+        )
     }
 }
 
-impl Opinion {
-    fn is_proof(&self) -> bool {
-        matches!(self.finding, Finding::Proved { .. })
+/// A run is known to be the least only if all sizes before its own are `proved`.
+fn found_at(size: usize, mut finding: Finding, proved: Range<usize>) -> (Finding, Scope) {
+    let is_least = size == proved.end;
+    if let Finding::Found {
+        trace, is_shortest, ..
+    } = &mut finding
+    {
+        trace.processes = Some(size);
+        *is_shortest &= is_least;
     }
-
-    fn size(&self) -> usize {
-        if let Member::Size(size) = self.member {
-            size
-        } else {
-            1
-        }
-    }
+    let is_fewest = is_least && proved.start == 1;
+    (finding, Scope::Size { size, is_fewest })
 }

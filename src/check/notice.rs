@@ -15,10 +15,8 @@ pub struct Notice {
     pub matter: Matter,
 }
 
-/// Formulas and ranges are given as the user would write them.
 #[derive(Clone, Debug)]
 pub enum Matter {
-    // Errors.
     Refused(InputError),
     /// The model does something undefined at the end of this run.
     Undefined(InputError, Box<Trace>),
@@ -34,39 +32,35 @@ pub enum Matter {
     /// A random run was asked of a model with no first state.
     NoFirstState,
     Halted(Halt),
-
-    // Warnings.
-    /// The reader's own.
+    /// A warning from the reader.
     Suspect(InputError),
+    /// A warning about this place, which a question has brought to light.
+    Doubt(Span, Doubt),
+    /// A warning that sizes were asked for, and no model has any.
+    UnusedSizes,
+}
+
+/// Why a model may not say what its author meant. Formulas and ranges are given as the user would
+/// write them.
+#[derive(Clone, Debug)]
+pub enum Doubt {
+    /// The range of `var` disables an assignment at the end of this run.
     OutOfRange {
-        span: Span,
         var: String,
         domain: String,
         trace: Box<Trace>,
     },
-    DeadEnd {
-        span: Span,
-        trace: Box<Trace>,
-    },
+    DeadEnd(Box<Trace>),
     DeadPremise {
-        span: Span,
         premise: String,
         property: String,
     },
-    DeadState {
-        span: Span,
-        name: String,
-    },
-    DeadTransition(Span),
+    DeadState(String),
+    DeadTransition,
     /// No process can take this transition of a protocol.
-    DeadMove(Span),
-    /// The property is proved, but no run that counts was found.
-    Untested {
-        span: Span,
-        property: String,
-    },
-    /// Sizes were asked for, and no model has any.
-    UnusedSizes,
+    DeadMove,
+    /// This property is proved, but no run that counts was found.
+    Untested(String),
 }
 
 impl Matter {

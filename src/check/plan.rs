@@ -8,7 +8,7 @@ use super::conclusion::{NoRun, Runs};
 use super::probes::Probe;
 use crate::engine::{Found, Problem, Share};
 use crate::model::hazard::Hazards;
-use crate::model::{Model, PropertyId, Query, TypeId, VarId};
+use crate::model::{Model, Property, PropertyId, Query, TypeId, VarId};
 use crate::schedule::{Answer, Ending, Halt, Proof};
 use crate::source::Span;
 
@@ -189,6 +189,10 @@ impl Plan {
             }
             _ => {}
         }
+    }
+
+    pub fn property(&self, slot: Slot) -> &Property {
+        &self.model.properties[self.properties[slot]]
     }
 
     /// The question of a property, unless that is unsupported.

@@ -55,10 +55,7 @@ impl Keys {
         let mut keys = Vec::new();
         for (id, question) in plan.questions.iter_enumerated() {
             let (name, kind) = match question.role {
-                Role::Property(slot) => (
-                    plan.model.properties[plan.properties[slot]].name.as_str(),
-                    "run",
-                ),
+                Role::Property(slot) => (plan.property(slot).name.as_str(), "run"),
                 Role::Hazards => ("(undefined operations)", "run"),
                 Role::FairRun(_) => ("(a fair run)", "run"),
                 Role::DeadEnd => ("(dead ends)", "dead end"),

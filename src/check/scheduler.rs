@@ -10,6 +10,7 @@ use super::conclusion::Conclusion;
 use super::inquiry::{AttemptId, Inquiry, Stage, Target};
 use super::judge::Judge;
 use super::notice::{Matter, Notice};
+use super::observer::{Activity, Observer};
 use super::options::Options;
 use super::patience::{Overtime, Patience};
 use super::plan::{Plan, QuestionId, Role, Slot};
@@ -37,25 +38,6 @@ pub struct Findings {
     pub conclusions: Vec<Conclusion>,
     pub notices: Vec<Notice>,
     pub shard: Option<Shard>,
-}
-
-/// How the work on one property stands, on one member.
-pub struct Activity<'a> {
-    pub file: &'a str,
-    pub property: &'a str,
-    pub member: Member,
-    pub clean_to: Option<usize>,
-    /// The steps of a counterexample that may not be the shortest.
-    pub found: Option<usize>,
-    pub methods: Vec<&'static str>,
-    pub time: Duration,
-}
-
-/// Is told how a long check goes.
-pub trait Observer {
-    /// `concluded` are the properties that have become final since the last call. `waiting` are not
-    /// yet in work.
-    fn update(&mut self, concluded: Vec<Conclusion>, activities: &[Activity<'_>], waiting: usize);
 }
 
 index_vec::define_index_type! {
@@ -395,7 +377,7 @@ impl<'a> Scheduler<'a> {
             let plan = self.plan(of)?;
             let question = &plan.questions[question];
             let property = match question.role {
-                Role::Property(slot) => &plan.model.properties[plan.properties[slot]].name,
+                Role::Property(slot) => &plan.property(slot).name,
                 Role::FairRun(_) if plan.tally.open_properties == 0 => "(a fair run)",
                 _ => return None,
             };

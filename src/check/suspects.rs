@@ -2,10 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::notice::Matter;
+use super::notice::{Doubt, Matter};
 use super::plan::{Plan, Question, Role, Slot};
 use super::probes::Probe;
-use crate::model::{Family, Model};
+use crate::model::{Family, Model, StateId, Var};
 use crate::schedule::{Halt, with_deep_stack};
 use crate::{describe, replay};
 
@@ -61,28 +61,21 @@ pub fn warnings(family: &Family, plan: &Plan, holds: impl Fn(Slot) -> bool) -> V
 }
 
 fn shown_by_run(model: &Model, question: &Question) -> Option<Matter> {
-    let trace = || {
-        question
-            .found()
-            .map(|found| Box::new(found.trace.start(found.trace.depth())))
-    };
+    let found = &question.found()?.trace;
+    let trace = || Box::new(found.start(found.depth()));
     match question.role {
         Role::OutOfRange(var, span) => {
-            let var = &model.vars[var];
-            let domain = describe::domain(&var.domain, |value| {
-                describe::value(model, value, var.domain.sort())
-            });
-            Some(Matter::OutOfRange {
-                span,
-                var: var.name.clone(),
+            let Var { name, domain, .. } = &model.vars[var];
+            let domain =
+                describe::domain(domain, |value| describe::value(model, value, domain.sort()));
+            let doubt = Doubt::OutOfRange {
+                var: name.clone(),
                 domain,
-                trace: trace()?,
-            })
+                trace: trace(),
+            };
+            Some(Matter::Doubt(span, doubt))
         }
-        Role::DeadEnd => Some(Matter::DeadEnd {
-            span: model.first_blocker.unwrap_or_default(),
-            trace: trace()?,
-        }),
+        Role::DeadEnd => Some(Matter::Doubt(model.first_blocker?, Doubt::DeadEnd(trace()))),
         _ => None,
     }
 }
@@ -96,40 +89,33 @@ fn dead_parts(
 ) -> Vec<Matter> {
     let service = &family.written().service;
     let is_dead: HashSet<Probe> = dead.iter().copied().collect();
-    let mut warnings = Vec::new();
-    for &probe in dead {
-        match probe {
-            Probe::Premise(slot, premise) if holds(slot) => {
-                let property = &plan.model.properties[plan.properties[slot]];
-                let premise = describe::text(&plan.model, premise);
-                warnings.push(Matter::DeadPremise {
-                    span: property.span,
-                    premise,
-                    property: property.name.clone(),
-                });
-            }
-            Probe::Premise(..) => {}
-            Probe::State(state) => {
-                warnings.push(Matter::DeadState {
-                    span: service.state_spans[state],
-                    name: service.states[state].clone(),
-                });
-            }
-            Probe::Transition(index) => {
-                let transition = &service.transitions[index];
-                let from = transition.from.as_ref();
-                if from.is_some_and(|from| {
-                    from.iter()
-                        .all(|&state| is_dead.contains(&Probe::State(state)))
-                }) {
-                    continue;
-                }
-                warnings.push(match family {
-                    Family::One(_) => Matter::DeadTransition(transition.span),
-                    Family::Sizes(_) => Matter::DeadMove(transition.span),
-                });
-            }
+    let are_dead = |states: &Vec<StateId>| {
+        states
+            .iter()
+            .all(|&state| is_dead.contains(&Probe::State(state)))
+    };
+    let warning = |&probe: &Probe| match probe {
+        Probe::Premise(slot, premise) => {
+            let property = plan.property(slot);
+            let doubt = Doubt::DeadPremise {
+                premise: describe::text(&plan.model, premise),
+                property: property.name.clone(),
+            };
+            holds(slot).then_some(Matter::Doubt(property.span, doubt))
         }
-    }
-    warnings
+        Probe::State(state) => {
+            let doubt = Doubt::DeadState(service.states[state].clone());
+            Some(Matter::Doubt(service.state_spans[state], doubt))
+        }
+        Probe::Transition(id) => {
+            let transition = &service.transitions[id];
+            let is_stranded = transition.from.as_ref().is_some_and(are_dead);
+            let doubt = match family {
+                Family::One(_) => Doubt::DeadTransition,
+                Family::Sizes(_) => Doubt::DeadMove,
+            };
+            (!is_stranded).then_some(Matter::Doubt(transition.span, doubt))
+        }
+    };
+    dead.iter().filter_map(warning).collect()
 }

@@ -3,20 +3,14 @@
 use itertools::Itertools;
 
 use super::diagnostic::{Diagnostic, Severity};
-use crate::check::{Matter, Notice};
+use crate::check::{Doubt, Matter, Notice};
 use crate::model::Notation;
-use crate::source::{InputError, Span, nearest};
+use crate::source::{InputError, Sources, Span, nearest};
 
 impl From<Notice> for Diagnostic {
     fn from(Notice { sources, matter }: Notice) -> Diagnostic {
         let file = sources.file();
-        let warning = |span: Span, message: String, help: &str| {
-            Diagnostic::at(
-                Severity::Warning,
-                &sources,
-                InputError::new(span, message).help(help),
-            )
-        };
+        let error = |message, help| Diagnostic::error(file, message, help);
         match matter {
             Matter::Refused(error) => Diagnostic::error_at(&sources, error),
             Matter::Undefined(error, trace) => {
@@ -24,88 +18,82 @@ impl From<Notice> for Diagnostic {
             }
             Matter::NoProperty(notation) => no_property(file, notation),
             Matter::UnknownProperty { name, known } => unknown_property(file, &name, &known),
-            Matter::NoSize => Diagnostic::error(
-                file,
+            Matter::NoSize => error(
                 "this needs one fixed number of processes",
                 "add `--processes 3`",
             ),
-            Matter::NoSteps => Diagnostic::error(
-                file,
+            Matter::NoSteps => error(
                 "a formula has no steps to take at random",
                 "`throng sat` shows a model",
             ),
-            Matter::NoFirstState => Diagnostic::error(
-                file,
-                "the model has no initial state",
-                "loosen `INIT` or `INVAR`",
-            ),
+            Matter::NoFirstState => {
+                error("the model has no initial state", "loosen `INIT` or `INVAR`")
+            }
             Matter::Halted(halt) => Diagnostic::halted(file, &halt),
             Matter::Suspect(error) => Diagnostic::at(Severity::Warning, &sources, error),
-            Matter::OutOfRange {
-                span,
-                var,
-                domain,
-                trace,
-            } => warning(
-                span,
-                format!(
-                    "this assignment can leave `{domain}`, the range of \
-                 `{var}`, and that disables its transition"
-                ),
-                "if that is meant, say so with `when`; if not, widen the range",
-            )
-            .with_trace(trace),
-            Matter::DeadEnd { span, trace } => warning(
-                span,
-                "the model can reach a dead end: a state from \
-                 which no step meets all constraints"
-                    .to_owned(),
-                "a run that ends counts for no liveness property: loosen \
-                 `TRANS` or `INVAR`, or let the last state repeat",
-            )
-            .with_trace(trace),
-            Matter::DeadPremise {
-                span,
-                premise,
-                property,
-            } => warning(
-                span,
-                format!(
-                    "`{premise}` is never true, so `{property}` \
-                 does not test what follows from it"
-                ),
-                "check the left side of `->`, and what keeps the model from getting there",
-            ),
-            Matter::DeadState { span, name } => warning(
-                span,
-                format!("the state `{name}` is never reached"),
-                "check the transitions into it, or remove it",
-            ),
-            Matter::DeadTransition(span) => warning(
-                span,
-                "this transition is never enabled".to_owned(),
-                "check its guard and its events, or remove it",
-            ),
-            Matter::DeadMove(span) => warning(
-                span,
-                "this transition is never enabled, with any number of processes".to_owned(),
-                "check its guard, that someone sends what it receives, \
-                 and that the others can receive what it sends",
-            ),
-            Matter::Untested { span, property } => warning(
-                span,
-                format!(
-                    "`{property}` is proved, but no run that meets the \
-                 assumptions was found, so it may be vacuous"
-                ),
-                "check that the assumptions and the fairness conditions \
-                 can be met, or allow a longer --timeout",
-            ),
+            Matter::Doubt(span, doubt) => warning(&sources, span, doubt),
             Matter::UnusedSizes => Diagnostic::warning(
                 file,
                 "--processes has no effect, since only a protocol or a formula file has processes",
                 "leave it out: a service has any number of clients, and -D sets a constant",
             ),
+        }
+    }
+}
+
+fn warning(sources: &Sources, span: Span, doubt: Doubt) -> Diagnostic {
+    let error = InputError::new(span, cause(&doubt)).help(fix(&doubt));
+    let warning = Diagnostic::at(Severity::Warning, sources, error);
+    match doubt {
+        Doubt::OutOfRange { trace, .. } | Doubt::DeadEnd(trace) => warning.with_trace(trace),
+        _ => warning,
+    }
+}
+
+fn cause(doubt: &Doubt) -> String {
+    match doubt {
+        Doubt::OutOfRange { var, domain, .. } => format!(
+            "this assignment can leave `{domain}`, the range of `{var}`, \
+             and that disables its transition"
+        ),
+        Doubt::DeadEnd(_) => {
+            "the model can reach a dead end: a state from which no step meets all constraints"
+                .to_owned()
+        }
+        Doubt::DeadPremise { premise, property } => {
+            format!("`{premise}` is never true, so `{property}` does not test what follows from it")
+        }
+        Doubt::DeadState(name) => format!("the state `{name}` is never reached"),
+        Doubt::DeadTransition => "this transition is never enabled".to_owned(),
+        Doubt::DeadMove => {
+            "this transition is never enabled, with any number of processes".to_owned()
+        }
+        Doubt::Untested(property) => format!(
+            "`{property}` is proved, but no run that meets the assumptions was found, \
+             so it may be vacuous"
+        ),
+    }
+}
+
+fn fix(doubt: &Doubt) -> &'static str {
+    match doubt {
+        Doubt::OutOfRange { .. } => "if that is meant, say so with `when`; if not, widen the range",
+        Doubt::DeadEnd(_) => {
+            "a run that ends counts for no liveness property: \
+             loosen `TRANS` or `INVAR`, or let the last state repeat"
+        }
+        Doubt::DeadPremise { .. } => {
+            "check the left side of `->`, and what keeps the model from getting there"
+        }
+        Doubt::DeadState(_) => "check the transitions into it, or remove it",
+        Doubt::DeadTransition => "check its guard and its events, or remove it",
+        Doubt::DeadMove => {
+            "check its guard, that someone sends what it receives, \
+             and that the others can receive what it sends"
+        }
+        Doubt::Untested(_) => {
+            "check that the assumptions and the fairness conditions can be met, \
+             or allow a longer --timeout"
         }
     }
 }

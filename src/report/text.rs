@@ -66,25 +66,29 @@ pub fn results(
                 summary(result)
             ));
             lines.push(format!("  {label}  {rest}"));
-            if let Some(trace) = result.trace.as_ref().filter(|_| in_full(result)) {
-                lines.push(String::new());
-                lines.extend(indented_trace(trace, style));
-                lines.push(String::new());
-            }
-            if style.proofs {
-                lines.extend(
-                    method(result)
-                        .iter()
-                        .chain(&result.proof)
-                        .map(|line| format!("      {}", whole_line(line))),
-                );
-            }
+            lines.extend(evidence(result, style, in_full(result)));
         }
         if lines.last().is_some_and(|last| !last.is_empty()) {
             lines.push(String::new());
         }
     }
     joined(lines)
+}
+
+/// The lines below a result's own.
+fn evidence(result: &PropertyResult, style: Style, with_trace: bool) -> Vec<String> {
+    let mut lines = Vec::new();
+    if with_trace && let Some(trace) = &result.trace {
+        lines.push(String::new());
+        lines.extend(indented_trace(trace, style));
+        lines.push(String::new());
+    }
+    if style.proofs {
+        for line in method(result).iter().chain(&result.proof) {
+            lines.push(format!("      {}", whole_line(line)));
+        }
+    }
+    lines
 }
 
 /// What gave the verdict, and when.

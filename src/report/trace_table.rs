@@ -133,60 +133,44 @@ struct Row<'a> {
 }
 
 fn variable_columns(trace: &Trace, steps: &[usize], detail: Detail) -> Vec<Column> {
-    let states = || steps.iter().map(|&step| &trace.states[step]);
-    let above = [None]
-        .into_iter()
-        .chain(states().map(|state| (detail == Detail::Brief).then_some(state)));
-    let rows = states()
-        .zip(above)
-        .map(|(state, above)| Row { state, above })
-        .collect_vec();
+    let mut rows: Vec<Row<'_>> = Vec::new();
+    for &step in steps {
+        let above = rows.last().filter(|_| detail == Detail::Brief);
+        rows.push(Row {
+            state: &trace.states[step],
+            above: above.map(|above| above.state),
+        });
+    }
+    let column = |heading: &str, align, cell: &dyn Fn(&Row<'_>) -> String| {
+        Column::new(heading, align, rows.iter().map(cell))
+    };
+    let text = |text: &Option<String>| text.clone().unwrap_or_default();
+    let mut columns = vec![
+        column("event", Align::Left, &|row| text(&row.state.event)),
+        column("client", Align::Left, &|row| row.state.clients.join(", ")),
+        column("inputs", Align::Left, &|row| inputs(trace, row)),
+        column("state", Align::Left, &|row| text(&row.state.state)),
+    ];
     let counted = if trace.types.len() <= MOST_COUNT_COLUMNS {
         trace.types.len()
     } else {
         0
     };
-    let mut columns = vec![
-        Column::new(
-            "event",
-            Align::Left,
-            states().map(|state| state.event.clone().unwrap_or_default()),
-        ),
-        Column::new(
-            "client",
-            Align::Left,
-            states().map(|state| state.clients.join(", ")),
-        ),
-        Column::new(
-            "inputs",
-            Align::Left,
-            rows.iter().map(|row| inputs(trace, row)),
-        ),
-        Column::new(
-            "state",
-            Align::Left,
-            states().map(|state| state.state.clone().unwrap_or_default()),
-        ),
-    ];
     for (of, name) in trace.types[..counted].iter().enumerate() {
-        columns.push(Column::new(
-            format!("#{name}"),
-            Align::Right,
-            states().map(|state| state.pending[of].to_string()),
-        ));
+        let count = |row: &Row<'_>| row.state.pending[of].to_string();
+        columns.push(column(&format!("#{name}"), Align::Right, &count));
     }
     let heading = if detail == Detail::Full {
         "values"
     } else {
         "changes"
     };
-    columns.push(Column::new(
-        heading,
-        Align::Left,
-        rows.iter().map(|row| values(trace, row, counted)),
-    ));
-    let lines = states().map(|state| state.line.map_or(String::new(), |line| line.to_string()));
-    columns.push(Column::new("line", Align::Right, lines));
+    columns.push(column(heading, Align::Left, &|row| {
+        values(trace, row, counted)
+    }));
+    columns.push(column("line", Align::Right, &|row| {
+        row.state.line.iter().join("")
+    }));
     columns
 }
 

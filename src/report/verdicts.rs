@@ -32,15 +32,13 @@ impl Report {
 }
 
 impl PropertyResult {
-    pub(crate) fn of(
-        Conclusion {
+    pub(crate) fn of(conclusion: Conclusion, engine: Engine) -> PropertyResult {
+        let Conclusion {
             subject,
             finding,
             scope,
             time,
-        }: Conclusion,
-        engine: Engine,
-    ) -> PropertyResult {
+        } = conclusion;
         let kind = subject.kind;
         let mut result = PropertyResult {
             file: subject.file,
@@ -48,53 +46,65 @@ impl PropertyResult {
             line: subject.line,
             verdict: verdict(&finding, kind),
             reason: reason(&finding, &scope, kind, engine),
+            engine: method(&finding, &scope).map(str::to_owned),
+            excuse: excuse(&finding).filter(|_| kind == Kind::Spec),
             time,
             kind,
             clients: subject.clients,
             place: subject.place,
             ..PropertyResult::default()
         };
-        if let Scope::Size { size, .. } = scope {
-            result.processes = Some(size);
+        result.add_evidence(finding, &scope);
+        result
+    }
+
+    fn add_evidence(&mut self, finding: Finding, scope: &Scope) {
+        if let Scope::Size { size, .. } = *scope {
+            self.processes = Some(size);
         }
         match finding {
             Finding::Found {
                 mut trace,
-                method,
                 is_shortest,
+                ..
             } => {
                 trace.explanation = trace.remarks.iter().map(explanation::remark).collect();
-                result.depth = Some(trace.depth());
-                result.trace = Some(trace);
-                result.shortest = is_shortest;
-                result.engine = Some(method.to_owned());
-                result.scope = scope_in_words(&scope, kind);
+                self.depth = Some(trace.depth());
+                self.trace = Some(trace);
+                self.shortest = is_shortest;
+                self.scope = scope_in_words(scope, self.kind);
             }
             Finding::Proved { proof, .. } => {
-                result.engine = Some(proof.method.to_owned());
-                result.proof = proof.argument;
-                result.scope = scope_in_words(&scope, kind);
+                self.proof = proof.argument;
+                self.scope = scope_in_words(scope, self.kind);
             }
-            Finding::Open {
-                why: Why::Renamed(_) | Why::MayEnd,
-                ..
-            } => result.engine = Some(REPLAY.to_owned()),
-            Finding::Open {
-                clean_to,
-                is_as_asked,
-                ..
-            } => {
-                result.depth = clean_to;
-                result.engine = (scope == Scope::Only).then(|| "bmc".to_owned());
-                result.excuse = (is_as_asked && kind == Kind::Spec).then_some(Excuse::CleanAsAsked);
-            }
-            Finding::Gone(_) => {
-                result.engine = Some(REPLAY.to_owned());
-                result.excuse = (kind == Kind::Spec).then_some(Excuse::Gone);
-            }
-            Finding::Unsupported(_) => {}
+            Finding::Open { clean_to, .. } => self.depth = clean_to,
+            Finding::Gone(_) | Finding::Unsupported(_) => {}
         }
-        result
+    }
+}
+
+fn method(finding: &Finding, scope: &Scope) -> Option<&'static str> {
+    match finding {
+        Finding::Found { method, .. } => Some(method),
+        Finding::Proved { proof, .. } => Some(proof.method),
+        Finding::Gone(_) => Some(REPLAY),
+        Finding::Open {
+            why: Why::Renamed(_) | Why::MayEnd,
+            ..
+        } => Some(REPLAY),
+        // The search has shown the clean depth.
+        Finding::Open { .. } if *scope == Scope::Only => Some("bmc"),
+        Finding::Open { .. } | Finding::Unsupported(_) => None,
+    }
+}
+
+/// Why a `spec` with this finding passes, though it is not proved.
+fn excuse(finding: &Finding) -> Option<Excuse> {
+    match finding {
+        Finding::Open { is_as_asked, .. } if *is_as_asked => Some(Excuse::CleanAsAsked),
+        Finding::Gone(_) => Some(Excuse::Gone),
+        _ => None,
     }
 }
 
