@@ -18,11 +18,13 @@ pub struct Trace {
     pub loop_start: Option<usize>,
     /// Which parts of the formula have which value, and at which steps.
     pub explanation: Vec<String>,
-    /// For a protocol or a formula, the number of processes. The variables of the second are `p2.state` and so on.
+    /// For a protocol or a formula, the number of processes. The variables of the second are
+    /// `p2.state` and so on.
     pub processes: Option<usize>,
     /// What `explanation` is worded from.
     pub(crate) remarks: Vec<Remark>,
-    /// The outer parts of the formula, each with its truth at each step, where the trace settles that.
+    /// The outer parts of the formula, each with its truth at each step, where the trace settles
+    /// that.
     pub(crate) subformulas: Vec<(String, Vec<Option<bool>>)>,
 }
 
@@ -30,7 +32,8 @@ pub struct Trace {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct State {
-    /// `req T`, `ans T`, several of them joined by `, `, `tau` or `stutter`. The first state has none, nor has plain SMV.
+    /// `req T`, `ans T`, several of them joined by `, `, `tau` or `stutter`. The first state has
+    /// none, nor has plain SMV.
     pub event: Option<String>,
     /// The line of the transition that fired, in a service file.
     pub line: Option<usize>,
@@ -75,10 +78,18 @@ pub(crate) enum Remark {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Quote {
     pub text: String,
-    /// Each free variable, with the client that it stands for.
-    pub cast: Vec<(String, String)>,
+    /// One for each free variable.
+    pub cast: Vec<Role>,
 }
 
+/// The client that a variable stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Role {
+    pub variable: String,
+    pub client: String,
+}
+
+/// Where on a run a remark is true.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum When {
     At(Position),
@@ -97,9 +108,11 @@ pub(crate) struct Position {
     pub turns: usize,
 }
 
+/// What happens to one client.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Story {
     pub client: String,
+    /// The step of its request.
     pub arrives: usize,
     /// The later clients that are answered while it waits, each with that step, from the first.
     pub overtakers: Vec<(usize, String)>,
@@ -122,16 +135,12 @@ impl fmt::Display for Quote {
 impl Quote {
     /// As in ` for x = job 1`; empty if it has no free variable.
     pub fn roles(&self) -> String {
-        let roles: Vec<String> = self
-            .cast
-            .iter()
-            .map(|(variable, client)| format!("{variable} = {client}"))
-            .collect();
-        if roles.is_empty() {
-            String::new()
-        } else {
-            format!(" for {}", roles.join(", "))
+        if self.cast.is_empty() {
+            return String::new();
         }
+        let spelt = |role: &Role| format!("{} = {}", role.variable, role.client);
+        let roles: Vec<String> = self.cast.iter().map(spelt).collect();
+        format!(" for {}", roles.join(", "))
     }
 }
 
@@ -153,18 +162,11 @@ impl Trace {
 
     /// The first `steps` steps, with nothing about a formula.
     pub(crate) fn start(&self, steps: usize) -> Trace {
-        let Trace {
-            types,
-            vars,
-            inputs,
-            processes,
-            ..
-        } = self.clone();
         Trace {
-            types,
-            vars,
-            inputs,
-            processes,
+            types: self.types.clone(),
+            vars: self.vars.clone(),
+            inputs: self.inputs.clone(),
+            processes: self.processes,
             states: self.states.iter().take(steps + 1).cloned().collect(),
             ..Trace::default()
         }
@@ -172,22 +174,17 @@ impl Trace {
 
     /// The types whose counts rise with each turn of the loop, and by how much.
     pub fn growth(&self) -> Vec<(&str, u64)> {
-        let (Some(first), Some(last)) = (
-            self.loop_start.and_then(|start| self.states.get(start)),
-            self.states.last(),
-        ) else {
+        let first = self.loop_start.and_then(|start| self.states.get(start));
+        let (Some(first), Some(last)) = (first, self.states.last()) else {
             return Vec::new();
         };
-        let gains = last
-            .pending
-            .iter()
-            .zip(&first.pending)
-            .map(|(last, first)| last.saturating_sub(*first));
-        self.types
-            .iter()
-            .map(String::as_str)
-            .zip(gains)
-            .filter(|&(_, gain)| gain > 0)
-            .collect()
+        let counts = first.pending.iter().zip(&last.pending);
+        let mut growth = Vec::new();
+        for (name, (before, after)) in self.types.iter().zip(counts) {
+            if after > before {
+                growth.push((name.as_str(), after - before));
+            }
+        }
+        growth
     }
 }

@@ -1,97 +1,124 @@
 //! Evaluates a quantified sentence by trying clients.
 
-use super::eval::{Configuration, Evaluator};
-use super::roster::Roster;
-use super::skeleton::Part;
-use super::temporal::Truth;
-use crate::model::{BinderId, ExprId, Op, Quantifier, TypeId, Value};
+use index_vec::IndexSlice;
+use itertools::Itertools;
 
-/// A client is a seat in its type's row: first those pending, then the one just answered, then the paper's empty slots.
-type Seat = Value;
+use super::configuration::Configuration;
+use super::roster::{ClientId, Roster};
+use super::skeleton::Part;
+use super::truth::Truth;
+use crate::model::{BinderId, ExprId, Model, Op, Quantifier, TypeId, Value};
+
+/// A configuration in which the closed parts of a formula have been evaluated.
+pub struct Scene<'a> {
+    pub model: &'a Model,
+    /// The slots of each type, in the paper's semantics.
+    pub slots: Option<&'a IndexSlice<TypeId, [u64]>>,
+    pub now: &'a Configuration,
+    /// By expression.
+    pub values: &'a [Value],
+}
+
+/// A client, as a place in its type's row: first those pending, then the one just answered, then
+/// the paper's empty slots.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Seat {
+    of: TypeId,
+    place: Value,
+}
+
+impl Scene<'_> {
+    pub fn sentence_holds(&self, id: ExprId) -> bool {
+        // A sentence inside another keeps its levels; the outer variables are not read.
+        let level = match self.model.exprs[id].op {
+            Op::Quantified(_, variable) => variable.level,
+            _ => 0,
+        };
+        let nobody = Seat {
+            of: TypeId::new(TypeId::MAX_INDEX),
+            place: 0,
+        };
+        let mut search = Search {
+            scene: self,
+            seats: vec![nobody; level.into()],
+        };
+        search.connective(id, Effort::TryClients) == Truth::True
+    }
+
+    /// The truth of a part without temporal operators, if this is the configuration at `step`.
+    pub fn part_holds(&self, part: &Part, roster: &Roster, step: usize) -> bool {
+        let seat = |&client: &ClientId| self.seat_of(client, roster, step);
+        let mut search = Search {
+            scene: self,
+            seats: part.clients.iter().map(seat).collect(),
+        };
+        search.truth(part.id, Effort::TryClients) == Truth::True
+    }
+
+    fn seat_of(&self, id: ClientId, roster: &Roster, step: usize) -> Seat {
+        let client = &roster.clients[id];
+        let of = client.of;
+        let place = if client.is_pending(step) {
+            let earlier = roster.clients[..id].iter();
+            let ahead = earlier.filter(|other| other.of == of && other.is_pending(step));
+            ahead.count() as Value
+        } else if client.answered_at == Some(step) {
+            self.now.counts[of]
+        } else {
+            // Outside the row, and apart from each other client.
+            Value::MAX - id.index() as Value
+        };
+        Seat { of, place }
+    }
+
+    fn is_pending(&self, seat: Seat) -> bool {
+        seat.place < self.now.counts[seat.of]
+    }
+
+    fn is_answered(&self, seat: Seat) -> bool {
+        seat.place == self.now.counts[seat.of] && self.now.answered[seat.of]
+    }
+}
+
+/// What is done about a quantifier.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effort {
+    /// Its body is only looked into with its variable left open, so the answer may be unknown.
+    LeaveOpen,
+    TryClients,
+}
 
 struct Search<'a> {
-    evaluator: &'a Evaluator<'a>,
-    now: &'a Configuration,
+    scene: &'a Scene<'a>,
     /// The client given to each variable in scope, by level.
-    seats: Vec<(TypeId, Seat)>,
-}
-
-pub fn sentence(evaluator: &Evaluator<'_>, id: ExprId, now: &Configuration) -> bool {
-    // A sentence inside another keeps its levels; the outer variables are not read.
-    let level = if let Op::Quantified(_, variable) = evaluator.model.exprs[id].op {
-        variable.level
-    } else {
-        0
-    };
-    Search {
-        evaluator,
-        now,
-        seats: vec![(TypeId::new(TypeId::MAX_INDEX), 0); level.into()],
-    }
-    .connective(id, true)
-        == Truth::True
-}
-
-/// The truth of a formula without temporal operators, whose free variables stand for the clients of `part`.
-pub fn about(
-    evaluator: &Evaluator<'_>,
-    part: &Part,
-    roster: &Roster,
-    step: usize,
-    now: &Configuration,
-) -> bool {
-    let seat = |&index: &usize| {
-        let client = &roster.clients[index];
-        let seat = match client.is_answered {
-            _ if client.is_pending(step) => roster.clients[..index]
-                .iter()
-                .filter(|other| other.of == client.of && other.is_pending(step))
-                .count() as Seat,
-            Some(answer) if answer == step => now.counts[client.of],
-            // Outside the row.
-            _ => Seat::MAX - index as Seat,
-        };
-        (client.of, seat)
-    };
-    Search {
-        evaluator,
-        now,
-        seats: part.clients.iter().map(seat).collect(),
-    }
-    .truth(part.id, true)
-        == Truth::True
+    seats: Vec<Seat>,
 }
 
 impl Search<'_> {
-    /// Without `exhaustive`, a quantifier is only looked into with its variable left open, so the answer may be unknown.
-    fn truth(&mut self, id: ExprId, exhaustive: bool) -> Truth {
-        if self.evaluator.model.exprs[id].is_closed() {
-            self.evaluator.holds(id).into()
+    fn truth(&mut self, id: ExprId, effort: Effort) -> Truth {
+        if self.scene.model.exprs[id].is_closed() {
+            Truth::from(self.scene.values[id.index()] != 0)
         } else {
-            self.connective(id, exhaustive)
+            self.connective(id, effort)
         }
     }
 
-    fn connective(&mut self, id: ExprId, exhaustive: bool) -> Truth {
-        let node = &self.evaluator.model.exprs[id];
+    fn connective(&mut self, id: ExprId, effort: Effort) -> Truth {
+        let scene = self.scene;
+        let node = &scene.model.exprs[id];
         let seat = |variable: BinderId| self.seats.get(usize::from(variable.level)).copied();
         let known = |truth: Option<bool>| truth.map_or(Truth::Unknown, Truth::from);
         match node.op {
-            Op::IsPending(client) => {
-                known(seat(client).map(|(of, seat)| seat < self.now.counts[of]))
-            }
-            Op::IsAnswered(client) => known(
-                seat(client).map(|(of, seat)| seat == self.now.counts[of] && self.now.answered[of]),
-            ),
-            Op::SameClient(one, other) => {
-                known(seat(one).zip(seat(other)).map(|(one, other)| one == other))
-            }
+            Op::IsPending(client) => known(seat(client).map(|seat| scene.is_pending(seat))),
+            Op::IsAnswered(client) => known(seat(client).map(|seat| scene.is_answered(seat))),
+            Op::SameClient(one, other) => match (seat(one), seat(other)) {
+                (Some(one), Some(other)) => Truth::from(one == other),
+                _ => Truth::Unknown,
+            },
             Op::Quantified(quantifier, variable) => {
-                self.quantified(quantifier, variable, node.args[0], exhaustive)
+                self.quantified(quantifier, variable, node.args[0], effort)
             }
-            op => {
-                Truth::of_connective(op, node.args.iter().map(|&arg| self.truth(arg, exhaustive)))
-            }
+            op => Truth::of_connective(op, node.args.iter().map(|&arg| self.truth(arg, effort))),
         }
     }
 
@@ -100,43 +127,44 @@ impl Search<'_> {
         quantifier: Quantifier,
         variable: BinderId,
         body: ExprId,
-        exhaustive: bool,
+        effort: Effort,
     ) -> Truth {
-        let of = self.evaluator.model.binders[variable.index as usize].client_type;
+        let of = self.scene.model.binders[variable.index as usize].client_type;
         let decisive = Truth::from(quantifier == Quantifier::Exists);
         let candidates = self.candidates(of);
         if candidates.is_empty() {
             return !decisive;
         }
         // If the variables bound so far settle the body, no client needs trying.
-        let settled = self.truth(body, false);
-        if settled != Truth::Unknown || !exhaustive {
+        let settled = self.truth(body, Effort::LeaveOpen);
+        if settled != Truth::Unknown || effort == Effort::LeaveOpen {
             return settled;
         }
-        let found = candidates.into_iter().any(|seat| {
-            self.seats.push((of, seat));
-            let truth = self.truth(body, true);
+        for place in candidates {
+            self.seats.push(Seat { of, place });
+            let truth = self.truth(body, Effort::TryClients);
             self.seats.pop();
-            truth == decisive
-        });
-        if found { decisive } else { !decisive }
+            if truth == decisive {
+                return decisive;
+            }
+        }
+        !decisive
     }
 
-    /// Clients in the same part of the row differ only by name, so one untaken seat stands for all the others there.
-    fn candidates(&self, of: TypeId) -> Vec<Seat> {
-        let pending = self.now.counts[of];
-        let live = pending + Value::from(self.now.answered[of]);
-        let all = self.evaluator.slots.map_or(live, |slots| slots[of].into());
-        let mut taken: Vec<Seat> = self
-            .seats
-            .iter()
-            .filter(|client| client.0 == of && client.1 < all)
-            .map(|client| client.1)
-            .collect();
+    /// The places to try. Clients in the same part of the row differ only by name, so one untaken
+    /// place stands for all the others there.
+    fn candidates(&self, of: TypeId) -> Vec<Value> {
+        let Scene { now, slots, .. } = self.scene;
+        let pending = now.counts[of];
+        let live = pending + Value::from(now.answered[of]);
+        let all = slots.map_or(live, |slots| slots[of].into());
+        let is_in_row = |seat: &&Seat| seat.of == of && seat.place < all;
+        let in_row = self.seats.iter().filter(is_in_row);
+        let mut taken = in_row.map(|seat| seat.place).collect_vec();
         taken.sort_unstable();
         taken.dedup();
-        let untaken = [0..pending, pending..live, live..all]
-            .map(|mut part| part.find(|seat| !taken.contains(seat)));
+        let parts = [0..pending, pending..live, live..all];
+        let untaken = parts.map(|mut part| part.find(|place| !taken.contains(place)));
         untaken.into_iter().flatten().chain(taken).collect()
     }
 }

@@ -2,24 +2,12 @@
 
 use std::cmp::Ordering;
 
-use index_vec::{IndexSlice, IndexVec};
+use index_vec::IndexSlice;
+use itertools::Itertools;
 
-use super::clients;
-use crate::model::{
-    Arith, Compare, ExprId, Model, Node, Op, Sort, StateId, Traits, TypeId, Value, VarId,
-};
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Configuration {
-    pub state: StateId,
-    /// With the inputs of the step from here.
-    pub vars: IndexVec<VarId, Value>,
-    pub counts: IndexVec<TypeId, Value>,
-    /// Per type, whether the last step answered a client.
-    pub answered: IndexVec<TypeId, bool>,
-    /// The `Op::LastStep` expressions that are false.
-    pub failed_last_step: Vec<ExprId>,
-}
+use super::clients::Scene;
+use super::configuration::Configuration;
+use crate::model::{Arith, Compare, ExprId, Model, Node, Op, Sort, Traits, TypeId, Value, VarId};
 
 pub struct Evaluator<'a> {
     pub model: &'a Model,
@@ -27,6 +15,7 @@ pub struct Evaluator<'a> {
     pub slots: Option<&'a IndexSlice<TypeId, [u64]>>,
     /// By expression; right for those evaluated last.
     values: Vec<Value>,
+    /// Whether no transition is enabled.
     pub stuck: bool,
 }
 
@@ -43,10 +32,10 @@ impl<'a> Evaluator<'a> {
     /// What must be evaluated, and in which order, to know `roots`.
     pub fn order(&self, roots: impl IntoIterator<Item = ExprId>) -> Option<Vec<ExprId>> {
         let exprs = &self.model.exprs;
-        let derived = |id: ExprId| {
-            self.model
-                .rule_behind(id)
-                .filter(|_| matches!(exprs[id].op, Op::Var(_)))
+        // Next values are given, so only a derived variable waits for its rule.
+        let derived = |id: ExprId| match exprs[id].op {
+            Op::Var(_) => self.model.rule_behind(id),
+            _ => None,
         };
         let mut order = self.model.in_order(roots, derived).ok()?;
         order.retain(|&id| exprs[id].is_closed() && !exprs[id].has(Traits::TEMPORAL));
@@ -61,6 +50,16 @@ impl<'a> Evaluator<'a> {
         self.value(id) != 0
     }
 
+    /// `now` is what was evaluated last.
+    pub fn scene<'s>(&'s self, now: &'s Configuration) -> Scene<'s> {
+        Scene {
+            model: self.model,
+            slots: self.slots,
+            now,
+            values: &self.values,
+        }
+    }
+
     /// Evaluates `order` in `now`, with `next` as the variables of the next state.
     pub fn evaluate(
         &mut self,
@@ -72,76 +71,120 @@ impl<'a> Evaluator<'a> {
             let node = &self.model.exprs[id];
             self.values[id.index()] = match node.op {
                 Op::Const(value) => value,
-                Op::Var(var) => self
-                    .model
-                    .rule_behind(id)
-                    .map_or(now.vars[var], |rule| self.value(rule)),
+                Op::Var(var) => match self.model.rule_behind(id) {
+                    Some(rule) => self.value(rule),
+                    None => now.vars[var],
+                },
                 Op::Next(var) => next[var],
                 Op::At(state) => (now.state == state).into(),
                 Op::Stuck => self.stuck.into(),
                 Op::Count(of) => now.counts[of],
                 Op::Answered(of) => now.answered[of].into(),
                 Op::LastStep => (!now.failed_last_step.contains(&id)).into(),
-                Op::Quantified(..) => clients::sentence(self, id, now).into(),
+                Op::Quantified(..) => self.scene(now).sentence_holds(id).into(),
                 _ => self.operation(node),
             };
         }
     }
 
+    fn operand(&self, id: ExprId) -> Operand {
+        Operand {
+            bits: self.value(id),
+            sort: self.model.exprs[id].sort,
+        }
+    }
+
     fn operation(&self, node: &Node) -> Value {
         let args = node.args.iter().map(|&arg| self.value(arg));
-        let (first, last) = (node.args[0], node.args[node.args.len() - 1]);
-        let (a, b, from) = (
-            self.value(first),
-            self.value(last),
-            self.model.exprs[first].sort,
-        );
-        let unsigned = matches!(from, Sort::Word { signed: false, .. });
-        let (x, y) = (meaning(a, from), meaning(b, self.model.exprs[last].sort));
-        let amount = u32::try_from(b).unwrap_or(u32::MAX);
+        // The operand of a unary operation is both.
+        let left = self.operand(node.args[0]);
+        let right = self.operand(node.args[node.args.len() - 1]);
         let result = match node.op {
-            Op::Not => !a,
+            Op::Not => !left.bits,
             Op::And => args.fold(-1, |all, arg| all & arg),
             Op::Or => args.fold(0, |any, arg| any | arg),
-            Op::Implies => !a | b,
-            Op::Iff => !(a ^ b),
-            Op::Compare(op) => accepts(
-                op,
-                if unsigned {
-                    (a as u128).cmp(&(b as u128))
-                } else {
-                    x.cmp(&y)
-                },
-            )
-            .into(),
-            Op::Negate => a.wrapping_neg(),
-            Op::Arith(Arith::Add) => a.wrapping_add(b),
-            Op::Arith(Arith::Sub) => a.wrapping_sub(b),
-            Op::Arith(Arith::Mul) => a.wrapping_mul(b),
-            Op::Arith(_) if b == 0 => 0,
-            Op::Arith(Arith::Div) if unsigned => (a as u128 / b as u128) as Value,
-            Op::Arith(Arith::Mod) if unsigned => (a as u128 % b as u128) as Value,
-            Op::Arith(Arith::Div) => x.wrapping_div(y),
-            Op::Arith(Arith::Mod) => x.wrapping_rem(y),
-            Op::Case => {
-                let taken = node
-                    .args
-                    .chunks(2)
-                    .find(|arm| arm.len() == 1 || self.holds(arm[0]));
-                taken
-                    .and_then(|arm| arm.last())
-                    .map_or(b, |&value| self.value(value))
-            }
-            Op::ShiftLeft => a.checked_shl(amount).unwrap_or(0),
-            Op::ShiftRight if unsigned => (a as u128).checked_shr(amount).unwrap_or(0) as Value,
-            Op::ShiftRight => x >> amount.min(127),
-            Op::Concat => a << width(self.model.exprs[last].sort) | b,
-            Op::Slice(low) => a >> low,
-            Op::Cast => x,
+            Op::Implies => !left.bits | right.bits,
+            Op::Iff => !(left.bits ^ right.bits),
+            Op::Compare(op) => accepts(op, left.compare(right)).into(),
+            Op::Negate => left.bits.wrapping_neg(),
+            Op::Arith(op) => left.arith(op, right),
+            Op::Case => self.case(&node.args).unwrap_or(right.bits),
+            Op::ShiftLeft => left.bits.checked_shl(right.amount()).unwrap_or(0),
+            Op::ShiftRight => left.shift_right(right.amount()),
+            Op::Concat => left.bits << width(right.sort) | right.bits,
+            Op::Slice(low) => left.bits >> low,
+            Op::Cast => left.number(),
             // A definition or a hazard.
-            _ => a,
+            _ => left.bits,
         };
         result & (u128::MAX >> (128 - width(node.sort))) as Value
+    }
+
+    /// The value of the first arm whose condition holds.
+    fn case(&self, args: &[ExprId]) -> Option<Value> {
+        let mut arms = args.iter().copied().tuples();
+        let (_, value) = arms.find(|&(condition, _)| self.holds(condition))?;
+        Some(self.value(value))
+    }
+}
+
+/// A value, with the sort that says how to read it.
+#[derive(Clone, Copy)]
+struct Operand {
+    bits: Value,
+    sort: Sort,
+}
+
+impl Operand {
+    /// Such a word may fill all 128 bits, so it cannot be read as a `Value`.
+    fn is_unsigned(self) -> bool {
+        matches!(self.sort, Sort::Word { signed: false, .. })
+    }
+
+    fn unsigned(self) -> u128 {
+        self.bits as u128
+    }
+
+    /// The number that a signed word's bits spell. Any other value is itself.
+    fn number(self) -> Value {
+        match self.sort {
+            Sort::Word { signed, width } if signed => self.bits << (128 - width) >> (128 - width),
+            _ => self.bits,
+        }
+    }
+
+    /// As the number of places to shift by.
+    fn amount(self) -> u32 {
+        u32::try_from(self.bits).unwrap_or(u32::MAX)
+    }
+
+    fn compare(self, other: Operand) -> Ordering {
+        if self.is_unsigned() {
+            self.unsigned().cmp(&other.unsigned())
+        } else {
+            self.number().cmp(&other.number())
+        }
+    }
+
+    fn arith(self, op: Arith, other: Operand) -> Value {
+        match op {
+            Arith::Add => self.bits.wrapping_add(other.bits),
+            Arith::Sub => self.bits.wrapping_sub(other.bits),
+            Arith::Mul => self.bits.wrapping_mul(other.bits),
+            Arith::Div | Arith::Mod if other.bits == 0 => 0,
+            Arith::Div if self.is_unsigned() => (self.unsigned() / other.unsigned()) as Value,
+            Arith::Mod if self.is_unsigned() => (self.unsigned() % other.unsigned()) as Value,
+            Arith::Div => self.number().wrapping_div(other.number()),
+            Arith::Mod => self.number().wrapping_rem(other.number()),
+        }
+    }
+
+    fn shift_right(self, amount: u32) -> Value {
+        if self.is_unsigned() {
+            self.unsigned().checked_shr(amount).unwrap_or(0) as Value
+        } else {
+            self.number() >> amount.min(127)
+        }
     }
 }
 
@@ -150,17 +193,6 @@ fn width(sort: Sort) -> u32 {
         Sort::Bool => 1,
         Sort::Word { width, .. } => width,
         Sort::Int(..) | Sort::Symbol { .. } => 128,
-    }
-}
-
-/// The number that a signed word's bits spell. Any other value is itself.
-fn meaning(value: Value, sort: Sort) -> Value {
-    match sort {
-        Sort::Word {
-            signed: true,
-            width,
-        } => value << (128 - width) >> (128 - width),
-        _ => value,
     }
 }
 

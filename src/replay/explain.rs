@@ -2,194 +2,235 @@
 
 use itertools::Itertools;
 
-use super::roster::Roster;
-use super::skeleton::{Part, Skeleton};
-use super::temporal::{Timeline, Truth};
+use super::observations::Observations;
+use super::roster::ClientId;
+use super::skeleton::Part;
+use super::temporal::Timeline;
+use super::truth::Truth;
 use crate::describe;
-use crate::model::{ExprId, Model, Op, Quantifier, Temporal, Traits};
-use crate::trace::{Position, Quote, Remark, When};
+use crate::model::{BinderId, ExprId, Op, Quantifier, Temporal, Traits};
+use crate::trace::{Position, Quote, Remark, Role, When};
 
 const MOST_REMARKS: usize = 8;
 const MOST_VISITS: usize = 100_000;
 const MOST_SUBFORMULAS: usize = 24;
 
-pub struct Explainer<'a> {
-    pub model: &'a Model,
-    pub skeleton: &'a Skeleton,
-    pub roster: &'a Roster,
-    pub timeline: &'a Timeline,
-    pub remarks: Vec<Remark>,
+/// The outer parts of `formula`, each with its truth at each step.
+pub fn subformulas(
+    observed: &Observations<'_>,
+    timeline: &Timeline,
+    formula: ExprId,
+) -> Vec<(String, Vec<Option<bool>>)> {
+    let mut parts = vec![Part::from(formula)];
+    for next in 0..MOST_SUBFORMULAS {
+        let Some(part) = parts.get(next) else { break };
+        let operands = observed.skeleton.operands(part).iter();
+        let unseen = operands.filter(|operand| !parts.contains(operand));
+        parts.extend(unseen.take(MOST_SUBFORMULAS).cloned().collect_vec());
+    }
+    parts.truncate(MOST_SUBFORMULAS);
+    let row = |part: &Part| {
+        let truths = (0..=timeline.depth).map(|step| timeline.at(part, step).known());
+        (quote(observed, part).to_string(), truths.collect())
+    };
+    parts.iter().map(row).unique().collect()
 }
 
-type Causes<'a> = Vec<(&'a Part, usize)>;
+/// Why `formula` has the value that it has: its causes are followed down, depth first.
+pub fn remarks(observed: &Observations<'_>, timeline: &Timeline, formula: ExprId) -> Vec<Remark> {
+    let formula = Part::from(formula);
+    let mut explainer = Explainer {
+        observed,
+        timeline,
+        remarks: Vec::new(),
+    };
+    let mut open = vec![Fact::new(&formula, 0)];
+    for _ in 0..MOST_VISITS {
+        let Some(fact) = open.pop() else { break };
+        match explainer.causes(fact) {
+            Some(causes) => open.extend(causes.into_iter().rev()),
+            None => explainer.state(fact),
+        }
+        if explainer.remarks.len() >= MOST_REMARKS {
+            break;
+        }
+    }
+    explainer.remarks
+}
+
+fn quote(observed: &Observations<'_>, part: &Part) -> Quote {
+    let Observations { model, roster, .. } = observed;
+    let role = |variable: BinderId| {
+        let client = part.clients[usize::from(variable.level)];
+        Role {
+            variable: model.binders[variable.index as usize].name.clone(),
+            client: roster.clients[client].name.clone(),
+        }
+    };
+    let free = model.exprs.free_clients(part.id);
+    Quote {
+        text: describe::text(model, part.id),
+        cast: free.into_iter().map(role).collect(),
+    }
+}
+
+/// That a part has the value that it has at a position.
+#[derive(Clone, Copy)]
+struct Fact<'a> {
+    part: &'a Part,
+    position: usize,
+}
+
+impl<'a> Fact<'a> {
+    fn new(part: &'a Part, position: usize) -> Fact<'a> {
+        Fact { part, position }
+    }
+}
+
+/// The facts that are left to explain. `None` if a fact is best stated as it is.
+type Causes<'a> = Option<Vec<Fact<'a>>>;
+
+struct Explainer<'a> {
+    observed: &'a Observations<'a>,
+    timeline: &'a Timeline,
+    remarks: Vec<Remark>,
+}
 
 impl<'a> Explainer<'a> {
-    pub fn explain(mut self, formula: &'a Part) -> Vec<Remark> {
-        let mut open = vec![(formula, 0)];
-        for _ in 0..MOST_VISITS {
-            let Some((part, position)) = open.pop().filter(|_| self.remarks.len() < MOST_REMARKS)
-            else {
-                break;
-            };
-            open.extend(self.causes(part, position).into_iter().rev());
-        }
-        self.remarks
+    fn truth(&self, fact: Fact<'_>) -> Truth {
+        self.timeline.at(fact.part, fact.position)
     }
 
-    /// The outer parts of `formula`, each with its truth at each step.
-    pub fn subformulas(&self, formula: ExprId) -> Vec<(String, Vec<Option<bool>>)> {
-        let mut parts = vec![Part::from(formula)];
-        for next in 0..MOST_SUBFORMULAS {
-            let operands = parts
-                .get(next)
-                .and_then(|part| self.skeleton.inner.get(part))
-                .into_iter()
-                .flatten();
-            parts.extend(
-                operands
-                    .filter(|operand| !parts.contains(operand))
-                    .take(MOST_SUBFORMULAS)
-                    .cloned()
-                    .collect_vec(),
-            );
+    fn causes(&mut self, fact: Fact<'a>) -> Causes<'a> {
+        let operands = self.observed.skeleton.operands(fact.part);
+        if operands.is_empty() {
+            return None;
         }
-        let known = |truth: Truth| (truth != Truth::Unknown).then_some(truth == Truth::True);
-        let row = |part: &Part| {
-            let text = self.quote(part).to_string();
-            (
-                text,
-                (0..=self.timeline.depth)
-                    .map(|step| known(self.timeline.at(part, step)))
-                    .collect(),
-            )
-        };
-        parts
-            .iter()
-            .take(MOST_SUBFORMULAS)
-            .map(row)
-            .unique()
-            .collect()
-    }
-
-    fn quote(&self, part: &Part) -> Quote {
-        let cast = self
-            .model
-            .exprs
-            .free_clients(part.id)
-            .into_iter()
-            .map(|variable| {
-                let client = &self.roster.clients[part.clients[usize::from(variable.level)]];
-                (
-                    self.model.binders[variable.index as usize].name.clone(),
-                    client.name.clone(),
-                )
-            });
-        Quote {
-            text: describe::text(self.model, part.id),
-            cast: cast.collect(),
+        match self.observed.model.exprs[fact.part.id].op {
+            Op::Quantified(quantifier, _) => self.quantifier_causes(fact, quantifier, operands),
+            Op::Temporal(op) => self.temporal_causes(fact, op, operands),
+            _ => self.connective_causes(fact, operands),
         }
     }
 
-    /// The parts and positions that give `part` its value at `position`. With none, it makes a remark.
-    fn causes(&mut self, part: &Part, position: usize) -> Causes<'a> {
-        let (node, timeline) = (&self.model.exprs[part.id], self.timeline);
-        let truth = timeline.at(part, position);
-        let (holds, temporal) = (truth == Truth::True, node.has(Traits::TEMPORAL));
-        let args = self.skeleton.inner.get(part).map_or(&[][..], Vec::as_slice);
-        let all = || args.iter().map(|arg| (arg, position)).collect();
-        let first_with = |arg: &Part, wanted: Truth| {
-            (position..position + timeline.length).find(|&at| timeline.at(arg, at) == wanted)
-        };
-        let mut deciders = args
-            .iter()
-            .filter(|arg| timeline.at(arg, position) == truth);
-        match (node.op, args) {
-            (_, []) => {}
-            (Op::Not | Op::Define(_) | Op::Iff, _) => return all(),
+    fn connective_causes(&self, fact: Fact<'a>, operands: &'a [Part]) -> Causes<'a> {
+        let node = &self.observed.model.exprs[fact.part.id];
+        let is_temporal = node.has(Traits::TEMPORAL);
+        let truth = self.truth(fact);
+        let holds = truth == Truth::True;
+        let here = |operand: &'a Part| Fact::new(operand, fact.position);
+        let all = operands.iter().map(here);
+        let causes = match (node.op, operands) {
+            (Op::Not | Op::Define(_) | Op::Iff, _) => all.collect(),
+            // One operand is enough to make an "or" true, or an "and" false.
             (Op::And | Op::Or, _) if holds == (node.op == Op::Or) => {
-                return deciders.take(1).map(|arg| (arg, position)).collect();
+                let deciders = all.filter(|&operand| self.truth(operand) == truth);
+                deciders.take(1).collect()
             }
-            (Op::Quantified(quantifier, _), _) if holds == (quantifier == Quantifier::Exists) => {
-                let client = |body: &Part| body.clients.last().copied().unwrap_or(0);
-                let Some(body) = deciders.find(|body| {
-                    self.roster.clients[client(body)].is_live(timeline.step_of(position))
-                }) else {
-                    return Vec::new();
-                };
-                self.say(Remark::Story(
-                    self.roster.story(client(body), timeline.period > 0),
-                ));
-                return vec![(body, position)];
+            (Op::And | Op::Or, _) if is_temporal => all.collect(),
+            (Op::Implies, _) if !holds => all.collect(),
+            (Op::Implies, [premise, conclusion]) if is_temporal => {
+                let is_vacuous = self.truth(here(premise)) == Truth::False;
+                vec![here(if is_vacuous { premise } else { conclusion })]
             }
-            (Op::Implies, [premise, conclusion]) if holds && temporal => {
-                return vec![(
-                    if timeline.at(premise, position) == Truth::False {
-                        premise
-                    } else {
-                        conclusion
-                    },
-                    position,
-                )];
-            }
-            (Op::Implies, _) if !holds => return all(),
-            (Op::And | Op::Or, _) if temporal => return all(),
-            (Op::Temporal(Temporal::Next), [operand]) => return vec![(operand, position + 1)],
-            (Op::Temporal(Temporal::Yesterday | Temporal::WeakYesterday), [operand])
-                if position > 0 =>
+            _ => return None,
+        };
+        Some(causes)
+    }
+
+    /// If one client decides the quantifier, it tells that client's story.
+    fn quantifier_causes(
+        &mut self,
+        fact: Fact<'a>,
+        quantifier: Quantifier,
+        bodies: &'a [Part],
+    ) -> Causes<'a> {
+        let truth = self.truth(fact);
+        if (truth == Truth::True) != (quantifier == Quantifier::Exists) {
+            return None;
+        }
+        let roster = self.observed.roster;
+        for body in bodies {
+            let cause = Fact::new(body, fact.position);
+            let client = body.subject().unwrap_or(ClientId::new(0));
+            if self.truth(cause) == truth
+                && roster.clients[client].is_live(self.timeline.step_of(fact.position))
             {
-                return vec![(operand, position - 1)];
+                let story = roster.story(client, self.timeline.has_loop());
+                self.say(Remark::Story(story));
+                return Some(vec![cause]);
             }
-            (Op::Temporal(op @ (Temporal::Finally | Temporal::Globally)), [operand]) => {
-                if holds == (op == Temporal::Finally) {
-                    return first_with(operand, truth)
-                        .map(|at| (operand, at))
-                        .into_iter()
-                        .collect();
-                }
-                return self.remark(operand, truth, When::From(self.position(position)));
-            }
-            (
-                Op::Temporal(op @ (Temporal::Until | Temporal::WeakUntil | Temporal::Release)),
-                [left, right],
-            ) if !holds => {
-                let (meanwhile, end) = if op == Temporal::Release {
-                    (right, left)
-                } else {
-                    (left, right)
-                };
-                let Some(broken) = first_with(meanwhile, Truth::False) else {
-                    return self.remark(end, Truth::False, When::From(self.position(position)));
-                };
-                let last = if op == Temporal::Release {
-                    broken.checked_sub(1)
-                } else {
-                    Some(broken)
-                };
-                if let Some(last) = last.filter(|&last| last >= position) {
-                    self.remark(end, Truth::False, self.stretch(position, last));
-                }
-                return vec![(meanwhile, broken)];
-            }
-            _ => {}
         }
-        match node.op {
-            Op::LastStep if position > 0 => {
-                self.remark(part, truth, When::Before(self.position(position)))
+        Some(Vec::new())
+    }
+
+    fn temporal_causes(
+        &mut self,
+        fact: Fact<'a>,
+        op: Temporal,
+        operands: &'a [Part],
+    ) -> Causes<'a> {
+        use Temporal::*;
+        let position = fact.position;
+        let truth = self.truth(fact);
+        let holds = truth == Truth::True;
+        let cause = match (op, operands) {
+            (Next, [operand]) => Some(Fact::new(operand, position + 1)),
+            (Yesterday | WeakYesterday, [operand]) if position > 0 => {
+                Some(Fact::new(operand, position - 1))
             }
-            _ => self.remark(part, truth, self.stretch(position, position)),
+            // One position is enough to make `F` true, or `G` false.
+            (Finally | Globally, [operand]) if holds == (op == Finally) => {
+                self.first_with(operand, truth, position)
+            }
+            (Finally | Globally, [operand]) => {
+                self.remark(operand, truth, When::From(self.position(position)));
+                None
+            }
+            (Until | WeakUntil, [meanwhile, end]) | (Release, [end, meanwhile]) if !holds => {
+                self.broken_wait(op, meanwhile, end, position)
+            }
+            _ => return None,
+        };
+        Some(Vec::from_iter(cause))
+    }
+
+    /// For a `meanwhile` that was to hold from `position` to an `end`: says how long that stays
+    /// away, and gives the place where `meanwhile` fails, if it does.
+    fn broken_wait(
+        &mut self,
+        op: Temporal,
+        meanwhile: &'a Part,
+        end: &Part,
+        position: usize,
+    ) -> Option<Fact<'a>> {
+        let Some(broken) = self.first_with(meanwhile, Truth::False, position) else {
+            self.remark(end, Truth::False, When::From(self.position(position)));
+            return None;
+        };
+        // A release needs `meanwhile` at its end too, so that had to come a step sooner.
+        let last_chance = match op {
+            Temporal::Release => broken.position.checked_sub(1),
+            _ => Some(broken.position),
+        };
+        if let Some(last) = last_chance.filter(|&last| last >= position) {
+            self.remark(end, Truth::False, self.stretch(position, last));
         }
+        Some(broken)
+    }
+
+    fn first_with(&self, part: &'a Part, wanted: Truth, from: usize) -> Option<Fact<'a>> {
+        (from..from + self.timeline.length)
+            .map(|position| Fact::new(part, position))
+            .find(|&fact| self.truth(fact) == wanted)
     }
 
     fn position(&self, position: usize) -> Position {
-        let turns = position
-            .saturating_sub(self.timeline.depth)
-            .div_ceil(self.timeline.period.max(1));
-        let step = if turns == 0 {
-            position
-        } else {
-            self.timeline.step_of(position)
-        };
-        Position { step, turns }
+        let Timeline { depth, period, .. } = *self.timeline;
+        Position {
+            step: self.timeline.step_of(position),
+            turns: position.saturating_sub(depth).div_ceil(period.max(1)),
+        }
     }
 
     fn stretch(&self, first: usize, last: usize) -> When {
@@ -200,13 +241,22 @@ impl<'a> Explainer<'a> {
         }
     }
 
-    fn remark(&mut self, part: &Part, truth: Truth, when: When) -> Causes<'a> {
+    /// Makes a remark of a fact that is not traced any further.
+    fn state(&mut self, fact: Fact<'_>) {
+        let position = self.position(fact.position);
+        let when = match self.observed.model.exprs[fact.part.id].op {
+            Op::LastStep if fact.position > 0 => When::Before(position),
+            _ => When::At(position),
+        };
+        self.remark(fact.part, self.truth(fact), when);
+    }
+
+    fn remark(&mut self, part: &Part, truth: Truth, when: When) {
         self.say(Remark::Truth {
-            quote: self.quote(part),
+            quote: quote(self.observed, part),
             is_true: truth == Truth::True,
             when,
         });
-        Vec::new()
     }
 
     fn say(&mut self, remark: Remark) {

@@ -1,3 +1,5 @@
+//! Gives the replay witnesses that no engine would, to see each check at work.
+
 use index_vec::index_vec;
 
 use super::replay;
@@ -18,12 +20,10 @@ fn verdict(rest: &str, fired: &[usize], loop_start: Option<usize>) -> Result<usi
     let values = (0..=fired.len())
         .map(|at| index_vec![fired[..at].contains(&2).into()])
         .collect();
+    let transition = |&index: &usize| Some(TransitionId::new(index));
     let witness = Witness {
         values,
-        fired: fired
-            .iter()
-            .map(|&index| Some(TransitionId::new(index)))
-            .collect(),
+        fired: fired.iter().map(transition).collect(),
         loop_start,
         ..Witness::default()
     };

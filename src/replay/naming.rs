@@ -1,0 +1,83 @@
+//! Puts a run into the user's names.
+
+use super::configuration::Configuration;
+use super::roster::Roster;
+use crate::describe;
+use crate::model::{
+    Model, Rule, Service, Sort, Stepping, TransitionId, Value, Var, VarId, Witness,
+};
+use crate::trace::{self, State, Trace};
+
+/// The trace of `configurations`, which are the first of `witness`, with nothing about a formula.
+pub fn trace(
+    model: &Model,
+    service: &Service,
+    witness: &Witness,
+    configurations: &[Configuration],
+    roster: &Roster,
+) -> Trace {
+    let vars = vars_where(model, |var| !var.is_input());
+    let inputs = vars_where(model, |var| var.rule == Rule::Input);
+    let mut states = Vec::with_capacity(configurations.len());
+    for (at, now) in configurations.iter().enumerate() {
+        let mut state = State {
+            vars: values(model, &vars, now),
+            pending: now.counts.iter().map(|&count| count as u64).collect(),
+            ..State::default()
+        };
+        if model.stepping == Stepping::Transitions {
+            state.state = Some(service.states[now.state].clone());
+        }
+        if let Some(step) = at.checked_sub(1) {
+            state.event = event(model, service, witness.fired[step]);
+            state.line = line(model, service, witness.fired[step]);
+            state.inputs = values(model, &inputs, &configurations[step]);
+            state.clients = roster.names_in(step);
+        }
+        states.push(state);
+    }
+    let name = |&var: &VarId| model.vars[var].name.clone();
+    Trace {
+        types: service.types.raw.clone(),
+        vars: vars.iter().map(name).collect(),
+        inputs: inputs.iter().map(name).collect(),
+        states,
+        ..Trace::default()
+    }
+}
+
+fn vars_where(model: &Model, is_wanted: impl Fn(&Var) -> bool) -> Vec<VarId> {
+    let ids = model.vars.indices();
+    ids.filter(|&id| is_wanted(&model.vars[id])).collect()
+}
+
+/// The steps of plain SMV have no events.
+fn event(model: &Model, service: &Service, fired: Option<TransitionId>) -> Option<String> {
+    if model.stepping != Stepping::Transitions && service.types.is_empty() {
+        return None;
+    }
+    Some(match fired {
+        Some(transition) => service.events_of(&service.transitions[transition]),
+        None => "stutter".to_owned(),
+    })
+}
+
+/// Only the transitions of a service file are written on a line.
+fn line(model: &Model, service: &Service, fired: Option<TransitionId>) -> Option<usize> {
+    let span = service.transitions[fired?].span;
+    (model.stepping == Stepping::Transitions).then(|| model.sources.place(span).line)
+}
+
+fn values(model: &Model, vars: &[VarId], now: &Configuration) -> Vec<trace::Value> {
+    vars.iter()
+        .map(|&var| shown(model, now.vars[var], model.vars[var].domain.sort()))
+        .collect()
+}
+
+fn shown(model: &Model, value: Value, sort: Sort) -> trace::Value {
+    match (sort, i64::try_from(value)) {
+        (Sort::Bool, _) => trace::Value::Bool(value != 0),
+        (Sort::Int(..) | Sort::Symbol { .. }, Ok(number)) => trace::Value::Int(number),
+        _ => trace::Value::Text(describe::value(model, value, sort)),
+    }
+}
