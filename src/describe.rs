@@ -5,10 +5,9 @@
 use itertools::Itertools;
 
 use crate::model::{
-    BinderId, Compare, Domain, ExprId, Model, Notation, Op, Sort, Temporal, TypeId, Value,
-    symbol_index,
+    BinderId, Compare, Domain, ExprId, Model, Notation, Op, Quantifier, Sort, Temporal, TypeId,
+    Value, symbol_index,
 };
-use crate::source::Span;
 use crate::syntax::ast::{Binding, Expr, Infix, Kind, Name, WordConstant};
 use crate::syntax::{Dialect, print};
 
@@ -23,9 +22,8 @@ pub fn text(model: &Model, id: ExprId) -> String {
     // Shared subexpressions can make the full text exponentially long.
     let mut budget = LONGEST;
     let mut cut = |_| {
-        (budget = budget.saturating_sub(1), budget == 0)
-            .1
-            .then(|| name("…"))
+        budget = budget.saturating_sub(1);
+        (budget == 0).then(|| name("…"))
     };
     let text = print::expr(&syntax(model, id, &mut cut), dialect);
     if text.chars().count() > LONGEST {
@@ -45,15 +43,16 @@ pub fn domain(domain: &Domain, symbol: impl Fn(Value) -> String) -> String {
     match domain {
         Domain::Bool => "boolean".to_owned(),
         Domain::Range(low, high) => format!("{low}..{high}"),
-        Domain::Enum(values) => format!(
-            "{{{}}}",
-            values.iter().map(|&value| symbol(value)).join(", ")
-        ),
-        Domain::Word { signed, width } => format!(
-            "{} word[{width}]",
-            if *signed { "signed" } else { "unsigned" }
-        ),
+        Domain::Enum(values) => {
+            let symbols = values.iter().map(|&value| symbol(value)).join(", ");
+            format!("{{{symbols}}}")
+        }
+        Domain::Word { signed, width } => format!("{} word[{width}]", signedness(*signed)),
     }
+}
+
+fn signedness(signed: bool) -> &'static str {
+    if signed { "signed" } else { "unsigned" }
 }
 
 pub fn name(text: impl Into<String>) -> Expr {
@@ -80,27 +79,28 @@ pub fn int(value: Value) -> Expr {
 fn constant(model: &Model, value: Value, sort: Sort) -> Expr {
     match sort {
         Sort::Bool => Kind::Bool(value != 0).into(),
-        Sort::Word { signed, width } => {
-            let word = |bits| {
-                Expr::from(Kind::Word(WordConstant {
-                    signed,
-                    width,
-                    bits,
-                }))
-            };
-            let (bits, opposite) = (
-                value as u128,
-                (value as u128).wrapping_neg() & (u128::MAX >> (128 - width)),
-            );
-            if signed && bits > opposite {
-                Kind::Negate(Box::new(word(opposite))).into()
-            } else {
-                word(bits)
-            }
-        }
-        _ => symbol_index(value)
-            .and_then(|index| model.symbols.get(index))
-            .map_or_else(|| int(value), name),
+        Sort::Word { signed, width } => word(value as u128, signed, width),
+        _ => match symbol_index(value).and_then(|index| model.symbols.get(index)) {
+            Some(symbol) => name(symbol),
+            None => int(value),
+        },
+    }
+}
+
+/// A negative word is written as the negation of its opposite.
+fn word(bits: u128, signed: bool, width: u32) -> Expr {
+    let literal = |bits| {
+        Expr::from(Kind::Word(WordConstant {
+            signed,
+            width,
+            bits,
+        }))
+    };
+    let opposite = bits.wrapping_neg() & (u128::MAX >> (128 - width));
+    if signed && bits > opposite {
+        Kind::Negate(Box::new(literal(opposite))).into()
+    } else {
+        literal(bits)
     }
 }
 
@@ -116,104 +116,89 @@ pub fn spelt_out(
     custom: &mut dyn FnMut(ExprId) -> Option<Expr>,
 ) -> Expr {
     let node = &model.exprs[id];
-    let client = |binder: BinderId| &model.binders[binder.index as usize];
-    let type_name = |of: TypeId| Name::made_up(&model.service.types[of]);
     let mut arg = |place: usize| syntax(model, node.args[place], custom);
-    let kind = match node.op {
-        Op::Const(value) => return constant(model, value, node.sort),
-        Op::Var(var) => return name(&model.vars[var].name),
-        Op::Next(var) => return call("next", vec![name(&model.vars[var].name)]),
-        Op::Define(index) => return name(&model.defines[index]),
-        Op::Hazard(_) | Op::LastStep => return arg(0),
+    let places = 0..node.args.len();
+    match node.op {
+        Op::Const(value) => constant(model, value, node.sort),
+        Op::Var(var) => name(&model.vars[var].name),
+        Op::Next(var) => applied("next", &model.vars[var].name),
+        Op::Define(index) => name(&model.defines[index]),
+        Op::Hazard(_) | Op::LastStep => arg(0),
         // Lowering has put this `X` round an input, as NuSMV does.
-        Op::Temporal(Temporal::Next) if model.exprs[node.args[0]].op == Op::LastStep => {
-            return arg(0);
+        Op::Temporal(Temporal::Next) if model.exprs[node.args[0]].op == Op::LastStep => arg(0),
+        Op::At(state) => name(&model.service.states[state]),
+        Op::Stuck => name("stuck"),
+        Op::Count(of) => Kind::Count(type_name(model, of)).into(),
+        Op::Answered(of) => applied("answered", &model.service.types[of]),
+        Op::IsPending(client) => applied("req", client_name(model, client)),
+        Op::IsAnswered(client) => applied("ans", client_name(model, client)),
+        Op::Is(index, process) => predicate(model, index, process),
+        Op::SameClient(one, other) => same_client(model, one, other),
+        Op::Quantified(quantifier, client) => {
+            quantified(binding(model, quantifier, client), arg(0)).into()
         }
-        Op::At(state) => return name(&model.service.states[state]),
-        Op::Stuck => return name("stuck"),
-        Op::Count(of) => Kind::Count(type_name(of)),
-        Op::Answered(of) => return call("answered", vec![name(&model.service.types[of])]),
-        Op::IsPending(binder) => return call("req", vec![name(&client(binder).name)]),
-        Op::IsAnswered(binder) => return call("ans", vec![name(&client(binder).name)]),
-        Op::Is(index, binder) => {
-            let predicate = &model.predicates[index];
-            return call(
-                &predicate.name,
-                [&client(binder).name]
-                    .into_iter()
-                    .chain(&predicate.argument)
-                    .map(name)
-                    .collect(),
-            );
-        }
-        Op::SameClient(one, other) => {
-            return infix(
-                Infix::Compare(Compare::Eq),
-                name(&client(one).name),
-                name(&client(other).name),
-            );
-        }
-        Op::Quantified(quantifier, binder) => {
-            let (variable, of) = (
-                Name::made_up(&client(binder).name),
-                client(binder).client_type,
-            );
-            let client_type = (model.service.types.len() > 1
-                && model.notation != Notation::Processes)
-                .then(|| type_name(of));
-            quantified(
-                Binding {
-                    quantifier,
-                    variables: vec![variable],
-                    client_type,
-                },
-                arg(0),
-            )
-        }
-        Op::Not => Kind::Not(Box::new(arg(0))),
-        Op::Negate => Kind::Negate(Box::new(arg(0))),
-        Op::And => Kind::And((0..node.args.len()).map(arg).collect()),
-        Op::Or => Kind::Or((0..node.args.len()).map(arg).collect()),
-        Op::Temporal(op) => Kind::Temporal(op.into(), (0..node.args.len()).map(arg).collect()),
-        Op::Implies => return infix(Infix::Implies, arg(0), arg(1)),
-        Op::Iff => return infix(Infix::Iff, arg(0), arg(1)),
-        Op::Compare(op) => return infix(Infix::Compare(op), arg(0), arg(1)),
-        Op::Arith(op) => return infix(Infix::Arith(op), arg(0), arg(1)),
-        Op::ShiftLeft => return infix(Infix::ShiftLeft, arg(0), arg(1)),
-        Op::ShiftRight => return infix(Infix::ShiftRight, arg(0), arg(1)),
-        Op::Concat => return infix(Infix::Concat, arg(0), arg(1)),
-        Op::Case => {
-            let last = node.args.len() - 1;
-            let mut arms = (0..last)
-                .step_by(2)
-                .map(|place| (arg(place), arg(place + 1)))
-                .collect_vec();
-            arms.push((Kind::Bool(true).into(), arg(last)));
-            Kind::Case(arms)
-        }
-        Op::Slice(low) => {
-            let width = if let Sort::Word { width, .. } = node.sort {
-                width
-            } else {
-                1
-            };
-            Kind::Slice(Box::new([
-                arg(0),
-                int((low + width - 1).into()),
-                int(low.into()),
-            ]))
-        }
-        Op::Cast => return cast(arg(0), model.exprs[node.args[0]].sort, node.sort),
-    };
-    Expr::new(kind, Span::default())
+        Op::Not => Kind::Not(Box::new(arg(0))).into(),
+        Op::Negate => Kind::Negate(Box::new(arg(0))).into(),
+        Op::And => Kind::And(places.map(arg).collect()).into(),
+        Op::Or => Kind::Or(places.map(arg).collect()).into(),
+        Op::Temporal(op) => Kind::Temporal(op.into(), places.map(arg).collect()).into(),
+        Op::Implies => infix(Infix::Implies, arg(0), arg(1)),
+        Op::Iff => infix(Infix::Iff, arg(0), arg(1)),
+        Op::Compare(op) => infix(Infix::Compare(op), arg(0), arg(1)),
+        Op::Arith(op) => infix(Infix::Arith(op), arg(0), arg(1)),
+        Op::ShiftLeft => infix(Infix::ShiftLeft, arg(0), arg(1)),
+        Op::ShiftRight => infix(Infix::ShiftRight, arg(0), arg(1)),
+        Op::Concat => infix(Infix::Concat, arg(0), arg(1)),
+        Op::Case => case(places.map(arg).collect()),
+        Op::Slice(low) => slice(arg(0), low, node.sort),
+        Op::Cast => cast(arg(0), model.exprs[node.args[0]].sort, node.sort),
+    }
+}
+
+/// `function(argument)`, where both are names.
+fn applied(function: &str, argument: &str) -> Expr {
+    call(function, vec![name(argument)])
+}
+
+fn type_name(model: &Model, of: TypeId) -> Name {
+    Name::made_up(&model.service.types[of])
+}
+
+fn client_name(model: &Model, client: BinderId) -> &str {
+    &model.binders[client.index as usize].name
+}
+
+fn predicate(model: &Model, index: usize, process: BinderId) -> Expr {
+    let predicate = &model.predicates[index];
+    let mut arguments = vec![name(client_name(model, process))];
+    if let Some(argument) = &predicate.argument {
+        arguments.push(name(argument));
+    }
+    call(&predicate.name, arguments)
+}
+
+fn same_client(model: &Model, one: BinderId, other: BinderId) -> Expr {
+    let left = name(client_name(model, one));
+    let right = name(client_name(model, other));
+    infix(Infix::Compare(Compare::Eq), left, right)
+}
+
+fn binding(model: &Model, quantifier: Quantifier, client: BinderId) -> Binding {
+    let binder = &model.binders[client.index as usize];
+    let needs_type = model.service.types.len() > 1 && model.notation != Notation::Processes;
+    Binding {
+        quantifier,
+        variables: vec![Name::made_up(&binder.name)],
+        client_type: needs_type.then(|| type_name(model, binder.client_type)),
+    }
 }
 
 /// Writes `(forall x) (forall y)` as `(forall x, y)`.
 fn quantified(mut binding: Binding, body: Expr) -> Kind {
     match body.kind {
         Kind::Quantified(inner, body)
-            if (inner.quantifier, &inner.client_type)
-                == (binding.quantifier, &binding.client_type) =>
+            if inner.quantifier == binding.quantifier
+                && inner.client_type == binding.client_type =>
         {
             binding.variables.extend(inner.variables);
             Kind::Quantified(binding, body)
@@ -222,14 +207,27 @@ fn quantified(mut binding: Binding, body: Expr) -> Kind {
     }
 }
 
+/// `operands` are conditions and values in turn, then the value for when no condition holds.
+fn case(mut operands: Vec<Expr>) -> Expr {
+    operands.insert(operands.len() - 1, Kind::Bool(true).into());
+    Kind::Case(operands.into_iter().tuples().collect()).into()
+}
+
+fn slice(operand: Expr, low: u32, result: Sort) -> Expr {
+    let width = match result {
+        Sort::Word { width, .. } => width,
+        _ => 1,
+    };
+    let high = low + width - 1;
+    Kind::Slice(Box::new([operand, int(high.into()), int(low.into())])).into()
+}
+
 fn cast(operand: Expr, from: Sort, to: Sort) -> Expr {
     match (from, to) {
         (Sort::Word { width: narrow, .. }, Sort::Word { width, .. }) if narrow < width => {
             call("extend", vec![operand, int((width - narrow).into())])
         }
-        (Sort::Word { .. }, Sort::Word { signed, .. }) => {
-            call(if signed { "signed" } else { "unsigned" }, vec![operand])
-        }
+        (Sort::Word { .. }, Sort::Word { signed, .. }) => call(signedness(signed), vec![operand]),
         (_, Sort::Word { .. }) => call("word1", vec![operand]),
         _ => call("toint", vec![operand]),
     }
