@@ -1,38 +1,81 @@
 //! Expressions in the emitted file: unfolded, renamed, and with shared parts as definitions.
 
+use std::cell::Cell;
+
 use hashbrown::{HashMap, HashSet};
 use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::names::Names;
+use super::sections::{Arm, case};
 use crate::describe::{self, call, infix, int, name};
 use crate::model::{
-    Compare, ExprId, Model, Op, Rule, Service, Sort, StateId, Temporal, Traits, TypeId, Value,
-    VarId, symbol_index,
+    Compare, ExprId, Model, Node, Op, Rule, Service, Sort, StateId, Temporal, Traits, TypeId,
+    Value, VarId, symbol_index,
 };
 use crate::reduce::UnfoldedQuery;
 use crate::syntax::ast::{Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
 
-/// A temporal formula cannot be given a name in SMV, so one that shares its parts can be too long to write.
+/// A temporal formula cannot be given a name in SMV, so one that shares its parts can be too long
+/// to write.
 const MOST_TEMPORAL_OPERATORS: usize = 1_000_000;
 
+/// A shared part with more operands than this gets a name, however plain they are.
+const MOST_REPEATED_OPERANDS: usize = 4;
+
+/// The queries that have one set of the paper's bounds. Variants are numbered from 1.
+type Variant<'a> = Vec<&'a UnfoldedQuery>;
+
 pub struct Formulas<'a> {
-    model: &'a Model,
-    /// One query for each set of the paper's bounds; their sentences may unfold differently.
-    pub variants: Vec<Vec<&'a UnfoldedQuery>>,
+    pub model: &'a Model,
+    /// A sentence may unfold differently in each.
+    pub variants: Vec<Variant<'a>>,
+    /// All names in the module, among them those below.
     pub names: Names,
     pub vars: IndexVec<VarId, String>,
-    symbols: Vec<String>,
     pub states: IndexVec<StateId, String>,
+    pub symbols: Vec<String>,
     pub counts: IndexVec<TypeId, String>,
     pub answered: IndexVec<TypeId, String>,
+    /// The variable for the control state.
     pub state: String,
     pub stuck: String,
+    /// The frozen variable that picks a variant.
     pub variant: String,
     /// The expressions that are written once, as definitions.
     named: HashMap<ExprId, String>,
-    operators: std::cell::Cell<usize>,
+    /// How many parts with a temporal operator have been written so far.
+    operators: Cell<usize>,
+}
+
+/// What a sentence is without its quantifiers, in one variant.
+struct Unfolding {
+    variant: usize,
+    body: ExprId,
+}
+
+/// The parts of the expressions that will be written.
+#[derive(Default)]
+struct Census {
+    all: HashSet<ExprId>,
+    /// Those that are used more than once.
+    shared: HashSet<ExprId>,
+    /// Those of unfolded sentences that are about clients.
+    client_bits: HashSet<ExprId>,
+}
+
+fn variants<'a>(queries: &[&'a UnfoldedQuery]) -> Vec<Variant<'a>> {
+    let bounds = queries.iter().filter_map(|query| query.slots.as_ref());
+    let mut variants = Vec::new();
+    for slots in bounds.unique() {
+        let has_slots = |query: &&UnfoldedQuery| query.slots.as_ref() == Some(slots);
+        variants.push(queries.iter().copied().filter(has_slots).collect());
+    }
+    if variants.is_empty() {
+        variants.push(queries.to_vec());
+    }
+    variants
 }
 
 impl<'a> Formulas<'a> {
@@ -44,138 +87,147 @@ impl<'a> Formulas<'a> {
         roots: Vec<ExprId>,
     ) -> Formulas<'a> {
         let mut names = Names::default();
-        let mut claim_all = |wanted: &mut dyn Iterator<Item = &String>, suffix: &str| {
-            wanted
-                .map(|name| names.claim(&format!("{name}{suffix}")))
-                .collect_vec()
-        };
-        let vars = claim_all(&mut model.vars.iter().map(|var| &var.name), "");
-        let (states, symbols) = (
-            claim_all(&mut service.states.iter(), ""),
-            claim_all(&mut model.symbols.iter(), ""),
-        );
-        let (counts, answered) = (
-            claim_all(&mut service.types.iter(), "_pending"),
-            claim_all(&mut service.types.iter(), "_answered"),
-        );
-        let [state, stuck, variant] =
-            ["state", "stuck", "bounds"].map(|wanted| names.claim(wanted));
-        let bounds = queries
-            .iter()
-            .filter_map(|query| query.slots.as_ref())
-            .unique()
-            .collect_vec();
-        let with_bounds = |slots: &IndexVec<TypeId, u64>| {
-            queries
-                .iter()
-                .copied()
-                .filter(|query| query.slots.as_ref() == Some(slots))
-                .collect()
-        };
-        let variants = if bounds.is_empty() {
-            vec![queries.to_vec()]
-        } else {
-            bounds.into_iter().map(with_bounds).collect()
-        };
-        let (named, operators) = (HashMap::new(), 0.into());
+        // Of two that want one name, the first gets it. So the user's own names come first.
         let mut formulas = Formulas {
             model,
-            variants,
+            variants: variants(queries),
+            vars: names.claim_each(model.vars.iter().map(|var| &var.name), ""),
+            states: names.claim_each(&service.states, ""),
+            symbols: names.claim_each(&model.symbols, ""),
+            counts: names.claim_each(&service.types, "_pending"),
+            answered: names.claim_each(&service.types, "_answered"),
+            state: names.claim("state"),
+            stuck: names.claim("stuck"),
+            variant: names.claim("bounds"),
             names,
-            vars: vars.into(),
-            symbols,
-            states: states.into(),
-            counts: counts.into(),
-            answered: answered.into(),
-            state,
-            stuck,
-            variant,
-            named,
-            operators,
+            named: HashMap::new(),
+            operators: Cell::new(0),
         };
         formulas.name_parts(roots);
         formulas
     }
 
-    /// For each variant that has the sentence, its number and its unfolding.
-    fn unfoldings(&self, sentence: ExprId) -> Vec<(usize, ExprId)> {
-        let of_variant = |queries: &Vec<&UnfoldedQuery>| {
-            queries
-                .iter()
-                .find_map(|query| query.unfolded.get(&sentence).copied())
-        };
-        self.variants
-            .iter()
-            .enumerate()
-            .filter_map(|(index, queries)| Some((index + 1, of_variant(queries)?)))
-            .collect()
+    pub fn has_variants(&self) -> bool {
+        self.variants.len() > 1
     }
 
-    fn name_parts(&mut self, mut open: Vec<ExprId>) {
+    /// The number of the variant that has `query`.
+    pub fn variant_of(&self, query: &UnfoldedQuery) -> Option<usize> {
+        let is_it = |&other: &&UnfoldedQuery| std::ptr::eq(other, query);
+        let has_it = |queries: &Variant<'_>| queries.iter().any(is_it);
+        Some(self.variants.iter().position(has_it)? + 1)
+    }
+
+    /// Where a count stops in each variant. Exact counts have no bounds.
+    pub fn bounds(&self, of: TypeId) -> Vec<u64> {
+        let bound = |queries: &Variant<'_>| Some(queries.first()?.slots.as_ref()?[of]);
+        self.variants.iter().filter_map(bound).collect()
+    }
+
+    /// Whether any query quantifies over the type.
+    pub fn is_quantified(&self, of: TypeId) -> bool {
+        let mut queries = self.variants.iter().flatten();
+        queries.any(|query| query.quantified.get(of) == Some(&true))
+    }
+
+    /// One for each variant that has the sentence.
+    fn unfoldings(&self, sentence: ExprId) -> Vec<Unfolding> {
+        let mut unfoldings = Vec::new();
+        for (queries, variant) in self.variants.iter().zip(1..) {
+            let mut bodies = queries
+                .iter()
+                .filter_map(|query| query.unfolded.get(&sentence));
+            if let Some(&body) = bodies.next() {
+                unfoldings.push(Unfolding { variant, body });
+            }
+        }
+        unfoldings
+    }
+
+    fn name_parts(&mut self, roots: Vec<ExprId>) {
+        let census = self.census(roots);
+        // Operands come first, so it is known which of them have names.
+        for &id in census.all.iter().sorted() {
+            if let Some(wanted) = self.wanted_name(id, &census) {
+                self.named.insert(id, self.names.claim(&wanted));
+            }
+        }
+    }
+
+    fn census(&self, roots: Vec<ExprId>) -> Census {
         let exprs = &self.model.exprs;
-        let (mut seen, mut shared, mut bits) = (HashSet::new(), HashSet::new(), HashSet::new());
+        let mut census = Census::default();
+        let mut open = roots;
         while let Some(id) = open.pop() {
+            if !census.all.insert(id) {
+                census.shared.insert(id);
+                continue;
+            }
             match exprs[id].op {
-                _ if !seen.insert(id) => drop(shared.insert(id)),
                 Op::Quantified(..) => {
-                    let unfoldings = self
-                        .unfoldings(id)
-                        .into_iter()
-                        .map(|entry| entry.1)
-                        .unique()
-                        .collect_vec();
-                    bits.extend(exprs.cone_with(unfoldings.iter().copied(), Traits::CLIENTS));
-                    open.extend(unfoldings);
+                    let unfoldings = self.unfoldings(id);
+                    let bodies = unfoldings.iter().map(|unfolding| unfolding.body);
+                    let bits = exprs.cone_with(bodies.clone(), Traits::CLIENTS);
+                    census.client_bits.extend(bits);
+                    open.extend(bodies.unique());
                 }
+                // The condition of a fault is not written.
                 Op::Hazard(_) => open.push(exprs[id].args[0]),
                 _ => open.extend(exprs[id].args.iter()),
             }
         }
-        for id in seen
-            .into_iter()
-            .sorted()
-            .filter(|&id| !exprs[id].has(Traits::TEMPORAL))
-        {
-            let node = &exprs[id];
-            let is_small = |id: ExprId| exprs[id].args.is_empty() || self.named.contains_key(&id);
-            let wanted = match (
-                node.op,
-                node.args
-                    .iter()
-                    .take(2)
-                    .map(|&arg| exprs[arg].op)
-                    .collect_vec()
-                    .as_slice(),
-            ) {
-                (Op::Define(index), _) => self.model.defines[index].clone(),
-                (Op::Compare(Compare::Ge), &[Op::Count(of), Op::Const(least @ 1..)])
-                    if bits.contains(&id) =>
-                {
-                    format!("{}_ge{least}", self.model.service.types[of])
-                }
-                (Op::Quantified(..) | Op::LastStep, _) => continue,
-                _ if shared.contains(&id)
-                    && (node.args.len() > 4 || !node.args.iter().all(|&arg| is_small(arg))) =>
-                {
-                    format!("part{}", self.named.len())
-                }
-                _ => continue,
-            };
-            self.named.insert(id, self.names.claim(&wanted));
+        census
+    }
+
+    /// `None` if the part is written out wherever it is used.
+    fn wanted_name(&self, id: ExprId, census: &Census) -> Option<String> {
+        let node = &self.model.exprs[id];
+        if node.has(Traits::TEMPORAL) || matches!(node.op, Op::Quantified(..) | Op::LastStep) {
+            return None;
         }
+        if let Op::Define(index) = node.op {
+            return Some(self.model.defines[index].clone());
+        }
+        if census.client_bits.contains(&id)
+            && let Some(name) = self.client_bit_name(node)
+        {
+            return Some(name);
+        }
+        let is_worth_a_name = census.shared.contains(&id) && !self.is_short(node);
+        is_worth_a_name.then(|| format!("part{}", self.named.len()))
+    }
+
+    /// As in `job_ge2`, for `#job >= 2`.
+    fn client_bit_name(&self, node: &Node) -> Option<String> {
+        let (Op::Compare(Compare::Ge), &[left, right]) = (node.op, &*node.args) else {
+            return None;
+        };
+        match (self.model.exprs[left].op, self.model.exprs[right].op) {
+            (Op::Count(of), Op::Const(least @ 1..)) => {
+                Some(format!("{}_ge{least}", self.model.service.types[of]))
+            }
+            _ => None,
+        }
+    }
+
+    fn is_short(&self, node: &Node) -> bool {
+        let is_one_word =
+            |&id: &ExprId| self.model.exprs[id].args.is_empty() || self.named.contains_key(&id);
+        node.args.len() <= MOST_REPEATED_OPERANDS && node.args.iter().all(is_one_word)
     }
 
     /// `name := body;` for each named part.
     pub fn definitions(&self) -> Vec<String> {
-        let definitions = self.named.iter().sorted().map(|(&id, name)| {
-            let body = if let Op::Define(_) = self.model.exprs[id].op {
-                self.syntax(self.model.exprs[id].args[0])
-            } else {
-                self.unnamed(id)
+        let mut definitions = Vec::new();
+        for (&id, name) in self.named.iter().sorted() {
+            let node = &self.model.exprs[id];
+            let body = match node.op {
+                Op::Define(_) => self.syntax(node.args[0]),
+                _ => self.unnamed(id),
             };
-            format!("{name} := {};", print::expr(&body, Dialect::Smv))
-        });
-        definitions.collect()
+            definitions.push(format!("{name} := {};", printed(&body)));
+        }
+        definitions
     }
 
     pub fn is_too_long(&self) -> bool {
@@ -183,49 +235,52 @@ impl<'a> Formulas<'a> {
     }
 
     pub fn text(&self, id: ExprId) -> String {
-        print::expr(&self.syntax(id), Dialect::Smv)
+        printed(&self.syntax(id))
     }
 
     pub fn value(&self, value: Value, sort: Sort) -> String {
-        symbol_index(value)
-            .filter(|_| matches!(sort, Sort::Symbol { .. }))
-            .map_or_else(
-                || describe::value(self.model, value, sort),
-                |index| self.symbols[index].clone(),
-            )
+        match (sort, symbol_index(value)) {
+            (Sort::Symbol { .. }, Some(index)) => self.symbols[index].clone(),
+            _ => describe::value(self.model, value, sort),
+        }
     }
 
     /// The value that stands after `next(v) :=`, with a line for each arm of a `case`.
     pub fn assigned(&self, id: ExprId) -> String {
-        match self.syntax(id).kind {
-            Kind::Case(arms) => super::case(arms.iter().map(|(condition, value)| {
-                (
-                    print::expr(condition, Dialect::Smv),
-                    print::expr(value, Dialect::Smv),
-                )
-            })),
-            kind => print::expr(&kind.into(), Dialect::Smv),
-        }
+        let syntax = self.syntax(id);
+        let Kind::Case(arms) = &syntax.kind else {
+            return printed(&syntax);
+        };
+        let arm = |(condition, value): &(Expr, Expr)| Arm::new(printed(condition), printed(value));
+        case(&arms.iter().map(arm).collect_vec())
     }
 
     pub fn syntax(&self, id: ExprId) -> Expr {
-        self.named.get(&id).map_or_else(|| self.unnamed(id), name)
+        match self.named.get(&id) {
+            Some(known) => name(known),
+            None => self.unnamed(id),
+        }
     }
 
     pub fn is_variant(&self, number: usize) -> Expr {
-        infix(
-            Infix::Compare(Compare::Eq),
-            name(&self.variant),
-            int(number as Value),
-        )
+        equals(name(&self.variant), int(number as Value))
     }
 
+    pub fn is_at(&self, state: StateId) -> Expr {
+        equals(name(&self.state), name(&self.states[state]))
+    }
+
+    /// `id` written out, even if it has a name.
     fn unnamed(&self, id: ExprId) -> Expr {
         let node = &self.model.exprs[id];
-        self.operators
-            .set(self.operators.get() + usize::from(node.has(Traits::TEMPORAL)));
+        if node.has(Traits::TEMPORAL) {
+            self.operators.set(self.operators.get() + 1);
+        }
+        if self.is_too_long() {
+            // The text will be thrown away.
+            return name("?");
+        }
         match node.op {
-            _ if self.is_too_long() => name("?"),
             Op::Const(value) if matches!(node.sort, Sort::Symbol { .. }) => {
                 name(self.value(value, node.sort))
             }
@@ -234,40 +289,42 @@ impl<'a> Formulas<'a> {
                 call("next", vec![name(&self.vars[var])])
             }
             Op::Define(_) => self.syntax(node.args[0]),
-            Op::At(state) => infix(
-                Infix::Compare(Compare::Eq),
-                name(&self.state),
-                name(&self.states[state]),
-            ),
+            Op::At(state) => self.is_at(state),
             Op::Stuck => name(&self.stuck),
             Op::Count(of) => name(&self.counts[of]),
             Op::Answered(of) => name(&self.answered[of]),
             Op::Quantified(..) => self.sentence(id),
-            Op::Temporal(Temporal::WeakUntil) => {
-                let either =
-                    Kind::Or(vec![self.syntax(node.args[0]), self.syntax(node.args[1])]).into();
-                Kind::Temporal(
-                    Temporal::Release.into(),
-                    vec![self.syntax(node.args[1]), either],
-                )
-                .into()
-            }
+            Op::Temporal(Temporal::WeakUntil) => self.weak_until(node.args[0], node.args[1]),
             _ => describe::spelt_out(self.model, id, &mut |part| Some(self.syntax(part))),
         }
     }
 
+    /// SMV has no `W`, so `a W b` is written as `b V (a | b)`.
+    fn weak_until(&self, meanwhile: ExprId, end: ExprId) -> Expr {
+        let either = Kind::Or(vec![self.syntax(meanwhile), self.syntax(end)]).into();
+        Kind::Temporal(Temporal::Release.into(), vec![self.syntax(end), either]).into()
+    }
+
+    /// Its unfolding, or a `case` over the variants if they have different ones.
     fn sentence(&self, id: ExprId) -> Expr {
         let unfoldings = self.unfoldings(id);
-        if let Ok(only) = unfoldings.iter().map(|entry| entry.1).all_equal_value() {
+        let mut bodies = unfoldings.iter().map(|unfolding| unfolding.body);
+        if let Ok(only) = bodies.all_equal_value() {
             return self.syntax(only);
         }
-        let arms = unfoldings
-            .into_iter()
-            .map(|(number, unfolded)| (self.is_variant(number), self.syntax(unfolded)));
-        Kind::Case(
-            arms.chain([(Kind::Bool(true).into(), Kind::Bool(false).into())])
-                .collect(),
-        )
-        .into()
+        let mut arms = Vec::new();
+        for Unfolding { variant, body } in unfoldings {
+            arms.push((self.is_variant(variant), self.syntax(body)));
+        }
+        arms.push((Kind::Bool(true).into(), Kind::Bool(false).into()));
+        Kind::Case(arms).into()
     }
+}
+
+fn equals(left: Expr, right: Expr) -> Expr {
+    infix(Infix::Compare(Compare::Eq), left, right)
+}
+
+fn printed(syntax: &Expr) -> String {
+    print::expr(syntax, Dialect::Smv)
 }

@@ -2,31 +2,50 @@
 
 use crate::describe;
 use crate::model::{ExprId, Model, Sort};
+use crate::reduce::UnfoldedQuery;
+use crate::report::Diagnostic;
 
 const LARGEST: i128 = i32::MAX as i128;
 
-/// The text of a variable, or of a smallest part of `roots`, that can pass them. No count is above `most_pending`.
-pub fn first_overflow(model: &Model, roots: &[ExprId], most_pending: u64) -> Option<String> {
-    let exprs = &model.exprs;
-    let is_wide = |sort: Sort, by_counts: i128| match sort {
-        Sort::Int(low, high) => {
-            i128::from(low).abs().max(i128::from(high).abs()) + by_counts > LARGEST
-        }
-        _ => false,
-    };
+/// Counts stop at the bounds of `queries`, or at `depth` if those have none.
+pub fn warning(
+    model: &Model,
+    roots: &[ExprId],
+    queries: &[&UnfoldedQuery],
+    depth: usize,
+) -> Option<Diagnostic> {
+    let bounds = queries.iter().filter_map(|query| query.slots.as_ref());
+    let most_pending = bounds.flatten().copied().max().unwrap_or(depth as u64);
+    let part = first_overflow(model, roots, most_pending)?;
+    Some(Diagnostic::warning(
+        model.sources.file(),
+        format!("`{part}` can pass {LARGEST}, where NuSMV's 32-bit integers wrap"),
+        "NuSMV may refuse the model or answer wrongly: use smaller numbers",
+    ))
+}
+
+/// The text of a variable, or of a smallest part of `roots`, that can pass the largest integer.
+/// No count is above `most_pending`.
+fn first_overflow(model: &Model, roots: &[ExprId], most_pending: u64) -> Option<String> {
     if let Some(var) = model.vars.iter().find(|var| is_wide(var.domain.sort(), 0)) {
         return Some(var.name.clone());
     }
-    let weight = |id: ExprId| {
-        exprs
-            .weights(id)
-            .iter()
-            .map(|&(_, weight)| i128::from(weight).abs())
-            .sum::<i128>()
+    let exprs = &model.exprs;
+    let overflows = |&id: &ExprId| {
+        let weights = exprs.weights(id).iter();
+        let weight: i128 = weights.map(|&(_, weight)| i128::from(weight).abs()).sum();
+        is_wide(exprs[id].sort, weight * i128::from(most_pending))
     };
-    let mut parts = exprs
-        .cone_where(roots.iter().copied(), |_| true)
-        .into_iter();
-    let wide = parts.find(|&id| is_wide(exprs[id].sort, weight(id) * i128::from(most_pending)))?;
+    let parts = exprs.cone_where(roots.iter().copied(), |_| true);
+    let wide = parts.into_iter().find(overflows)?;
     Some(describe::text(model, wide))
+}
+
+/// A sort's range leaves out what counts add, which is at most `by_counts`.
+fn is_wide(sort: Sort, by_counts: i128) -> bool {
+    let Sort::Int(low, high) = sort else {
+        return false;
+    };
+    let magnitude = i128::from(low).abs().max(i128::from(high).abs());
+    magnitude + by_counts > LARGEST
 }
