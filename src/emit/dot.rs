@@ -1,133 +1,116 @@
-//! A Graphviz drawing: a service's states and transitions, or which variables of an SMV model read which.
+//! A Graphviz drawing: a service's states and transitions, or which variables of an SMV model read
+//! which.
 
 use itertools::Itertools;
 
 use crate::describe;
-use crate::model::{ExprId, Model, Op, Rule, Stepping};
+use crate::model::{ExprId, Model, Op, Rule, Stepping, Transition, VarId};
+use crate::source::one_line;
+
+pub fn emit(model: &Model) -> String {
+    let statements = match model.stepping {
+        Stepping::Transitions => diagram(model),
+        Stepping::Rules => dependencies(model),
+    };
+    let title = quoted(model.sources.file());
+    let body = statements
+        .iter()
+        .map(|line| format!("  {line};\n"))
+        .join("");
+    format!("digraph {title} {{\n  rankdir=LR;\n  node [shape=box, style=rounded];\n{body}}}\n")
+}
 
 /// A DOT string that shows `text` as it is.
 fn quoted(text: &str) -> String {
-    let escaped = crate::source::one_line(text)
+    let escaped = one_line(text)
         .replace('\\', "\\\\")
         .replace('"', "\\\"")
         .replace('&', "&amp;");
     format!("\"{escaped}\"")
 }
 
-pub fn emit(model: &Model) -> String {
-    let body = if model.stepping == Stepping::Transitions {
-        diagram(model)
-    } else {
-        dependencies(model)
-    };
-    format!(
-        "digraph {} {{\n  rankdir=LR;\n  node [shape=box, style=rounded];\n{}}}\n",
-        quoted(model.sources.file()),
-        body.iter().map(|line| format!("  {line};\n")).join("")
-    )
-}
-
 fn diagram(model: &Model) -> Vec<String> {
     let service = &model.service;
     let mut lines = vec!["start [shape=point]".to_owned()];
-    lines.extend(
-        service
-            .states
-            .iter_enumerated()
-            .map(|(state, name)| format!("s{state} [label={}]", quoted(name))),
-    );
-    lines.extend(
-        service
-            .initial
-            .iter()
-            .map(|state| format!("start -> s{state}")),
-    );
+    for (state, name) in service.states.iter_enumerated() {
+        lines.push(format!("s{state} [label={}]", quoted(name)));
+    }
+    for state in &service.initial {
+        lines.push(format!("start -> s{state}"));
+    }
     // One node stands for `any`, so that such a transition is one arrow.
-    lines.extend(
-        service
-            .transitions
-            .iter()
-            .any(|transition| transition.from.is_none())
-            .then(|| "any [style=\"rounded,dashed\"]".to_owned()),
-    );
+    let leaves_any = |transition: &Transition| transition.from.is_none();
+    if service.transitions.iter().any(leaves_any) {
+        lines.push("any [style=\"rounded,dashed\"]".to_owned());
+    }
     for transition in &service.transitions {
-        let guard = transition
-            .guard
-            .map(|guard| format!("when {}", describe::text(model, guard)));
-        let updates = transition.updates.iter().map(|update| {
-            format!(
-                "{} := {}",
-                model.vars[update.var].name,
-                describe::text(model, update.value)
-            )
-        });
-        let label = [service.events_of(transition)]
-            .into_iter()
-            .chain(guard)
-            .chain(updates)
-            .map(|line| quoted(&line))
-            .join(" + \"\\n\" + ");
-        let sources = transition
-            .from
-            .as_ref()
-            .map_or(vec!["any".to_owned()], |from| {
-                from.iter().map(|state| format!("s{state}")).collect()
-            });
+        let label = label(model, transition);
+        let sources = match &transition.from {
+            Some(states) => states.iter().map(|state| format!("s{state}")).collect(),
+            None => vec!["any".to_owned()],
+        };
         for source in sources {
-            let target = transition
-                .to
-                .map_or(source.clone(), |state| format!("s{state}"));
+            let target = match transition.to {
+                Some(state) => format!("s{state}"),
+                None => source.clone(),
+            };
             lines.push(format!("{source} -> {target} [label={label}]"));
         }
     }
     lines
 }
 
-/// An arrow leads to each variable from those that its value is computed from. A constraint is a node of its own.
+/// The events, the guard and each update, on lines of their own.
+fn label(model: &Model, transition: &Transition) -> String {
+    let mut lines = vec![model.service.events_of(transition)];
+    if let Some(guard) = transition.guard {
+        lines.push(format!("when {}", describe::text(model, guard)));
+    }
+    for update in &transition.updates {
+        let name = &model.vars[update.var].name;
+        lines.push(format!("{name} := {}", describe::text(model, update.value)));
+    }
+    lines.iter().map(|line| quoted(line)).join(" + \"\\n\" + ")
+}
+
+/// An arrow leads to each variable from those that its value is computed from. A constraint is a
+/// node of its own.
 fn dependencies(model: &Model) -> Vec<String> {
-    let read = |id: ExprId| {
-        let vars = model
-            .exprs
-            .cone_where([id], |_| true)
-            .into_iter()
-            .filter_map(|id| match model.exprs[id].op {
-                Op::Var(var) | Op::Next(var) => Some(var),
-                _ => None,
-            });
-        vars.filter(|&var| model.vars[var].rule != Rule::Choice)
-            .unique()
-    };
     let mut lines = Vec::new();
-    for (id, var) in model
-        .vars
-        .iter_enumerated()
-        .filter(|(_, var)| var.rule != Rule::Choice)
-    {
-        lines.push(format!(
-            "v{id} [label={}{}]",
-            quoted(&var.name),
-            if var.is_input() {
-                ", shape=ellipse"
-            } else {
-                ""
-            }
-        ));
+    for (id, var) in model.vars.iter_enumerated() {
+        if var.rule == Rule::Choice {
+            continue;
+        }
+        let shape = if var.is_input() {
+            ", shape=ellipse"
+        } else {
+            ""
+        };
+        lines.push(format!("v{id} [label={}{shape}]", quoted(&var.name)));
         if let Rule::Derived(value) | Rule::Stepped(value) = var.rule {
-            lines.extend(
-                read(value)
-                    .filter(|&other| other != id)
-                    .map(|other| format!("v{other} -> v{id}")),
-            );
+            for other in vars_read(model, value).filter(|&other| other != id) {
+                lines.push(format!("v{other} -> v{id}"));
+            }
         }
     }
     for (index, &(moment, condition)) in model.constraints.iter().enumerate() {
-        lines.push(format!(
-            "c{index} [label={}, shape=plain]",
-            moment.keyword()
-        ));
-        lines.extend(
-            read(condition).map(|var| format!("c{index} -> v{var} [dir=none, style=dashed]")),
-        );
+        let keyword = moment.keyword();
+        lines.push(format!("c{index} [label={keyword}, shape=plain]"));
+        for var in vars_read(model, condition) {
+            lines.push(format!("c{index} -> v{var} [dir=none, style=dashed]"));
+        }
     }
     lines
+}
+
+/// The variables that `id` reads and that the user has named.
+fn vars_read(model: &Model, id: ExprId) -> impl Iterator<Item = VarId> {
+    let var_of = |part: ExprId| match model.exprs[part].op {
+        Op::Var(var) | Op::Next(var) => Some(var),
+        _ => None,
+    };
+    let parts = model.exprs.cone_where([id], |_| true);
+    let vars = parts.into_iter().filter_map(var_of);
+    vars.filter(|&var| model.vars[var].rule != Rule::Choice)
+        .unique()
 }

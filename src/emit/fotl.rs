@@ -1,168 +1,166 @@
 //! Writes a protocol as a formula file, after the translation in the paper on exactly-one sets.
 //!
-//! States form one exactly-one set and actions another. An action is a predicate of the instant before its step.
+//! States form one exactly-one set and actions another. An action is a predicate of the instant
+//! before its step.
 
 use hashbrown::HashSet;
 use itertools::Itertools;
 
 use crate::describe;
 use crate::model::{
-    Claim, Domain, ExprId, Model, Op, PropertyId, Quantifier, Rule, StateId, Template, Temporal,
-    Traits,
+    Claim, Domain, ExprId, Exprs, Model, Op, Population, PropertyId, Quantifier, Rule, StateId,
+    Template, Temporal, Traits, TypeId,
 };
 use crate::reduce::population::{ProcessRules, locals_in_use};
-use crate::source::InputError;
-use crate::source::one_line;
+use crate::source::{InputError, one_line};
 use crate::syntax::{Dialect, print};
 
-/// The formula of each of `properties` is satisfiable over n elements just if n processes can break it, or reach it.
+const LEGEND: &str = "-- A model of a `spec` below is a run that breaks the property of that name, \
+                      or that meets a `reach`.";
+
+/// The formula of each of `properties` is satisfiable over n elements just if n processes can
+/// break it, or reach it.
 pub fn emit(template: &Template, properties: &[PropertyId]) -> Result<String, InputError> {
+    let population = &template.population;
     let mut model = template.shared.clone();
     let locals = locals_in_use(template, properties);
-    let ProcessRules { initial, steps } =
-        ProcessRules::new(&mut model, &template.population, &locals);
+    let rules = ProcessRules::new(&mut model, population, &locals);
     respell(&mut model);
-    let mut lines = vec![
-        format!("-- Written by Throng from {}", one_line(model.sources.file())),
-        "-- A model of a `spec` below is a run that breaks the property of that name, or that meets a `reach`."
-            .to_owned(),
-    ];
-    for &local in locals
-        .iter()
-        .filter(|&&local| template.population.locals[local].domain != Domain::Bool)
-    {
-        let members = model
-            .predicates
-            .iter()
-            .filter(|predicate| predicate.local == local);
-        lines.push(format!(
-            "exactly one {}",
-            members.map(|predicate| &predicate.name).join(", ")
+    let axioms = axioms(&mut model, population, &rules);
+    let mut goals = Vec::new();
+    for &property in properties {
+        goals.push(goal(
+            &mut model,
+            &template.shared.properties[property].claim,
         ));
     }
-    let (own, shared) = (template.population.justice.clone(), model.justice.clone());
-    let (always, often) = (
-        &[Temporal::Globally][..],
-        &[Temporal::Finally, Temporal::Globally][..],
-    );
-    let mut axioms = Vec::new();
-    for (rules, operators) in [
-        (initial, &[][..]),
-        (steps, always),
-        (own, often),
-        (shared, often),
-    ] {
-        for rule in rules {
-            let rule = operators
-                .iter()
-                .fold(rule, |inner, &op| model.exprs.temporal(op, &[inner]));
-            let subject = model.exprs.free_clients(rule);
-            axioms.push(subject.into_iter().fold(rule, |body, subject| {
-                model
-                    .exprs
-                    .test(Op::Quantified(Quantifier::Forall, subject), &[body])
-            }));
+
+    let file = one_line(model.sources.file());
+    let mut lines = vec![format!("-- Written by Throng from {file}")];
+    lines.push(LEGEND.to_owned());
+    for &local in &locals {
+        if population.locals[local].domain != Domain::Bool {
+            let predicates = model.predicates.iter();
+            let members = predicates.filter(|predicate| predicate.local == local);
+            let names = members.map(|predicate| &predicate.name).join(", ");
+            lines.push(format!("exactly one {names}"));
         }
     }
-    let assumed = model.assumptions.clone();
-    let claims = properties
-        .iter()
-        .map(|&index| match template.shared.properties[index].claim {
-            Claim::Reach(goal) => model.exprs.temporal(Temporal::Finally, &[goal]),
-            Claim::Ltl(formula) => {
-                let broken = model.exprs.not(formula);
-                model.exprs.all(assumed.iter().copied().chain([broken]))
-            }
-            _ => model.exprs.truth(false),
-        });
-    let claims = claims.collect_vec();
-    for id in model
-        .exprs
-        .cone_where(axioms.iter().chain(&claims).copied(), |id| {
-            model.exprs[id].has(Traits::VARIES)
-        })
-    {
-        match model.exprs[id].op {
-            Op::Define(index) => lines.push(format!(
-                "define {} = {}",
-                model.defines[index],
-                text(&model, model.exprs[id].args[0])
-            )),
-            Op::Count(of) => {
-                // A protocol's types are its control states.
-                let state = StateId::new(of.index());
-                let error = InputError::new(
-                    model.service.state_spans[state],
-                    "the protocol or a property counts the processes in this state, which a formula file cannot",
-                );
-                return Err(
-                    error.help("use quantifiers in place of `#`, or pick other properties with -p")
-                );
-            }
-            _ => {}
-        }
+    lines.extend(definitions(&model, axioms.iter().chain(&goals).copied())?);
+    for axiom in axioms {
+        lines.push(format!("assume {}", text(&model, axiom)));
     }
-    lines.extend(model.vars.iter().filter_map(|var| {
-        if let Rule::Derived(value) = var.rule {
-            Some(format!("define {} = {}", var.name, text(&model, value)))
-        } else {
-            None
-        }
-    }));
-    lines.extend(
-        axioms
-            .into_iter()
-            .map(|axiom| format!("assume {}", text(&model, axiom))),
-    );
-    lines.extend(properties.iter().zip(claims).map(|(&index, claim)| {
-        format!(
-            "spec {}: {}",
-            model.properties[index].name,
-            text(&model, claim)
-        )
-    }));
+    for (&property, goal) in properties.iter().zip(goals) {
+        let name = &model.properties[property].name;
+        lines.push(format!("spec {name}: {}", text(&model, goal)));
+    }
     Ok(lines.join("\n") + "\n")
 }
 
+/// What every fair run of the protocol meets.
+fn axioms(model: &mut Model, population: &Population, rules: &ProcessRules) -> Vec<ExprId> {
+    let exprs = &mut model.exprs;
+    let mut axioms = Vec::new();
+    for &rule in &rules.initial {
+        axioms.push(of_every_process(exprs, rule));
+    }
+    for &rule in &rules.steps {
+        let always = exprs.temporal(Temporal::Globally, &[rule]);
+        axioms.push(of_every_process(exprs, always));
+    }
+    for &condition in population.justice.iter().chain(&model.justice) {
+        let eventually = exprs.temporal(Temporal::Finally, &[condition]);
+        let often = exprs.temporal(Temporal::Globally, &[eventually]);
+        axioms.push(of_every_process(exprs, often));
+    }
+    axioms
+}
+
+/// `formula`, with a `forall` for each of its free variables.
+fn of_every_process(exprs: &mut Exprs, mut formula: ExprId) -> ExprId {
+    for process in exprs.free_clients(formula) {
+        formula = exprs.test(Op::Quantified(Quantifier::Forall, process), &[formula]);
+    }
+    formula
+}
+
+/// What a run meets if it breaks the claim, or reaches what that asks for.
+fn goal(model: &mut Model, claim: &Claim) -> ExprId {
+    let exprs = &mut model.exprs;
+    match *claim {
+        Claim::Reach(condition) => exprs.temporal(Temporal::Finally, &[condition]),
+        Claim::Ltl(formula) => {
+            let broken = exprs.not(formula);
+            exprs.all(model.assumptions.iter().copied().chain([broken]))
+        }
+        _ => exprs.truth(false),
+    }
+}
+
+/// A line for each definition in `formulas` that is no constant, and for each derived variable.
+fn definitions(
+    model: &Model,
+    formulas: impl Iterator<Item = ExprId>,
+) -> Result<Vec<String>, InputError> {
+    let define = |name: &str, value: ExprId| format!("define {name} = {}", text(model, value));
+    let mut lines = Vec::new();
+    for id in model.exprs.cone_with(formulas, Traits::VARIES) {
+        let node = &model.exprs[id];
+        match node.op {
+            Op::Define(index) => lines.push(define(&model.defines[index], node.args[0])),
+            Op::Count(of) => return Err(cannot_count(model, of)),
+            _ => {}
+        }
+    }
+    for var in &model.vars {
+        if let Rule::Derived(value) = var.rule {
+            lines.push(define(&var.name, value));
+        }
+    }
+    Ok(lines)
+}
+
+fn cannot_count(model: &Model, of: TypeId) -> InputError {
+    // A protocol's types are its control states.
+    let state = StateId::new(of.index());
+    let message = "the protocol or a property counts the processes in this state, \
+                   which a formula file cannot";
+    InputError::new(model.service.state_spans[state], message)
+        .help("use quantifiers in place of `#`, or pick other properties with -p")
+}
+
+/// The definitions of constants are written out.
 fn text(model: &Model, id: ExprId) -> String {
     let mut constant = |id: ExprId| {
-        matches!(model.exprs[id].op, Op::Define(_) if !model.exprs[id].has(Traits::VARIES))
-            .then(|| describe::syntax(model, model.exprs[id].args[0], &mut |_| None))
+        let node = &model.exprs[id];
+        let is_constant = matches!(node.op, Op::Define(_)) && !node.has(Traits::VARIES);
+        is_constant.then(|| describe::syntax(model, node.args[0], &mut |_| None))
     };
-    print::expr(
-        &describe::syntax(model, id, &mut constant),
-        Dialect::Service,
-    )
+    let syntax = describe::syntax(model, id, &mut constant);
+    print::expr(&syntax, Dialect::Service)
 }
 
 /// Makes every predicate monadic, and every name a word of its own.
 fn respell(model: &mut Model) {
-    let mut taken: HashSet<String> = model
-        .binders
-        .iter()
-        .map(|binder| binder.name.clone())
-        .chain(model.defines.iter().cloned())
-        .collect();
-    let mut fresh = |wanted: String| {
-        let mut name = wanted
-            .split(|letter| !unicode_ident::is_xid_continue(letter))
-            .filter(|part| !part.is_empty())
-            .join("_");
-        while !taken.insert(name.clone()) {
-            name.push('_');
-        }
-        name
-    };
+    let binders = model.binders.iter().map(|binder| &binder.name);
+    let mut taken: HashSet<String> = binders.chain(&model.defines).cloned().collect();
     for predicate in &mut model.predicates {
+        // The first local is the control state.
         let prefix = if predicate.local == 0 { "in" } else { "" };
-        predicate.name = fresh(format!(
-            "{prefix} {} {}",
-            predicate.name,
-            predicate.argument.take().unwrap_or_default()
-        ));
+        let argument = predicate.argument.take().unwrap_or_default();
+        let wanted = format!("{prefix} {} {argument}", predicate.name);
+        predicate.name = fresh_word(&wanted, &mut taken);
     }
-    model
-        .vars
-        .iter_mut()
-        .for_each(|var| var.name = fresh(var.name.clone()));
+    for var in &mut model.vars {
+        var.name = fresh_word(&var.name, &mut taken);
+    }
+}
+
+fn fresh_word(wanted: &str, taken: &mut HashSet<String>) -> String {
+    let parts = wanted.split(|letter| !unicode_ident::is_xid_continue(letter));
+    let mut word = parts.filter(|part| !part.is_empty()).join("_");
+    while !taken.insert(word.clone()) {
+        word.push('_');
+    }
+    word
 }
