@@ -53,14 +53,17 @@ impl Not for Lit {
     }
 }
 
+/// The operands of a node that is no gate. No gate has these, since constants are folded.
 const LEAF: [Lit; 2] = [Lit::FALSE; 2];
 
 /// Node 0 is the constant. A gate comes after its operands.
 #[derive(Clone, Debug)]
 pub struct Aig {
+    /// The operands of each node, the lesser first.
     nodes: Vec<[Lit; 2]>,
     /// How many gates read each node, up to a few.
     readers: Vec<u8>,
+    /// The nodes that are gates, found by their operands.
     gates: HashTable<u32>,
     hasher: DefaultHashBuilder,
 }
@@ -107,7 +110,8 @@ impl Aig {
     }
 
     pub fn and(&mut self, one: Lit, other: Lit) -> Lit {
-        let (low, high) = (one.min(other), one.max(other));
+        let low = one.min(other);
+        let high = one.max(other);
         if low == Lit::FALSE || low == !high {
             return Lit::FALSE;
         }
@@ -116,36 +120,31 @@ impl Aig {
         }
         // Only the later node can have the other as an operand.
         if let Some(operands) = self.gate(high.node()) {
-            match (
-                high.is_negated(),
-                operands.contains(&low),
-                operands.contains(&!low),
-            ) {
-                (false, true, _) => return high,
-                (false, _, true) => return Lit::FALSE,
-                (true, _, true) => return low,
-                _ => {}
+            if operands.contains(&low) && !high.is_negated() {
+                return high;
+            }
+            if operands.contains(&!low) {
+                return if high.is_negated() { low } else { Lit::FALSE };
             }
         }
-        let Aig {
-            nodes,
-            readers,
-            gates,
-            hasher,
-        } = self;
-        let key = [low, high];
-        let entry = gates.entry(
-            hasher.hash_one(key),
-            |&node| nodes[node as usize] == key,
-            |&node| hasher.hash_one(nodes[node as usize]),
+        self.find_or_add_gate([low, high])
+    }
+
+    fn find_or_add_gate(&mut self, operands: [Lit; 2]) -> Lit {
+        let entry = self.gates.entry(
+            self.hasher.hash_one(operands),
+            |&node| self.nodes[node as usize] == operands,
+            |&node| self.hasher.hash_one(self.nodes[node as usize]),
         );
-        let node = *entry.or_insert(nodes.len() as u32).get() as usize;
-        if node == nodes.len() {
-            nodes.push(key);
-            readers.push(0);
-            key.iter().for_each(|operand| {
-                readers[operand.node()] = readers[operand.node()].saturating_add(1)
-            });
+        let new_node = self.nodes.len();
+        let node = *entry.or_insert(new_node as u32).get() as usize;
+        if node == new_node {
+            self.nodes.push(operands);
+            self.readers.push(0);
+            for operand in operands {
+                let readers = &mut self.readers[operand.node()];
+                *readers = readers.saturating_add(1);
+            }
         }
         Lit::of_node(node)
     }
@@ -169,7 +168,8 @@ impl Aig {
             (Lit::TRUE, _) => self.or(condition, otherwise),
             (_, Lit::TRUE) => self.implies(condition, then),
             _ => {
-                let (taken, passed) = (self.and(condition, then), self.and(!condition, otherwise));
+                let taken = self.and(condition, then);
+                let passed = self.and(!condition, otherwise);
                 self.or(taken, passed)
             }
         }
@@ -182,9 +182,11 @@ impl Aig {
     }
 
     pub fn all(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
-        operands
-            .into_iter()
-            .fold(Lit::TRUE, |all, operand| self.and(all, operand))
+        let mut all = Lit::TRUE;
+        for operand in operands {
+            all = self.and(all, operand);
+        }
+        all
     }
 
     pub fn any(&mut self, operands: impl IntoIterator<Item = Lit>) -> Lit {
@@ -212,11 +214,14 @@ impl Aig {
         let mut inside = vec![false; self.len()];
         let mut stack: Vec<Lit> = roots.into_iter().collect();
         while let Some(lit) = stack.pop() {
-            if !std::mem::replace(&mut inside[lit.node()], true) {
-                match self.gate(lit.node()) {
-                    Some(operands) => stack.extend(operands),
-                    None => stack.extend(behind(lit.node())),
-                }
+            let node = lit.node();
+            if inside[node] {
+                continue;
+            }
+            inside[node] = true;
+            match self.gate(node) {
+                Some(operands) => stack.extend(operands),
+                None => stack.extend(behind(node)),
             }
         }
         inside
@@ -225,10 +230,10 @@ impl Aig {
     /// Whether each node is a function of `leaves` alone.
     pub fn made_of(&self, leaves: impl IntoIterator<Item = Lit>) -> Vec<bool> {
         let mut inside = vec![false; self.len()];
-        leaves
-            .into_iter()
-            .chain([Lit::FALSE])
-            .for_each(|leaf| inside[leaf.node()] = true);
+        inside[Lit::FALSE.node()] = true;
+        for leaf in leaves {
+            inside[leaf.node()] = true;
+        }
         for node in 0..self.len() {
             if let Some(operands) = self.gate(node) {
                 inside[node] = operands.iter().all(|operand| inside[operand.node()]);
@@ -244,19 +249,14 @@ impl Aig {
         target: &mut Aig,
         mut leaf: impl FnMut(usize) -> Lit,
     ) -> Vec<Lit> {
+        let inside = self.cone(roots.iter().copied(), |_| None);
         let mut copies = vec![Lit::FALSE; self.len()];
         let copy = |copies: &[Lit], lit: Lit| copies[lit.node()].negated_if(lit.is_negated());
-        for (node, _) in self
-            .cone(roots.iter().copied(), |_| None)
-            .into_iter()
-            .enumerate()
-            .skip(1)
-            .filter(|entry| entry.1)
-        {
-            copies[node] = self.gate(node).map_or_else(
-                || leaf(node),
-                |[a, b]| target.and(copy(&copies, a), copy(&copies, b)),
-            );
+        for node in (1..self.len()).filter(|&node| inside[node]) {
+            copies[node] = match self.gate(node) {
+                Some([one, other]) => target.and(copy(&copies, one), copy(&copies, other)),
+                None => leaf(node),
+            };
         }
         roots.iter().map(|&root| copy(&copies, root)).collect()
     }

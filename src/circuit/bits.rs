@@ -1,6 +1,9 @@
-//! Arithmetic on vectors of bits, lowest first. Two operands have one width, and results wrap to it.
+//! Arithmetic on vectors of bits, lowest first.
+//!
+//! Two operands have one width, and results wrap to it.
 
-use super::{Aig, Lit};
+use super::aig::{Aig, Lit};
+use crate::model::Arith;
 
 pub fn constant(value: i128, width: usize) -> Vec<Lit> {
     (0..width)
@@ -10,10 +13,10 @@ pub fn constant(value: i128, width: usize) -> Vec<Lit> {
 
 /// The bit that widening repeats.
 fn fill(bits: &[Lit], signed: bool) -> Lit {
-    bits.last()
-        .copied()
-        .filter(|_| signed)
-        .unwrap_or(Lit::FALSE)
+    match bits.last() {
+        Some(&sign) if signed => sign,
+        _ => Lit::FALSE,
+    }
 }
 
 /// The low `width` bits of the same number.
@@ -29,6 +32,7 @@ pub fn invert(bits: &[Lit]) -> Vec<Lit> {
     bits.iter().map(|&bit| !bit).collect()
 }
 
+/// `gate` on the two bits in each place.
 pub fn zip(
     aig: &mut Aig,
     one: &[Lit],
@@ -45,16 +49,34 @@ pub fn mux(aig: &mut Aig, condition: Lit, then: &[Lit], otherwise: &[Lit]) -> Ve
     zip(aig, then, otherwise, |aig, a, b| aig.mux(condition, a, b))
 }
 
-pub fn add(aig: &mut Aig, one: &[Lit], other: &[Lit], mut carry: Lit) -> Vec<Lit> {
-    zip(aig, one, other, |aig, a, b| {
-        let differ = aig.xor(a, b);
-        let sum = aig.xor(differ, carry);
-        carry = majority(aig, a, b, carry);
-        sum
+/// In each place, the bit of `base`, or that of `bits` if `condition` holds.
+pub fn or_if(aig: &mut Aig, base: &[Lit], condition: Lit, bits: &[Lit]) -> Vec<Lit> {
+    zip(aig, base, bits, |aig, base, bit| {
+        aig.or_both(base, condition, bit)
     })
 }
 
-pub fn subtract(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
+pub fn arith(aig: &mut Aig, op: Arith, left: &[Lit], right: &[Lit], signed: bool) -> Vec<Lit> {
+    match op {
+        Arith::Add => add(aig, left, right, Lit::FALSE),
+        Arith::Sub => subtract(aig, left, right),
+        Arith::Mul => multiply(aig, left, right),
+        Arith::Div => divide(aig, left, right, signed).quotient,
+        Arith::Mod => divide(aig, left, right, signed).remainder,
+    }
+}
+
+fn add(aig: &mut Aig, one: &[Lit], other: &[Lit], mut carry: Lit) -> Vec<Lit> {
+    let mut sum = Vec::with_capacity(one.len());
+    for (&a, &b) in one.iter().zip(other) {
+        let differ = aig.xor(a, b);
+        sum.push(aig.xor(differ, carry));
+        carry = majority(aig, a, b, carry);
+    }
+    sum
+}
+
+fn subtract(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
     add(aig, one, &invert(other), Lit::TRUE)
 }
 
@@ -63,7 +85,7 @@ pub fn negate_if(aig: &mut Aig, bits: &[Lit], negate: Lit) -> Vec<Lit> {
     add(aig, &flipped, &constant(0, bits.len()), negate)
 }
 
-pub fn multiply(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
+fn multiply(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
     let mut product = constant(0, one.len());
     for (shift, &bit) in other.iter().enumerate() {
         let row: Vec<Lit> = one[..one.len() - shift]
@@ -76,18 +98,18 @@ pub fn multiply(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
     product
 }
 
-/// The quotient, rounded towards zero, and the remainder.
-pub fn divide(
-    aig: &mut Aig,
-    dividend: &[Lit],
-    divisor: &[Lit],
-    signed: bool,
-) -> (Vec<Lit>, Vec<Lit>) {
-    let (width, dividend_negative, divisor_negative) = (
-        dividend.len(),
-        fill(dividend, signed),
-        fill(divisor, signed),
-    );
+struct Division {
+    /// Rounded towards zero.
+    quotient: Vec<Lit>,
+    remainder: Vec<Lit>,
+}
+
+/// Long division of the magnitudes, with the signs put back at the end.
+fn divide(aig: &mut Aig, dividend: &[Lit], divisor: &[Lit], signed: bool) -> Division {
+    let width = dividend.len();
+    let dividend_negative = fill(dividend, signed);
+    let divisor_negative = fill(divisor, signed);
+    // It starts as the dividend, whose bits move to the remainder one by one.
     let mut quotient = negate_if(aig, dividend, dividend_negative);
     let divisor = resize(&negate_if(aig, divisor, divisor_negative), width + 1, false);
     let mut remainder = constant(0, width);
@@ -98,10 +120,10 @@ pub fn divide(
         remainder = mux(aig, quotient[place], &reduced[..width], &remainder[..width]);
     }
     let signs_differ = aig.xor(dividend_negative, divisor_negative);
-    (
-        negate_if(aig, &quotient, signs_differ),
-        negate_if(aig, &remainder, dividend_negative),
-    )
+    Division {
+        quotient: negate_if(aig, &quotient, signs_differ),
+        remainder: negate_if(aig, &remainder, dividend_negative),
+    }
 }
 
 pub fn equal(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Lit {
@@ -110,13 +132,13 @@ pub fn equal(aig: &mut Aig, one: &[Lit], other: &[Lit]) -> Lit {
 }
 
 pub fn less(aig: &mut Aig, one: &[Lit], other: &[Lit], signed: bool) -> Lit {
-    one.iter()
-        .zip(other)
-        .enumerate()
-        .fold(Lit::FALSE, |less, (place, (&a, &b))| {
-            let is_sign = signed && place + 1 == one.len();
-            majority(aig, !a.negated_if(is_sign), b.negated_if(is_sign), less)
-        })
+    // The highest place where the two differ decides. A sign bit counts the other way round.
+    let mut less = Lit::FALSE;
+    for (place, (&a, &b)) in one.iter().zip(other).enumerate() {
+        let is_sign = signed && place + 1 == one.len();
+        less = majority(aig, !a.negated_if(is_sign), b.negated_if(is_sign), less);
+    }
+    less
 }
 
 fn majority(aig: &mut Aig, a: Lit, b: Lit, c: Lit) -> Lit {
@@ -126,7 +148,8 @@ fn majority(aig: &mut Aig, a: Lit, b: Lit, c: Lit) -> Lit {
         [Lit::FALSE, b, c] => aig.and(b, c),
         [Lit::TRUE, b, c] => aig.or(b, c),
         _ => {
-            let (both, either) = (aig.and(a, b), aig.or(a, b));
+            let both = aig.and(a, b);
+            let either = aig.or(a, b);
             aig.or_both(both, either, c)
         }
     }
@@ -135,26 +158,21 @@ fn majority(aig: &mut Aig, a: Lit, b: Lit, c: Lit) -> Lit {
 /// Shifts by the unsigned `amount`. A signed right shift repeats the sign.
 pub fn shift(aig: &mut Aig, bits: &[Lit], amount: &[Lit], left: bool, signed: bool) -> Vec<Lit> {
     let fill = fill(bits, signed && !left);
-    amount
-        .iter()
-        .enumerate()
-        .fold(bits.to_vec(), |bits, (place, &taken)| {
-            let by = 1usize << place.min(16);
-            let source = |to: usize| {
-                if left {
-                    to.checked_sub(by)
-                } else {
-                    Some(to + by)
-                }
+    let mut shifted = bits.to_vec();
+    for (place, &taken) in amount.iter().enumerate() {
+        let by = 1usize << place.min(16);
+        let bit_moved_to = |to: usize| {
+            let from = if left {
+                to.checked_sub(by)
+            } else {
+                Some(to + by)
             };
-            let moved: Vec<Lit> = (0..bits.len())
-                .map(|to| {
-                    source(to)
-                        .and_then(|from| bits.get(from))
-                        .copied()
-                        .unwrap_or(fill)
-                })
-                .collect();
-            mux(aig, taken, &moved, &bits)
-        })
+            from.and_then(|from| shifted.get(from))
+                .copied()
+                .unwrap_or(fill)
+        };
+        let moved: Vec<Lit> = (0..shifted.len()).map(bit_moved_to).collect();
+        shifted = mux(aig, taken, &moved, &shifted);
+    }
+    shifted
 }

@@ -1,6 +1,6 @@
 //! A solver with a graph of its own. A gate becomes clauses only when something asks about it.
 
-use super::{Aig, Lit};
+use super::aig::{Aig, Lit};
 use crate::solver::Backend;
 use crate::turn::Work;
 
@@ -9,21 +9,35 @@ pub struct Cnf {
     solver: Box<dyn Backend>,
     /// The solver's variable for each node, or 0.
     variables: Vec<i32>,
+    /// The last variable given out.
     count: i32,
     /// The variable that switches on the last temporary clause.
     switch: Option<i32>,
+    /// Kept to save an allocation for each clause.
     buffer: Vec<i32>,
 }
 
-/// A gate with the gates below it that nothing else reads.
+/// A node with the gates below it that nothing else reads.
 enum Shape {
+    Leaf,
     All(Vec<Lit>),
     /// The negation of "if the first then the second, else the third".
     NotMux([Lit; 3]),
 }
 
+impl Shape {
+    fn operands(&self) -> &[Lit] {
+        match self {
+            Shape::Leaf => &[],
+            Shape::All(operands) => operands,
+            Shape::NotMux(operands) => operands,
+        }
+    }
+}
+
 impl Cnf {
     pub fn new(aig: Aig, mut solver: Box<dyn Backend>) -> Cnf {
+        // Variable 1 is the constant node, which is false.
         solver.add_clause(&[-1]);
         Cnf {
             aig,
@@ -35,58 +49,63 @@ impl Cnf {
         }
     }
 
+    /// The solver's literal for `lit`, if it has one yet.
     fn known(&self, lit: Lit) -> Option<i32> {
-        let variable = *self
-            .variables
-            .get(lit.node())
-            .filter(|&&variable| variable != 0)?;
-        Some(if lit.is_negated() {
-            -variable
-        } else {
-            variable
-        })
+        match *self.variables.get(lit.node())? {
+            0 => None,
+            variable if lit.is_negated() => Some(-variable),
+            variable => Some(variable),
+        }
     }
 
     /// The operands of a gate that needs no variable, since only its one reader wants it.
     fn private_gate(&self, lit: Lit) -> Option<[Lit; 2]> {
-        self.aig
-            .gate(lit.node())
-            .filter(|_| !self.aig.is_shared(lit.node()) && self.known(lit).is_none())
+        let operands = self.aig.gate(lit.node())?;
+        let is_private = !self.aig.is_shared(lit.node()) && self.known(lit).is_none();
+        is_private.then_some(operands)
     }
 
     /// What `lits` are the conjunction of.
     fn conjuncts(&self, lits: &[Lit]) -> Vec<Lit> {
-        let (mut stack, mut conjuncts) = (lits.to_vec(), Vec::new());
+        let mut stack = lits.to_vec();
+        let mut conjuncts = Vec::new();
         while let Some(lit) = stack.pop() {
-            match self
-                .private_gate(lit)
-                .filter(|_| !lit.is_negated() && self.as_mux(lit).is_none())
-            {
-                Some(operands) => stack.extend(operands),
-                None => conjuncts.push(lit),
+            match self.private_gate(lit) {
+                Some(operands) if !lit.is_negated() && self.as_mux(lit).is_none() => {
+                    stack.extend(operands);
+                }
+                _ => conjuncts.push(lit),
             }
         }
         conjuncts
     }
 
+    /// The three parts of a gate of the form `!(condition & then) & !(!condition & otherwise)`.
     fn as_mux(&self, gate: Lit) -> Option<[Lit; 3]> {
-        let [one, other] = self
-            .aig
-            .gate(gate.node())
-            .filter(|operands| operands.iter().all(|lit| lit.is_negated()))?;
-        let ([a, b], [c, d]) = (self.private_gate(one)?, self.private_gate(other)?);
-        [(a, b, c, d), (a, b, d, c), (b, a, c, d), (b, a, d, c)]
-            .into_iter()
-            .find(|it| it.0 == !it.2)
-            .map(|it| [it.0, it.1, it.3])
+        let [one, other] = self.aig.gate(gate.node())?;
+        if !one.is_negated() || !other.is_negated() {
+            return None;
+        }
+        let [a, b] = self.private_gate(one)?;
+        let [c, d] = self.private_gate(other)?;
+        for (condition, then) in [(a, b), (b, a)] {
+            for (opposite, otherwise) in [(c, d), (d, c)] {
+                if condition == !opposite {
+                    return Some([condition, then, otherwise]);
+                }
+            }
+        }
+        None
     }
 
-    fn shape(&self, node: usize) -> Option<Shape> {
-        let operands = self.aig.gate(node)?;
-        Some(
-            self.as_mux(Lit::of_node(node))
-                .map_or_else(|| Shape::All(self.conjuncts(&operands)), Shape::NotMux),
-        )
+    fn shape(&self, node: usize) -> Shape {
+        let Some(operands) = self.aig.gate(node) else {
+            return Shape::Leaf;
+        };
+        match self.as_mux(Lit::of_node(node)) {
+            Some(parts) => Shape::NotMux(parts),
+            None => Shape::All(self.conjuncts(&operands)),
+        }
     }
 
     /// The solver's literal for `lit`, after the clauses that define it.
@@ -96,39 +115,38 @@ impl Cnf {
         }
         self.variables.resize(self.aig.len(), 0);
         let mut stack = vec![(lit.node(), self.shape(lit.node()))];
-        while let Some((node, shape)) = stack.last() {
-            let operands: &[Lit] = match shape {
-                Some(Shape::All(operands)) => operands,
-                Some(Shape::NotMux(operands)) => operands,
-                None => &[],
-            };
-            let missing: Vec<usize> = operands
-                .iter()
-                .map(|lit| lit.node())
-                .filter(|&node| self.variables[node] == 0)
-                .collect();
-            if self.variables[*node] != 0 {
-                stack.pop();
-            } else if missing.is_empty() {
-                stack
-                    .pop()
-                    .into_iter()
-                    .for_each(|(node, shape)| self.define(node, shape));
+        while let Some((node, shape)) = stack.pop() {
+            if self.variables[node] != 0 {
+                continue;
+            }
+            let operands = shape.operands().iter().map(|operand| operand.node());
+            let missing: Vec<usize> = operands.filter(|&node| self.variables[node] == 0).collect();
+            if missing.is_empty() {
+                self.define(node, shape);
             } else {
+                stack.push((node, shape));
                 stack.extend(missing.into_iter().map(|node| (node, self.shape(node))));
             }
         }
         self.known(lit).unwrap_or(0)
     }
 
-    /// Gives `node` a variable. Its operands have theirs.
-    fn define(&mut self, node: usize, shape: Option<Shape>) {
+    fn literals(&mut self, lits: &[Lit]) -> Vec<i32> {
+        lits.iter().map(|&lit| self.literal(lit)).collect()
+    }
+
+    fn new_variable(&mut self) -> i32 {
         self.count += 1;
-        self.variables[node] = self.count;
-        let out = self.count;
+        self.count
+    }
+
+    /// Gives `node` a variable. Its operands have theirs.
+    fn define(&mut self, node: usize, shape: Shape) {
+        let out = self.new_variable();
+        self.variables[node] = out;
         match shape {
-            None => {}
-            Some(Shape::All(operands)) => {
+            Shape::Leaf => {}
+            Shape::All(operands) => {
                 let mut long = vec![out];
                 for operand in operands {
                     let operand = self.literal(operand);
@@ -137,19 +155,23 @@ impl Cnf {
                 }
                 self.solver.add_clause(&long);
             }
-            Some(Shape::NotMux(operands)) => {
-                let [condition, then, otherwise] = operands.map(|lit| self.literal(lit));
-                for sign in [1, -1] {
-                    self.solver
-                        .add_clause(&[-condition, sign * then, sign * out]);
-                    self.solver
-                        .add_clause(&[condition, sign * otherwise, sign * out]);
-                    if then != -otherwise {
-                        self.solver
-                            .add_clause(&[sign * then, sign * otherwise, sign * out]);
-                    }
-                }
+            Shape::NotMux([condition, then, otherwise]) => {
+                let condition = self.literal(condition);
+                let then = self.literal(then);
+                let otherwise = self.literal(otherwise);
+                self.imply_by_mux(out, condition, then, otherwise);
+                self.imply_by_mux(-out, condition, -then, -otherwise);
             }
+        }
+    }
+
+    /// Demands `out` where the side that `condition` picks is false.
+    fn imply_by_mux(&mut self, out: i32, condition: i32, then: i32, otherwise: i32) {
+        self.solver.add_clause(&[-condition, then, out]);
+        self.solver.add_clause(&[condition, otherwise, out]);
+        // This follows from those two, but propagates before the condition is known.
+        if then != -otherwise {
+            self.solver.add_clause(&[then, otherwise, out]);
         }
     }
 
@@ -164,29 +186,25 @@ impl Cnf {
         }
         let mut clause = std::mem::take(&mut self.buffer);
         clause.clear();
-        clause.extend(
-            lits.iter()
-                .filter(|&&lit| lit != Lit::FALSE)
-                .map(|&lit| self.literal(lit)),
-        );
+        for &lit in lits {
+            if lit != Lit::FALSE {
+                clause.push(self.literal(lit));
+            }
+        }
         self.solver.add_clause(&clause);
         self.buffer = clause;
     }
 
-    /// Demands `consequence` when all `conditions` hold. Its top gates become clauses with no variables of their own.
+    /// Demands `consequence` when all `conditions` hold.
+    /// Its top gates become clauses with no variables of their own.
     pub fn require_if(&mut self, conditions: &[Lit], consequence: Lit) {
         if conditions.contains(&Lit::FALSE) {
             return;
         }
         for conjunct in self.conjuncts(&[consequence]) {
             let against = self.conjuncts(&[!conjunct]);
-            self.clause(
-                &conditions
-                    .iter()
-                    .chain(&against)
-                    .map(|&lit| !lit)
-                    .collect::<Vec<_>>(),
-            );
+            let clause: Vec<Lit> = conditions.iter().chain(&against).map(|&lit| !lit).collect();
+            self.clause(&clause);
         }
     }
 
@@ -197,33 +215,28 @@ impl Cnf {
     /// Demands that the two are equal when all `conditions` hold.
     pub fn equal_if(&mut self, conditions: &[Lit], one: Lit, other: Lit) {
         for pair in [[one, !other], [!one, other]] {
-            self.clause(
-                &conditions
-                    .iter()
-                    .map(|&lit| !lit)
-                    .chain(pair)
-                    .collect::<Vec<_>>(),
-            );
+            let clause: Vec<Lit> = conditions.iter().map(|&lit| !lit).chain(pair).collect();
+            self.clause(&clause);
         }
     }
 
     pub fn solve(&mut self, assumptions: &[Lit]) -> Work<bool> {
-        let assumptions: Vec<i32> = assumptions.iter().map(|&lit| self.literal(lit)).collect();
+        let assumptions = self.literals(assumptions);
         self.solver.solve(&assumptions)
     }
 
     /// Like `solve`, with one more clause for this question alone.
     pub fn solve_with_clause(&mut self, assumptions: &[Lit], clause: &[Lit]) -> Work<bool> {
-        let mut assumptions: Vec<i32> = assumptions.iter().map(|&lit| self.literal(lit)).collect();
-        let mut clause: Vec<i32> = clause.iter().map(|&lit| self.literal(lit)).collect();
+        let mut assumptions = self.literals(assumptions);
+        let mut clause = self.literals(clause);
         if let Some(retired) = self.switch.take() {
             self.solver.add_clause(&[-retired]);
         }
         if !self.solver.constrain(&clause) {
-            self.count += 1;
-            self.switch = Some(self.count);
-            clause.push(-self.count);
-            assumptions.insert(0, self.count);
+            let switch = self.new_variable();
+            self.switch = Some(switch);
+            clause.push(-switch);
+            assumptions.insert(0, switch);
             self.solver.add_clause(&clause);
         }
         self.solver.solve(&assumptions)
@@ -233,11 +246,12 @@ impl Cnf {
         self.known(lit).is_some()
     }
 
-    /// After "yes": the value of a leaf, or of a gate that had a variable by then. An unused leaf is false.
+    /// After "yes": the value of a leaf, or of a gate that had a variable by then.
+    /// An unused leaf is false.
     pub fn value(&self, lit: Lit) -> bool {
-        self.known(lit)
-            .is_some_and(|literal| self.solver.value(literal.abs()))
-            != lit.is_negated()
+        let literal = self.known(lit);
+        let node_is_true = literal.is_some_and(|literal| self.solver.value(literal.abs()));
+        node_is_true != lit.is_negated()
     }
 
     /// After "no": whether this assumption was needed.

@@ -1,7 +1,8 @@
 //! Counts of pending clients, in each encoding. `encodings/counters.md` compares them.
 
+use super::aig::{Aig, Lit};
 use super::layout::{Layout, MOST_UNARY};
-use super::{Aig, Lit, Number};
+use super::number::Number;
 use crate::model::Value;
 
 /// How counts of pending clients are encoded.
@@ -30,25 +31,22 @@ pub struct Count {
 
 impl Count {
     pub fn zero(encoding: Counters) -> Count {
+        let bits = match encoding {
+            Counters::OneHot => vec![Lit::TRUE],
+            _ => Vec::new(),
+        };
         Count {
             encoding,
             most: 0,
-            bits: if encoding == Counters::OneHot {
-                vec![Lit::TRUE]
-            } else {
-                Vec::new()
-            },
+            bits,
         }
     }
 
     /// A count up to `most` that has no bits yet. It is binary if unary would be too wide.
     pub fn up_to(encoding: Counters, most: u64) -> Count {
+        let too_wide = Value::from(most) > MOST_UNARY;
         Count {
-            encoding: if Value::from(most) > MOST_UNARY {
-                Counters::Binary
-            } else {
-                encoding
-            },
+            encoding: if too_wide { Counters::Binary } else { encoding },
             most,
             bits: Vec::new(),
         }
@@ -59,12 +57,16 @@ impl Count {
         match self.encoding {
             Counters::OneHot => Layout::OneHot((0..=most).collect()),
             Counters::Auto | Counters::Order => Layout::Order((0..=most).collect()),
-            Counters::Binary => Layout::Binary(0, most),
+            Counters::Binary => Layout::Binary { low: 0, high: most },
         }
     }
 
     pub fn number(&self, aig: &mut Aig) -> Number {
         self.layout().decode(aig, &self.bits).number()
+    }
+
+    pub fn at_least(&self, aig: &mut Aig, value: Value) -> Lit {
+        self.number(aig).at_least(aig, value)
     }
 
     /// The count after a step. `up` and `down` never hold together, and `down` never at 0.
@@ -77,7 +79,7 @@ impl Count {
         let bit = |place: usize| self.bits.get(place).copied().unwrap_or(Lit::FALSE);
         let below = |place: usize, edge: Lit| place.checked_sub(1).map_or(edge, bit);
         let changes = aig.or(up, down);
-        // In binary, a bit flips if all below it are ones on the way up, or zeros on the way down.
+        // In binary, a bit flips if all below it are ones going up, or zeros going down.
         let mut flips = changes;
         for place in 0..next.layout().width() {
             next.bits.push(match self.encoding {
@@ -91,8 +93,8 @@ impl Count {
                     aig.or_both(stays, up, below(place, Lit::TRUE))
                 }
                 Counters::Binary => {
-                    let (flipped, carries) =
-                        (aig.xor(flips, bit(place)), aig.xor(down, bit(place)));
+                    let flipped = aig.xor(flips, bit(place));
+                    let carries = aig.xor(down, bit(place));
                     flips = aig.and(flips, carries);
                     flipped
                 }
@@ -105,8 +107,10 @@ impl Count {
 /// A count that the machine reads and changes but does not store, because it has no bound.
 #[derive(Clone, Debug)]
 pub struct Counter {
-    /// The client bits: leaves that the machine reads. They show the count up to the threshold at least.
+    /// The client bits: leaves that the machine reads.
+    /// They show the count up to the threshold at least.
     pub view: Count,
+    /// The least count that no atom can tell from a higher one.
     pub threshold: u64,
     /// Whether the step brings a request.
     pub up: Lit,

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::aig::{Aig, Lit};
+use super::bits;
+use super::number::Number;
 use super::signal::Signal;
-use super::{Aig, Lit, Number, bits};
 use crate::model::{Arith, Domain, Value, symbol_index};
 
 /// A range with more values than this is held in binary.
@@ -19,8 +21,8 @@ pub enum Layout {
     OneHot(Arc<[Value]>),
     /// A bit for each of these rising values but the first: "is at least this".
     Order(Arc<[Value]>),
-    /// The distance from the first of these bounds, in binary.
-    Binary(Value, Value),
+    /// The distance from `low`, in binary.
+    Binary { low: Value, high: Value },
 }
 
 impl Layout {
@@ -32,11 +34,11 @@ impl Layout {
             Domain::Range(low, high) if Value::from(high - low) < MOST_UNARY => {
                 Layout::Order((low.into()..=high.into()).collect())
             }
-            Domain::Range(low, high) => Layout::Binary(low.into(), high.into()),
-            Domain::Enum(ref values)
-                if values.len() > 2
-                    && values.iter().any(|&value| symbol_index(value).is_some()) =>
-            {
+            Domain::Range(low, high) => Layout::Binary {
+                low: low.into(),
+                high: high.into(),
+            },
+            Domain::Enum(ref values) if values.len() > 2 && has_symbol(values) => {
                 Layout::OneHot(values[..].into())
             }
             Domain::Enum(ref values) => Layout::Order(values[..].into()),
@@ -48,29 +50,26 @@ impl Layout {
             Layout::Plain(width) => *width,
             Layout::OneHot(values) => values.len(),
             Layout::Order(values) => values.len() - 1,
-            Layout::Binary(low, high) => (128 - (high - low).leading_zeros()) as usize,
+            Layout::Binary { low, high } => (128 - (high - low).leading_zeros()) as usize,
         }
     }
 
     pub fn decode(&self, aig: &mut Aig, bits: &[Lit]) -> Signal {
-        Signal::Number(match self {
+        let number = match self {
             Layout::Plain(_) => return bits.to_vec().into(),
             Layout::OneHot(values) => {
                 Number::one_hot(aig, values.iter().copied().zip(bits.iter().copied()))
             }
-            Layout::Order(values) => Number::ordered(
-                aig,
-                values
-                    .iter()
-                    .copied()
-                    .zip([Lit::TRUE].iter().chain(bits).copied()),
-            ),
-            Layout::Binary(low, high) => Number::binary(bits, false, 0, high - low).apply(
-                aig,
-                Arith::Add,
-                &Number::constant(*low),
-            ),
-        })
+            Layout::Order(values) => {
+                let at_least = [Lit::TRUE].iter().chain(bits).copied();
+                Number::ordered(aig, values.iter().copied().zip(at_least))
+            }
+            Layout::Binary { low, high } => {
+                let distance = Number::binary(bits, false, 0, high - low);
+                distance.apply(aig, Arith::Add, &Number::constant(*low))
+            }
+        };
+        Signal::Number(number)
     }
 
     /// The bits of a signal whose value is in the domain. An order layout clamps one that is not.
@@ -86,9 +85,10 @@ impl Layout {
                 .iter()
                 .map(|&value| number.at_least(aig, value))
                 .collect(),
-            Layout::Binary(low, _) => number
-                .apply(aig, Arith::Sub, &Number::constant(*low))
-                .bits(aig, self.width()),
+            Layout::Binary { low, .. } => {
+                let distance = number.apply(aig, Arith::Sub, &Number::constant(*low));
+                distance.bits(aig, self.width())
+            }
         }
     }
 
@@ -98,18 +98,16 @@ impl Layout {
             Layout::Plain(_) => plain(value),
             Layout::OneHot(values) => values.iter().map(|&own| own == value).collect(),
             Layout::Order(values) => values[1..].iter().map(|&own| own <= value).collect(),
-            Layout::Binary(low, _) => plain(value - low),
+            Layout::Binary { low, .. } => plain(value - low),
         }
     }
 
     pub fn value_of(&self, bits: impl DoubleEndedIterator<Item = bool>) -> Value {
         match self {
-            Layout::Plain(_) => bits
-                .rev()
-                .fold(0, |value, bit| value << 1 | Value::from(bit)),
+            Layout::Plain(_) => unsigned(bits),
             Layout::OneHot(values) => values[bits.into_iter().position(|bit| bit).unwrap_or(0)],
             Layout::Order(values) => values[bits.filter(|&bit| bit).count()],
-            Layout::Binary(low, _) => low + Layout::Plain(0).value_of(bits),
+            Layout::Binary { low, .. } => low + unsigned(bits),
         }
     }
 
@@ -122,22 +120,8 @@ impl Layout {
                 .tuple_windows()
                 .map(|(&lower, &higher)| aig.implies(higher, lower))
                 .collect(),
-            Layout::Binary(low, high) => vec![!bits::less(
-                aig,
-                &bits::constant(high - low, bits.len()),
-                bits,
-                false,
-            )],
-            Layout::OneHot(_) => {
-                let mut earlier = Lit::FALSE;
-                let mut facts = Vec::new();
-                for &bit in bits {
-                    facts.push(!aig.and(earlier, bit));
-                    earlier = aig.or(earlier, bit);
-                }
-                facts.push(earlier);
-                facts
-            }
+            Layout::Binary { low, high } => vec![at_most(aig, bits, high - low)],
+            Layout::OneHot(_) => exactly_one(aig, bits),
         }
     }
 
@@ -152,18 +136,45 @@ impl Layout {
             Layout::Plain(_) => free.to_vec(),
             Layout::OneHot(_) => aig.first_of(free.iter().copied()),
             Layout::Order(_) => {
-                let mut all = Lit::TRUE;
-                free.iter()
-                    .map(|&bit| {
-                        all = aig.and(all, bit);
-                        all
-                    })
-                    .collect()
+                let mut bits = Vec::with_capacity(free.len());
+                let mut all_so_far = Lit::TRUE;
+                for &bit in free {
+                    all_so_far = aig.and(all_so_far, bit);
+                    bits.push(all_so_far);
+                }
+                bits
             }
-            Layout::Binary(..) => {
-                let valid = self.validity(aig, free)[0];
+            Layout::Binary { low, high } => {
+                let valid = at_most(aig, free, high - low);
                 free.iter().map(|&bit| aig.and(valid, bit)).collect()
             }
         }
     }
+}
+
+fn has_symbol(values: &[Value]) -> bool {
+    values.iter().any(|&value| symbol_index(value).is_some())
+}
+
+/// The number with these binary digits, lowest first.
+fn unsigned(bits: impl DoubleEndedIterator<Item = bool>) -> Value {
+    bits.rev()
+        .fold(0, |value, bit| value << 1 | Value::from(bit))
+}
+
+/// Whether the unsigned number in `bits` is at most `most`.
+fn at_most(aig: &mut Aig, bits: &[Lit], most: Value) -> Lit {
+    !bits::less(aig, &bits::constant(most, bits.len()), bits, false)
+}
+
+/// Conditions that together say that just one of `bits` holds.
+fn exactly_one(aig: &mut Aig, bits: &[Lit]) -> Vec<Lit> {
+    let mut conditions = Vec::new();
+    let mut any_so_far = Lit::FALSE;
+    for &bit in bits {
+        conditions.push(!aig.and(any_so_far, bit));
+        any_so_far = aig.or(any_so_far, bit);
+    }
+    conditions.push(any_so_far);
+    conditions
 }

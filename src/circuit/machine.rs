@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Aig, Lit};
+use super::aig::{Aig, Lit};
 
 /// One bit of state.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +27,8 @@ pub struct Machine {
     pub always: Vec<Lit>,
     /// Conditions on every frame that a step leaves.
     pub step: Vec<Lit>,
-    /// What holds of every reachable state by construction. It restricts nothing, but helps induction.
+    /// What holds of every reachable state by construction.
+    /// It restricts nothing, but helps induction.
     pub facts: Vec<Lit>,
     /// Groups of latches that facts relate. The facts are inductive only if a group is kept whole.
     pub registers: Vec<Vec<Lit>>,
@@ -78,60 +79,72 @@ impl Machine {
             .copied()
     }
 
-    /// The values of all nodes in each frame of `run`. `bind` sets other leaves, given the frame before.
+    /// The values of all nodes in each frame of `run`.
+    /// `bind` sets other leaves, given the frame before.
     pub fn simulate(
         &self,
         run: &Run,
         mut bind: impl FnMut(Option<&[bool]>, &mut [bool]),
     ) -> impl Iterator<Item = Vec<bool>> {
+        let mut frames = run.frames.iter();
         let mut before: Option<Vec<bool>> = None;
-        run.frames.iter().map(move |chosen| {
-            let mut values = vec![false; self.aig.len()];
-            // The run may be that of a machine built on top of this one.
-            chosen
-                .iter()
-                .filter(|leaf| leaf.node() < self.aig.len())
-                .for_each(|leaf| values[leaf.node()] = true);
-            for latch in &self.latches {
-                let known = before
-                    .as_ref()
-                    .map(|before| latch.next.value(before))
-                    .or(latch.start);
-                values[latch.now.node()] = known.unwrap_or(values[latch.now.node()]);
-            }
+        std::iter::from_fn(move || {
+            let mut values = self.leaf_values(frames.next()?, before.as_deref());
             bind(before.as_deref(), &mut values);
             self.aig.evaluate(&mut values);
-            before.insert(values).clone()
+            before = Some(values.clone());
+            Some(values)
         })
+    }
+
+    /// A value for each node, of which only those of inputs and latches are filled in.
+    fn leaf_values(&self, chosen: &[Lit], before: Option<&[bool]>) -> Vec<bool> {
+        let mut values = vec![false; self.aig.len()];
+        for leaf in chosen {
+            // The run may be that of a machine built on top of this one.
+            if let Some(value) = values.get_mut(leaf.node()) {
+                *value = true;
+            }
+        }
+        for latch in &self.latches {
+            if let Some(before) = before {
+                values[latch.now.node()] = latch.next.value(before);
+            } else if let Some(start) = latch.start {
+                values[latch.now.node()] = start;
+            }
+        }
+        values
     }
 
     /// Drops the latches, inputs and facts that neither `roots` nor the constraints depend on.
     pub fn keep_cone(&mut self, roots: impl IntoIterator<Item = Lit>) {
-        let next: HashMap<usize, Lit> = self
-            .latches
-            .iter()
-            .map(|latch| (latch.now.node(), latch.next))
-            .collect();
-        let rings = self
-            .registers
-            .iter()
-            .flat_map(|bits| bits.iter().zip(bits.iter().cycle().skip(1)));
-        let neighbour: HashMap<usize, Lit> = rings
-            .map(|(bit, neighbour)| (bit.node(), *neighbour))
-            .collect();
-        let behind = |node: usize| {
-            next.get(&node)
-                .into_iter()
-                .chain(neighbour.get(&node))
-                .copied()
-        };
-        let inside = self
-            .aig
-            .cone(roots.into_iter().chain(self.constraints()), behind);
+        let inside = self.cone_of_influence(roots.into_iter().chain(self.constraints()));
         self.latches.retain(|latch| inside[latch.now.node()]);
         self.inputs.retain(|input| inside[input.node()]);
         let known = self.aig.made_of(self.latches.iter().map(|latch| latch.now));
         self.facts
             .retain(|fact| !fact.is_constant() && known[fact.node()]);
+    }
+
+    /// For each node, whether `roots` depend on it in any number of steps.
+    fn cone_of_influence(&self, roots: impl Iterator<Item = Lit>) -> Vec<bool> {
+        let next: HashMap<usize, Lit> = self
+            .latches
+            .iter()
+            .map(|latch| (latch.now.node(), latch.next))
+            .collect();
+        // The bits of a register lead to each other in a ring, so that it is kept whole.
+        let mut neighbours: HashMap<usize, Lit> = HashMap::new();
+        for bits in &self.registers {
+            for (bit, &neighbour) in bits.iter().zip(bits.iter().cycle().skip(1)) {
+                neighbours.insert(bit.node(), neighbour);
+            }
+        }
+        self.aig.cone(roots, |node| {
+            next.get(&node)
+                .into_iter()
+                .chain(neighbours.get(&node))
+                .copied()
+        })
     }
 }

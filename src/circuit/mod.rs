@@ -3,7 +3,7 @@
 //! It may use `model`, `reduce`, `describe` and `solver`.
 
 mod aig;
-mod bits;
+pub mod bits;
 mod cnf;
 pub mod counter;
 mod encode;
@@ -22,10 +22,9 @@ mod unroll;
 pub use aig::{Aig, Lit};
 pub use cnf::Cnf;
 pub use counter::Counters;
-pub use encode::{Counts, SharedSystem, encode, encode_shared};
+pub use encode::{ConstrainedGoal, Counts, SharedSystem, encode, encode_shared};
 pub use machine::{Latch, Machine, Run};
 pub use names::LatchNames;
-pub use number::Number;
 pub use rounds::Rounds;
 pub use safety::Safety;
 pub use signal::Signal;

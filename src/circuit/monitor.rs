@@ -2,8 +2,10 @@
 
 use itertools::Itertools;
 
-use super::ltl::{Goal, Ltl, LtlId};
-use super::{Lit, Machine, System};
+use super::aig::Lit;
+use super::ltl::{Compassion, Goal, Ltl, LtlId};
+use super::machine::Machine;
+use super::system::System;
 
 /// A machine that also tracks what the goal's formula still demands of the run.
 pub struct Monitored {
@@ -12,8 +14,9 @@ pub struct Monitored {
     pub satisfied: Lit,
     /// The run so far is a counterexample that may have no infinite continuation.
     pub finite: Lit,
+    /// The goal's conditions, and one for each until: that it is not put off.
     pub justice: Vec<Lit>,
-    pub compassion: Vec<(Lit, Lit)>,
+    pub compassion: Vec<Compassion>,
 }
 
 impl Monitored {
@@ -26,89 +29,74 @@ impl Monitored {
         monitored
     }
 
-    /// Makes justice of each compassion pair: from some step on the trigger is false, or else the response recurs.
-    pub fn fold_compassion(&mut self) {
-        let machine = &mut self.machine;
-        for (trigger, response) in self.compassion.drain(..) {
-            let (over, promised) = (machine.aig.leaf(), machine.input());
-            let (next, broken) = (
-                machine.aig.or(over, promised),
-                machine.aig.and(over, trigger),
-            );
-            machine.latch(over, false, next);
-            machine.step.push(!broken);
-            self.justice.push(machine.aig.or(over, response));
-        }
-    }
+    pub fn new(mut machine: Machine, goal: &Goal) -> Monitored {
+        let nodes = &goal.nodes;
+        let root = nodes.len() - 1;
+        let values = present_values(&mut machine, nodes);
 
-    pub fn new(
-        mut machine: Machine,
-        Goal {
-            nodes,
-            justice,
-            compassion,
-            ..
-        }: &Goal,
-    ) -> Monitored {
-        // The value of each formula that needs no look at the future.
-        let mut values: Vec<Option<Lit>> = Vec::new();
-        for (id, node) in nodes.iter().enumerate() {
-            let known = node.of_next_state(id).is_none()
-                && node
-                    .operands()
-                    .iter()
-                    .all(|&operand| values[operand].is_some());
-            values.push(known.then(|| {
-                present_value(&mut machine, node, id, |operand| {
-                    values[operand].unwrap_or(Lit::FALSE)
-                })
-            }));
-        }
-        let falses = vec![Lit::FALSE; nodes.len()];
+        // A latch carries each demand that can come from the frame before, or from the start.
+        let numbered = nodes.iter().enumerate();
+        let of_next_state = numbered.filter_map(|(id, node)| node.of_next_state(id));
+        let carried = of_next_state.chain([root]).unique().collect_vec();
+        let latches = machine.aig.leaves(carried.len());
+
         let mut demands = Demands {
-            machine,
+            machine: &mut machine,
             values,
-            now: falses.clone(),
-            later: falses,
-            justice: justice.clone(),
+            now: vec![Lit::FALSE; nodes.len()],
+            later: vec![Lit::FALSE; nodes.len()],
+            justice: goal.justice.clone(),
         };
-        let carried = nodes
-            .iter()
-            .enumerate()
-            .filter_map(|(id, node)| node.of_next_state(id))
-            .chain([nodes.len() - 1])
-            .unique()
-            .collect_vec();
-        let carried = carried
-            .into_iter()
-            .map(|id| (id, demands.machine.aig.leaf()))
-            .collect_vec();
-        carried
-            .iter()
-            .for_each(|&(id, latch)| demands.now[id] = latch);
-        nodes
-            .iter()
-            .enumerate()
-            .rev()
-            .for_each(|(id, node)| demands.pass_down(id, node));
-        let Demands {
-            mut machine,
-            later,
-            justice,
-            ..
-        } = demands;
-        carried
-            .iter()
-            .for_each(|&(id, latch)| machine.latch(latch, id + 1 == nodes.len(), later[id]));
+        for (&id, &latch) in carried.iter().zip(&latches) {
+            demands.now[id] = latch;
+        }
+        // Operands come first, so going backwards finds each formula with all its demands.
+        for (id, node) in nodes.iter().enumerate().rev() {
+            demands.pass_down(id, node);
+        }
+        let Demands { later, justice, .. } = demands;
+        for (id, latch) in carried.into_iter().zip(latches) {
+            machine.latch(latch, id == root, later[id]);
+        }
+
         let satisfied = !machine.aig.any(later);
         Monitored {
             machine,
             satisfied,
             finite: Lit::FALSE,
             justice,
-            compassion: compassion.clone(),
+            compassion: goal.compassion.clone(),
         }
     }
+
+    /// Makes justice of each compassion pair:
+    /// from some step on the trigger is false, or else the response recurs.
+    pub fn fold_compassion(&mut self) {
+        let machine = &mut self.machine;
+        for Compassion { trigger, response } in self.compassion.drain(..) {
+            // An input promises that the trigger is over, and no step may break that promise.
+            let over = machine.aig.leaf();
+            let promised = machine.input();
+            let next = machine.aig.or(over, promised);
+            let broken = machine.aig.and(over, trigger);
+            machine.latch(over, false, next);
+            machine.step.push(!broken);
+            self.justice.push(machine.aig.or(over, response));
+        }
+    }
+}
+
+/// The value of each formula that needs no look at the future.
+fn present_values(machine: &mut Machine, nodes: &[Ltl]) -> Vec<Option<Lit>> {
+    let mut values: Vec<Option<Lit>> = vec![None; nodes.len()];
+    for (id, node) in nodes.iter().enumerate() {
+        let is_known = |&operand: &LtlId| values[operand].is_some();
+        if node.of_next_state(id).is_none() && node.operands().iter().all(is_known) {
+            let value_of = |operand: LtlId| values[operand].unwrap_or(Lit::FALSE);
+            values[id] = Some(present_value(machine, node, id, value_of));
+        }
+    }
+    values
 }
 
 /// The value of a formula that is no future operator, with a latch if it reads the state before.
@@ -116,20 +104,27 @@ fn present_value(
     machine: &mut Machine,
     node: &Ltl,
     id: LtlId,
-    value: impl Fn(LtlId) -> Lit,
+    value_of: impl Fn(LtlId) -> Lit,
 ) -> Lit {
-    let Some((read, at_first)) = node.of_previous_state(id) else {
-        return node.expand(&mut machine.aig, value, Lit::FALSE);
+    let Some(read) = node.of_previous_state(id) else {
+        return node.expand(&mut machine.aig, value_of, Lit::FALSE);
     };
     let before = machine.aig.leaf();
-    let own = node.expand(&mut machine.aig, &value, before);
-    machine.latch(before, at_first, if read == id { own } else { value(read) });
+    let own = node.expand(&mut machine.aig, &value_of, before);
+    let next = if read.formula == id {
+        own
+    } else {
+        value_of(read.formula)
+    };
+    machine.latch(before, read.at_first, next);
     own
 }
 
-/// What is demanded flows from the formula down to its parts. An input chooses only where the present cannot.
-struct Demands {
-    machine: Machine,
+/// What is demanded flows from the formula down to its parts.
+/// An input chooses only where the present cannot.
+struct Demands<'a> {
+    machine: &'a mut Machine,
+    /// For each formula, its value, if that needs no look at the future.
     values: Vec<Option<Lit>>,
     /// For each formula, whether it must hold in this frame.
     now: Vec<Lit>,
@@ -138,71 +133,98 @@ struct Demands {
     justice: Vec<Lit>,
 }
 
-impl Demands {
+impl Demands<'_> {
+    /// Turns what is demanded of the formula `id` into constraints and demands on its parts.
+    fn pass_down(&mut self, id: LtlId, node: &Ltl) {
+        let wanted = self.now[id];
+        if let Some(value) = self.values[id] {
+            self.constrain(wanted, value);
+            return;
+        }
+        match *node {
+            Ltl::And(ref parts) => {
+                for &part in parts {
+                    self.demand(part, wanted);
+                }
+            }
+            Ltl::Or(ref parts) => self.demand_one_of(parts, wanted),
+            Ltl::Next(operand) => self.demand_later(operand, wanted),
+            Ltl::Until(meanwhile, end) => {
+                let goes_on = self.put_off_unless(id, end);
+                self.justice.push(!goes_on);
+                self.demand(meanwhile, goes_on);
+            }
+            Ltl::Release(end, meanwhile) => {
+                self.put_off_unless(id, end);
+                self.demand(meanwhile, wanted);
+            }
+            _ => {
+                let value = self.guess_past(id, node);
+                self.constrain(wanted, value);
+            }
+        }
+    }
+
+    fn constrain(&mut self, wanted: Lit, value: Lit) {
+        let met = self.machine.aig.implies(wanted, value);
+        if met != Lit::TRUE {
+            self.machine.always.push(met);
+        }
+    }
+
     fn demand(&mut self, id: LtlId, when: Lit) {
         self.now[id] = self.machine.aig.or(self.now[id], when);
     }
 
-    /// A signal that may hold only if the formula `id` does, as long as `wanted` holds.
-    fn witness(&mut self, id: LtlId, wanted: Lit) -> Lit {
-        self.values[id].unwrap_or_else(|| {
-            let guess = self.machine.input();
-            let relied_on = self.machine.aig.and(wanted, guess);
-            self.demand(id, relied_on);
-            guess
-        })
+    fn demand_later(&mut self, id: LtlId, when: Lit) {
+        self.later[id] = self.machine.aig.or(self.later[id], when);
     }
 
-    fn pass_down(&mut self, id: LtlId, node: &Ltl) {
-        let wanted = self.now[id];
-        let value = match (self.values[id], node) {
-            (Some(value), _) => value,
-            (_, Ltl::And(all)) => return all.iter().for_each(|&part| self.demand(part, wanted)),
-            (_, Ltl::Or(all)) => {
-                let parts = all
-                    .iter()
-                    .copied()
-                    .sorted_by_key(|&part| self.values[part].is_none())
-                    .collect_vec();
-                let mut still_wanted = wanted;
-                for &part in parts.iter().dropping_back(1) {
-                    let holds = self.witness(part, still_wanted);
-                    still_wanted = self.machine.aig.and(still_wanted, !holds);
-                }
-                return parts
-                    .last()
-                    .into_iter()
-                    .for_each(|&last| self.demand(last, still_wanted));
-            }
-            (_, &Ltl::Next(operand)) => {
-                return self.later[operand] = self.machine.aig.or(self.later[operand], wanted);
-            }
-            (_, &(Ltl::Until(meanwhile, end) | Ltl::Release(end, meanwhile))) => {
-                let ends = self.witness(end, wanted);
-                let goes_on = self.machine.aig.and(wanted, !ends);
-                self.later[id] = self.machine.aig.or(self.later[id], goes_on);
-                let is_until = matches!(node, Ltl::Until(..));
-                self.justice.extend(is_until.then_some(!goes_on));
-                return self.demand(meanwhile, if is_until { goes_on } else { wanted });
-            }
-            // A past operator over the future: its operands are guessed in every frame.
-            _ => {
-                let guesses = node
-                    .operands()
-                    .into_iter()
-                    .map(|operand| (operand, self.witness(operand, Lit::TRUE)))
-                    .collect_vec();
-                present_value(&mut self.machine, node, id, |operand| {
-                    guesses
-                        .iter()
-                        .find(|it| it.0 == operand)
-                        .map_or(Lit::FALSE, |it| it.1)
-                })
-            }
+    /// A signal that may hold only if the formula `id` does, as long as `wanted` holds.
+    fn witness(&mut self, id: LtlId, wanted: Lit) -> Lit {
+        if let Some(value) = self.values[id] {
+            return value;
+        }
+        let guess = self.machine.input();
+        let relied_on = self.machine.aig.and(wanted, guess);
+        self.demand(id, relied_on);
+        guess
+    }
+
+    /// The parts with a value are tried first, and the last is demanded if no other holds.
+    fn demand_one_of(&mut self, parts: &[LtlId], wanted: Lit) {
+        let mut parts = parts.to_vec();
+        parts.sort_by_key(|&part| self.values[part].is_none());
+        let Some((&last, others)) = parts.split_last() else {
+            return;
         };
-        let met = self.machine.aig.implies(wanted, value);
-        self.machine
-            .always
-            .extend((met != Lit::TRUE).then_some(met));
+        let mut still_wanted = wanted;
+        for &part in others {
+            let holds = self.witness(part, still_wanted);
+            still_wanted = self.machine.aig.and(still_wanted, !holds);
+        }
+        self.demand(last, still_wanted);
+    }
+
+    /// Hands the demand for `id` to the next frame, unless `end` holds. Returns whether it does so.
+    fn put_off_unless(&mut self, id: LtlId, end: LtlId) -> Lit {
+        let wanted = self.now[id];
+        let ends = self.witness(end, wanted);
+        let goes_on = self.machine.aig.and(wanted, !ends);
+        self.demand_later(id, goes_on);
+        goes_on
+    }
+
+    /// The value of a past operator over the future: its operands are guessed in every frame.
+    fn guess_past(&mut self, id: LtlId, node: &Ltl) -> Lit {
+        let operands = node.operands();
+        let mut guesses = Vec::new();
+        for &operand in &operands {
+            guesses.push(self.witness(operand, Lit::TRUE));
+        }
+        present_value(self.machine, node, id, |operand| {
+            let place = operands.iter().position(|&own| own == operand);
+            place.map_or(Lit::FALSE, |place| guesses[place])
+        })
     }
 }

@@ -2,51 +2,68 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::aig::Lit;
 use super::layout::Layout;
-use super::system::Register;
-use super::{Lit, Safety, System};
+use super::safety::Safety;
+use super::system::{Register, System};
 use crate::describe;
 use crate::model::{Model, Sort};
 use crate::reduce::UnfoldedQuery;
 
-/// For each latch's node, the text for it being false and for it being true.
-pub struct LatchNames(HashMap<usize, [String; 2]>);
+pub struct LatchNames {
+    by_node: HashMap<usize, Meaning>,
+}
 
-fn truth(name: &str) -> [String; 2] {
-    [format!("!{name}"), name.to_owned()]
+/// The texts for the two values of a latch.
+struct Meaning {
+    if_false: String,
+    if_true: String,
+}
+
+impl Meaning {
+    fn truth(name: &str) -> Meaning {
+        Meaning {
+            if_false: format!("!{name}"),
+            if_true: name.to_owned(),
+        }
+    }
+
+    fn equal(name: &str, value: &str) -> Meaning {
+        Meaning {
+            if_false: format!("{name} != {value}"),
+            if_true: format!("{name} = {value}"),
+        }
+    }
+
+    fn at_least(name: &str, value: &str) -> Meaning {
+        Meaning {
+            if_false: format!("{name} < {value}"),
+            if_true: format!("{name} >= {value}"),
+        }
+    }
 }
 
 impl LatchNames {
     pub fn of_system(model: &Model, query: &UnfoldedQuery, system: &System) -> LatchNames {
-        let mut names = LatchNames(HashMap::new());
+        let mut names = LatchNames {
+            by_node: HashMap::new(),
+        };
         let service = &query.service;
-        names.0.extend(
-            system
-                .control
-                .bits
-                .iter()
-                .zip(&service.states)
-                .map(|(bit, state)| (bit.node(), truth(state))),
-        );
-        names.0.extend(
-            system
-                .answered
-                .iter()
-                .zip(&service.types)
-                .map(|(bit, of)| (bit.node(), truth(&format!("answered({of})")))),
-        );
-        for (count, of) in system.counts.iter().zip(&service.types) {
-            names.register(model, count, &format!("#{of}"), Sort::Int(0, 0));
+        for (&bit, state) in system.control.bits.iter().zip(&service.states) {
+            names.insert(bit, Meaning::truth(state));
         }
-        for (register, var) in system
-            .vars
-            .iter()
-            .zip(&model.vars)
-            .filter(|(_, var)| var.is_stored())
-        {
-            register
-                .iter()
-                .for_each(|register| names.register(model, register, &var.name, var.domain.sort()));
+        for (&bit, of) in system.answered.iter().zip(&service.types) {
+            names.insert(bit, Meaning::truth(&format!("answered({of})")));
+        }
+        for (count, of) in system.counts.iter().zip(&service.types) {
+            names.insert_register(model, count, &format!("#{of}"), Sort::Int(0, 0));
+        }
+        for (register, var) in system.vars.iter().zip(&model.vars) {
+            if let Some(register) = register
+                && var.is_stored()
+            {
+                names.insert_register(model, register, &var.name, var.domain.sort());
+            }
         }
         names
     }
@@ -59,58 +76,61 @@ impl LatchNames {
         safety: &Safety,
     ) -> LatchNames {
         let mut names = LatchNames::of_system(model, query, system);
-        let copies: HashSet<usize> = safety.copies.iter().map(|copy| copy.0.node()).collect();
-        names.number_the_rest(
-            safety
-                .machine
-                .latches
-                .iter()
-                .map(|latch| latch.now.node())
-                .filter(|node| !copies.contains(node)),
-        );
-        for &(copy, original) in &safety.copies {
-            names.0.insert(
-                copy.node(),
-                truth(&format!("saved({})", names.of(original))),
-            );
+        let copies: HashSet<Lit> = safety.copies.iter().map(|saved| saved.copy).collect();
+        let latches = safety.machine.latches.iter().map(|latch| latch.now);
+        names.number_the_rest(latches.filter(|latch| !copies.contains(latch)));
+        for saved in &safety.copies {
+            let name = format!("saved({})", names.of(saved.original));
+            names.insert(saved.copy, Meaning::truth(&name));
         }
         names
     }
 
-    fn register(&mut self, model: &Model, register: &Register, name: &str, sort: Sort) {
-        for (place, bit) in register.bits.iter().enumerate() {
-            let compared = |ops: [&str; 2], value| {
-                ops.map(|op| format!("{name} {op} {}", describe::value(model, value, sort)))
-            };
-            let texts = match &register.layout {
+    fn insert(&mut self, latch: Lit, meaning: Meaning) {
+        self.by_node.insert(latch.node(), meaning);
+    }
+
+    fn insert_register(&mut self, model: &Model, register: &Register, name: &str, sort: Sort) {
+        let text = |value| describe::value(model, value, sort);
+        for (place, &bit) in register.bits.iter().enumerate() {
+            let meaning = match &register.layout {
                 Layout::Order(values) if matches!(sort, Sort::Int(..)) => {
-                    compared(["<", ">="], values[place + 1])
+                    Meaning::at_least(name, &text(values[place + 1]))
                 }
-                Layout::Order(values) => compared(["!=", "="], values[place + 1]),
-                Layout::OneHot(values) => compared(["!=", "="], values[place]),
-                Layout::Plain(_) if sort == Sort::Bool => truth(name),
-                Layout::Plain(_) | Layout::Binary(0, _) => truth(&format!("bit({name}, {place})")),
-                Layout::Binary(low, _) => truth(&format!("bit({name} - {low}, {place})")),
+                Layout::Order(values) => Meaning::equal(name, &text(values[place + 1])),
+                Layout::OneHot(values) => Meaning::equal(name, &text(values[place])),
+                Layout::Plain(_) if sort == Sort::Bool => Meaning::truth(name),
+                Layout::Plain(_) | Layout::Binary { low: 0, .. } => {
+                    Meaning::truth(&format!("bit({name}, {place})"))
+                }
+                Layout::Binary { low, .. } => {
+                    Meaning::truth(&format!("bit({name} - {low}, {place})"))
+                }
             };
-            self.0.insert(bit.node(), texts);
+            self.insert(bit, meaning);
         }
     }
 
     /// A latch that only tracks the formula or the loop is `watch` with a number.
-    fn number_the_rest(&mut self, latches: impl Iterator<Item = usize>) {
-        let unnamed: Vec<usize> = latches.filter(|node| !self.0.contains_key(node)).collect();
-        self.0.extend(
-            unnamed
-                .into_iter()
-                .zip(1..)
-                .map(|(node, number)| (node, truth(&format!("watch{number}")))),
-        );
+    fn number_the_rest(&mut self, latches: impl Iterator<Item = Lit>) {
+        let mut number = 0;
+        for latch in latches {
+            if !self.by_node.contains_key(&latch.node()) {
+                number += 1;
+                self.insert(latch, Meaning::truth(&format!("watch{number}")));
+            }
+        }
     }
 
     pub fn of(&self, lit: Lit) -> String {
-        let side = usize::from(!lit.is_negated());
-        self.0
-            .get(&lit.node())
-            .map_or_else(|| truth("watch")[side].clone(), |texts| texts[side].clone())
+        let meaning = match self.by_node.get(&lit.node()) {
+            Some(meaning) => meaning,
+            None => &Meaning::truth("watch"),
+        };
+        if lit.is_negated() {
+            meaning.if_false.clone()
+        } else {
+            meaning.if_true.clone()
+        }
     }
 }

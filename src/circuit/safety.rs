@@ -1,36 +1,51 @@
-//! Turns a goal into a bad state to reach, which is all that the provers know. See `encodings/induction.md`.
+//! Turns a goal into a bad state to reach, which is all that the provers know.
+//!
+//! See `encodings/induction.md`.
 
 use itertools::Itertools;
 
+use super::aig::Lit;
+use super::bits;
+use super::ltl::Compassion;
+use super::machine::{Machine, Run};
 use super::monitor::Monitored;
-use super::{Lit, Machine, Run, System, bits};
+use super::system::System;
 
-/// If no run of the machine has a frame where `bad` holds, the system has no run that meets its goal.
+/// If no run of the machine has a frame where `bad` holds,
+/// the system has no run that meets its goal.
 #[derive(Clone, Debug)]
 pub struct Safety {
     pub machine: Machine,
     pub bad: Lit,
     /// For a liveness goal, the input that starts the loop in the first frame where it is true.
     save: Option<Lit>,
-    /// Each latch that holds the saved state, with the latch that it is a copy of.
-    pub copies: Vec<(Lit, Lit)>,
+    /// The latches that hold the saved state.
+    pub copies: Vec<SavedLatch>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SavedLatch {
+    pub original: Lit,
+    /// Holds what the original was at the loop's start.
+    pub copy: Lit,
 }
 
 impl Safety {
-    /// The goal's formula is met in finitely many steps. This leaves fairness out; `None` if it covers too few runs.
+    /// The goal's formula is met in finitely many steps.
+    /// This leaves fairness out; `None` if it covers too few runs.
     pub fn finite(system: &System) -> Option<Safety> {
-        let (machine, bad) = match system.goal.target() {
-            Some(target) => (system.machine.clone(), target),
-            None if system.goal.is_finitary() => {
-                let monitored = Monitored::of(system);
-                (monitored.machine, monitored.satisfied)
-            }
-            None => return None,
-        };
-        Some(Safety::new(machine, bad))
+        if let Some(target) = system.goal.target() {
+            return Some(Safety::new(system.machine.clone(), target));
+        }
+        if !system.goal.is_finitary() {
+            return None;
+        }
+        let monitored = Monitored::of(system);
+        Some(Safety::new(monitored.machine, monitored.satisfied))
     }
 
-    /// Liveness to safety: the machine may save a state, and it is bad to be back there after a fair loop.
+    /// Liveness to safety: the machine may save a state,
+    /// and it is bad to be back there after a fair loop.
     pub fn looping(system: &System) -> Safety {
         let Monitored {
             mut machine,
@@ -39,63 +54,35 @@ impl Safety {
             compassion,
             ..
         } = Monitored::of(system);
-        machine.keep_cone(
-            justice
-                .iter()
-                .copied()
-                .chain(compassion.iter().flat_map(|&(p, q)| [p, q]))
-                .chain([finite]),
-        );
+        let sides = compassion
+            .iter()
+            .flat_map(|pair| [pair.trigger, pair.response]);
+        machine.keep_cone(justice.iter().copied().chain(sides).chain([finite]));
         let state = machine.latches.iter().map(|latch| latch.now).collect_vec();
-        let (save, in_loop) = (machine.input(), machine.aig.leaf());
-        let (on, starts) = (
-            machine.aig.or(in_loop, save),
-            machine.aig.and(!in_loop, save),
-        );
-        machine.latch(in_loop, false, on);
-        // Each of these latches is false until the loop starts.
-        let mut accumulate = |gate: Lit, signal: Lit| {
-            let held = machine.aig.leaf();
-            let (next, fact) = (
-                machine.aig.or_both(held, gate, signal),
-                machine.aig.implies(held, in_loop),
-            );
-            machine.latch(held, false, next);
-            machine.facts.push(fact);
-            held
-        };
-        let saved = state
-            .iter()
-            .map(|&now| accumulate(starts, now))
-            .collect_vec();
-        let mut closed = justice
-            .iter()
-            .map(|&signal| accumulate(on, signal))
-            .collect_vec();
-        let pairs = compassion
-            .iter()
-            .map(|&(p, q)| (accumulate(on, p), accumulate(on, q)))
-            .collect_vec();
-        let aig = &mut machine.aig;
-        closed.extend(pairs.into_iter().map(|(p, q)| aig.implies(p, q)));
-        closed.extend([in_loop, bits::equal(aig, &state, &saved)]);
-        let closed = aig.all(closed);
-        let bad = aig.or(closed, finite);
+
+        let the_loop = Loop::new(&mut machine);
+        let saved = the_loop.save_state(&mut machine, &state);
+        let mut conditions = the_loop.fairness(&mut machine, &justice, &compassion);
+        conditions.push(the_loop.started_before);
+        conditions.push(bits::equal(&mut machine.aig, &state, &saved));
+        let closed = machine.aig.all(conditions);
+        let bad = machine.aig.or(closed, finite);
+
+        let copies = state.into_iter().zip(saved);
         Safety {
-            copies: saved.into_iter().zip(state).collect(),
-            save: Some(save),
+            copies: copies
+                .map(|(original, copy)| SavedLatch { original, copy })
+                .collect(),
+            save: Some(the_loop.save),
             ..Safety::new(machine, bad)
         }
     }
 
     /// The frame whose state a run to the bad frame has saved.
     pub fn loop_start(&self, run: &Run) -> Option<usize> {
-        self.save.and_then(|save| {
-            run.frames
-                .iter()
-                .dropping_back(1)
-                .position(|chosen| chosen.contains(&save))
-        })
+        let save = self.save?;
+        let mut earlier_frames = run.frames.iter().dropping_back(1);
+        earlier_frames.position(|chosen| chosen.contains(&save))
     }
 
     /// With only what `bad` and the constraints depend on.
@@ -111,5 +98,76 @@ impl Safety {
             save: None,
             copies: Vec::new(),
         }
+    }
+}
+
+/// Where a run stands towards the start of its loop.
+struct Loop {
+    /// The input that starts the loop, unless it has started.
+    save: Lit,
+    /// A latch: the loop started in an earlier frame.
+    started_before: Lit,
+    /// It starts in this frame, or started before.
+    is_on: Lit,
+    /// It starts in this frame.
+    starts: Lit,
+}
+
+impl Loop {
+    fn new(machine: &mut Machine) -> Loop {
+        let save = machine.input();
+        let started_before = machine.aig.leaf();
+        let is_on = machine.aig.or(started_before, save);
+        let starts = machine.aig.and(!started_before, save);
+        machine.latch(started_before, false, is_on);
+        Loop {
+            save,
+            started_before,
+            is_on,
+            starts,
+        }
+    }
+
+    /// A new latch for whether `signal` has held in a frame where `when` did.
+    /// It is false until the loop starts.
+    fn remember(&self, machine: &mut Machine, when: Lit, signal: Lit) -> Lit {
+        let held = machine.aig.leaf();
+        let next = machine.aig.or_both(held, when, signal);
+        let only_in_loop = machine.aig.implies(held, self.started_before);
+        machine.latch(held, false, next);
+        machine.facts.push(only_in_loop);
+        held
+    }
+
+    /// New latches that hold what `state` was at the loop's start.
+    fn save_state(&self, machine: &mut Machine, state: &[Lit]) -> Vec<Lit> {
+        let mut saved = Vec::new();
+        for &bit in state {
+            saved.push(self.remember(machine, self.starts, bit));
+        }
+        saved
+    }
+
+    /// Conditions that together say that the loop so far is fair.
+    fn fairness(
+        &self,
+        machine: &mut Machine,
+        justice: &[Lit],
+        compassion: &[Compassion],
+    ) -> Vec<Lit> {
+        let mut conditions = Vec::new();
+        for &condition in justice {
+            conditions.push(self.remember(machine, self.is_on, condition));
+        }
+        let mut seen = Vec::new();
+        for pair in compassion {
+            let trigger = self.remember(machine, self.is_on, pair.trigger);
+            let response = self.remember(machine, self.is_on, pair.response);
+            seen.push(Compassion { trigger, response });
+        }
+        for Compassion { trigger, response } in seen {
+            conditions.push(machine.aig.implies(trigger, response));
+        }
+        conditions
     }
 }

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Aig, Lit, Number, bits};
-use crate::model::{Arith, Compare, Op, Sort, Value};
+use super::aig::{Aig, Lit};
+use super::bits;
+use super::number::Number;
+use crate::model::{Compare, Op, Sort, Value};
 
 #[derive(Clone, Debug)]
 pub enum Signal {
@@ -35,25 +37,23 @@ impl Signal {
         }
     }
 
-    // Lowering has checked the sorts, so these three are only asked of a signal that has the answer.
+    // Lowering has checked the sorts, so these three are asked only where there is an answer.
 
     pub fn truth(&self) -> Lit {
         self.bits().first().copied().unwrap_or(Lit::FALSE)
     }
 
     pub fn bits(&self) -> &[Lit] {
-        if let Signal::Bits(bits) = self {
-            bits
-        } else {
-            &[]
+        match self {
+            Signal::Bits(bits) => bits,
+            Signal::Number(_) => &[],
         }
     }
 
     pub fn number(&self) -> Number {
-        if let Signal::Number(number) = self {
-            number.clone()
-        } else {
-            Number::constant(0)
+        match self {
+            Signal::Number(number) => number.clone(),
+            Signal::Bits(_) => Number::constant(0),
         }
     }
 
@@ -63,41 +63,31 @@ impl Signal {
             [(taken, Signal::Bits(then)), (_, Signal::Bits(otherwise))] => {
                 bits::mux(aig, *taken, then, otherwise).into()
             }
-            [(_, Signal::Bits(first)), ..] => (arms.iter())
-                .fold(bits::constant(0, first.len()), |so_far, (taken, signal)| {
-                    bits::zip(aig, &so_far, signal.bits(), |aig, so_far, bit| {
-                        aig.or_both(so_far, *taken, bit)
-                    })
-                })
-                .into(),
-            _ => Signal::Number(Number::select(
-                aig,
-                &arms
-                    .iter()
-                    .map(|(taken, signal)| (*taken, signal.number()))
-                    .collect_vec(),
-            )),
+            [(_, Signal::Bits(first)), ..] => {
+                let mut selected = bits::constant(0, first.len());
+                for &(taken, signal) in arms {
+                    selected = bits::or_if(aig, &selected, taken, signal.bits());
+                }
+                selected.into()
+            }
+            _ => {
+                let arms = arms.iter().map(|&(taken, signal)| (taken, signal.number()));
+                Signal::Number(Number::select(aig, &arms.collect_vec()))
+            }
         }
     }
 
     /// `op` on `args`, the first of which has the sort `from`, giving the sort `to`.
     pub fn apply(aig: &mut Aig, op: Op, args: &[&Signal], from: Sort, to: Sort) -> Signal {
-        let signed = matches!(from, Sort::Word { signed: true, .. });
-        let (first, second) = (args[0], args[args.len().min(2) - 1]);
-        let fold = |aig: &mut Aig, gate: fn(&mut Aig, Lit, Lit) -> Lit| {
-            args[1..]
-                .iter()
-                .fold(first.bits().to_vec(), |so_far, next| {
-                    bits::zip(aig, &so_far, next.bits(), gate)
-                })
-                .into()
-        };
+        let signed = is_signed(from);
+        let first = args[0];
+        let second = args.get(1).copied().unwrap_or(first);
         match (op, first) {
             (Op::Not, _) => bits::invert(first.bits()).into(),
-            (Op::And, _) => fold(aig, Aig::and),
-            (Op::Or, _) => fold(aig, Aig::or),
-            (Op::Implies, _) => fold(aig, Aig::implies),
-            (Op::Iff, _) => fold(aig, |aig, a, b| !aig.xor(a, b)),
+            (Op::And, _) => bitwise(aig, args, Aig::and),
+            (Op::Or, _) => bitwise(aig, args, Aig::or),
+            (Op::Implies, _) => bitwise(aig, args, Aig::implies),
+            (Op::Iff, _) => bitwise(aig, args, |aig, a, b| !aig.xor(a, b)),
             (Op::Compare(op), _) => compare(aig, op, first, second, signed).into(),
             (Op::Negate, Signal::Number(number)) => Signal::Number(number.negated(aig)),
             (Op::Negate, Signal::Bits(word)) => bits::negate_if(aig, word, Lit::TRUE).into(),
@@ -105,66 +95,70 @@ impl Signal {
                 Signal::Number(number.apply(aig, op, &second.number()))
             }
             (Op::Arith(op), Signal::Bits(word)) => {
-                word_arith(aig, op, word, second.bits(), signed).into()
+                bits::arith(aig, op, word, second.bits(), signed).into()
             }
             (Op::Case, _) => case(aig, args),
             (Op::ShiftLeft | Op::ShiftRight, _) => {
-                let amount = if let Signal::Number(amount) = second {
-                    amount.bits(aig, 8)
-                } else {
-                    second.bits().to_vec()
+                let amount = match second {
+                    Signal::Number(amount) => amount.bits(aig, 8),
+                    Signal::Bits(amount) => amount.to_vec(),
                 };
                 bits::shift(aig, first.bits(), &amount, op == Op::ShiftLeft, signed).into()
             }
             (Op::Concat, _) => [second.bits(), first.bits()].concat().into(),
-            (Op::Slice(_) | Op::Cast, _) => match to {
-                Sort::Word { width, .. } => {
-                    let low = if let Op::Slice(low) = op {
-                        low as usize
-                    } else {
-                        0
-                    };
-                    bits::resize(&first.bits()[low..], width as usize, signed).into()
-                }
-                Sort::Int(low, high) if from != Sort::Bool => Signal::Number(Number::binary(
-                    first.bits(),
-                    signed,
-                    low.into(),
-                    high.into(),
-                )),
-                _ => Signal::Number(Number::ordered(
-                    aig,
-                    [(0, Lit::TRUE), (1, first.truth())].into_iter(),
-                )),
-            },
+            (Op::Slice(low), _) => convert(aig, first, low as usize, from, to),
+            (Op::Cast, _) => convert(aig, first, 0, from, to),
             // A definition or a hazard.
             _ => first.clone(),
         }
     }
 }
 
-fn case(aig: &mut Aig, args: &[&Signal]) -> Signal {
-    let (arms, otherwise) = (
-        args.iter().tuples::<(_, _)>().collect_vec(),
-        args[args.len() - 1],
-    );
-    if let Signal::Bits(otherwise) = otherwise {
-        return arms
-            .iter()
-            .rev()
-            .fold(otherwise.to_vec(), |rest, (condition, value)| {
-                bits::mux(aig, condition.truth(), value.bits(), &rest)
-            })
-            .into();
+fn is_signed(sort: Sort) -> bool {
+    matches!(sort, Sort::Word { signed: true, .. })
+}
+
+/// Joins `args` by `gate`, from the left.
+fn bitwise(aig: &mut Aig, args: &[&Signal], gate: fn(&mut Aig, Lit, Lit) -> Lit) -> Signal {
+    let mut result = args[0].bits().to_vec();
+    for arg in &args[1..] {
+        result = bits::zip(aig, &result, arg.bits(), gate);
     }
-    let taken = aig.first_of(arms.iter().map(|arm| arm.0.truth()));
-    Signal::select(
-        aig,
-        &taken
-            .into_iter()
-            .zip(arms.iter().map(|arm| *arm.1).chain([otherwise]))
-            .collect_vec(),
-    )
+    result.into()
+}
+
+/// A word or truth value in the sort `to`. If that is a word's, it starts at `lowest_bit`.
+fn convert(aig: &mut Aig, signal: &Signal, lowest_bit: usize, from: Sort, to: Sort) -> Signal {
+    let signed = is_signed(from);
+    match to {
+        Sort::Word { width, .. } => {
+            bits::resize(&signal.bits()[lowest_bit..], width as usize, signed).into()
+        }
+        Sort::Int(low, high) if from != Sort::Bool => {
+            let number = Number::binary(signal.bits(), signed, low.into(), high.into());
+            Signal::Number(number)
+        }
+        _ => {
+            let zero_or_one = [(0, Lit::TRUE), (1, signal.truth())];
+            Signal::Number(Number::ordered(aig, zero_or_one.into_iter()))
+        }
+    }
+}
+
+/// `args` are conditions and values in turn, and then the value for when no condition holds.
+fn case(aig: &mut Aig, args: &[&Signal]) -> Signal {
+    let arms: Vec<(&Signal, &Signal)> = args.iter().copied().tuples().collect();
+    let otherwise = args[args.len() - 1];
+    if let Signal::Bits(otherwise) = otherwise {
+        let mut result = otherwise.to_vec();
+        for (condition, value) in arms.iter().rev() {
+            result = bits::mux(aig, condition.truth(), value.bits(), &result);
+        }
+        return result.into();
+    }
+    let taken = aig.first_of(arms.iter().map(|(condition, _)| condition.truth()));
+    let values = arms.iter().map(|&(_, value)| value).chain([otherwise]);
+    Signal::select(aig, &taken.into_iter().zip(values).collect_vec())
 }
 
 fn compare(aig: &mut Aig, op: Compare, left: &Signal, right: &Signal, signed: bool) -> Lit {
@@ -176,15 +170,5 @@ fn compare(aig: &mut Aig, op: Compare, left: &Signal, right: &Signal, signed: bo
         (Compare::Lt, Signal::Number(number)) => number.less_than(aig, &right.number()),
         (Compare::Eq, Signal::Bits(word)) => bits::equal(aig, word, right.bits()),
         (Compare::Lt, Signal::Bits(word)) => bits::less(aig, word, right.bits(), signed),
-    }
-}
-
-fn word_arith(aig: &mut Aig, op: Arith, left: &[Lit], right: &[Lit], signed: bool) -> Vec<Lit> {
-    match op {
-        Arith::Add => bits::add(aig, left, right, Lit::FALSE),
-        Arith::Sub => bits::subtract(aig, left, right),
-        Arith::Mul => bits::multiply(aig, left, right),
-        Arith::Div => bits::divide(aig, left, right, signed).0,
-        Arith::Mod => bits::divide(aig, left, right, signed).1,
     }
 }

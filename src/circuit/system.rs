@@ -2,10 +2,12 @@
 
 use index_vec::{IndexVec, index_vec};
 
-use super::counter::Counter;
+use super::aig::{Aig, Lit};
+use super::counter::{Count, Counter};
 use super::layout::Layout;
-use super::ltl::Goal;
-use super::{Aig, Lit, Machine, Run, Signal};
+use super::ltl::{Compassion, Goal};
+use super::machine::{Machine, Run};
+use super::signal::Signal;
 use crate::model::{StateId, TransitionId, TypeId, Value, VarId, Witness};
 
 /// Where a value is held.
@@ -21,9 +23,10 @@ pub struct System {
     /// One for each client type if counts are exact; none if the machine stores them.
     pub counters: IndexVec<TypeId, Counter>,
     pub goal: Goal,
-    /// What every infinite run of the model does, though an abstraction might not: pairs as in `Goal::compassion`.
-    pub progress: Vec<(Lit, Lit)>,
+    /// What every infinite run of the model does, though an abstraction might not.
+    pub progress: Vec<Compassion>,
     pub may_have_dead_ends: bool,
+    /// One bit for each control state.
     pub control: Register,
     /// One for each variable; `None` for a derived one.
     pub vars: IndexVec<VarId, Option<Register>>,
@@ -31,12 +34,22 @@ pub struct System {
     pub counts: IndexVec<TypeId, Register>,
     /// For each client type, its "just answered" latch, or false.
     pub answered: IndexVec<TypeId, Lit>,
-    /// Inputs that pick a free variable's next value, each with the signal that would keep the value.
+    /// Inputs that pick a free variable's next value,
+    /// each with the signal that would keep the value.
     pub keeps: Vec<(Lit, Lit)>,
     /// For each transition, whether it fires.
     pub fires: IndexVec<TransitionId, Lit>,
     /// For each of the query's probes, whether it holds.
     pub probes: Vec<Lit>,
+}
+
+impl From<Count> for Register {
+    fn from(count: Count) -> Register {
+        Register {
+            layout: count.layout(),
+            bits: count.bits,
+        }
+    }
 }
 
 impl Register {
@@ -66,44 +79,41 @@ impl System {
     /// Runs the machine on the choices of `run`.
     pub fn witness(&self, run: &Run) -> Witness {
         let mut counts: IndexVec<TypeId, Value> = index_vec![0; self.counters.len()];
-        let client_bits = |before: Option<&[bool]>, values: &mut [bool]| {
+        let set_client_bits = |before: Option<&[bool]>, values: &mut [bool]| {
             for (counter, count) in self.counters.iter().zip(&mut counts) {
-                *count += before.map_or(0, |before| {
-                    Value::from(counter.up.value(before)) - Value::from(counter.down.value(before))
-                });
-                let bits = counter
-                    .view
-                    .bits
-                    .iter()
-                    .zip(counter.view.layout().bits_of(*count));
-                bits.for_each(|(leaf, value)| values[leaf.node()] = value);
+                if let Some(before) = before {
+                    *count += Value::from(counter.up.value(before));
+                    *count -= Value::from(counter.down.value(before));
+                }
+                let view = &counter.view;
+                for (leaf, is_set) in view.bits.iter().zip(view.layout().bits_of(*count)) {
+                    values[leaf.node()] = is_set;
+                }
             }
         };
         let mut witness = Witness {
             loop_start: run.loop_start,
             ..Witness::default()
         };
-        for values in self.machine.simulate(run, client_bits) {
-            if witness.values.is_empty() {
-                witness.start = StateId::new(self.control.read(&values) as usize);
-            }
-            witness.values.push(
-                self.vars
-                    .iter()
-                    .map(|var| var.as_ref().map_or(0, |var| var.read(&values)))
-                    .collect(),
-            );
-            witness.abstract_counts.push(
-                self.counts
-                    .iter()
-                    .map(|count| count.read(&values))
-                    .collect(),
-            );
-            witness
-                .fired
-                .push(self.fires.position(|fires| fires.value(&values)));
+        for values in self.machine.simulate(run, set_client_bits) {
+            self.record_frame(&mut witness, &values);
         }
+        // No step leaves the last frame.
         witness.fired.pop();
         witness
+    }
+
+    /// Adds to `witness` the frame whose nodes have these values.
+    fn record_frame(&self, witness: &mut Witness, values: &[bool]) {
+        let read = |register: &Register| register.read(values);
+        if witness.values.is_empty() {
+            witness.start = StateId::new(read(&self.control) as usize);
+        }
+        let vars = self.vars.iter().map(|var| var.as_ref().map_or(0, read));
+        witness.values.push(vars.collect());
+        let counts = self.counts.iter().map(read);
+        witness.abstract_counts.push(counts.collect());
+        let fired = self.fires.position(|fires| fires.value(values));
+        witness.fired.push(fired);
     }
 }

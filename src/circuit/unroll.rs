@@ -1,18 +1,31 @@
-//! A machine's frames, side by side in one solver. Only what is asked for is copied: that is the cone of influence.
+//! A machine's frames, side by side in one solver.
+//!
+//! Only what is asked for is copied: that is the cone of influence.
 
 use hashbrown::HashMap;
 
-use super::{Aig, Cnf, Latch, Lit, Machine, Run};
+use super::aig::{Aig, Lit};
+use super::bits;
+use super::cnf::Cnf;
+use super::machine::{Latch, Machine, Run};
 use crate::solver::Backend;
 
 pub struct Unrolling<'a> {
     pub cnf: Cnf,
     machine: &'a Machine,
+    /// The machine's latches, by their nodes.
     latches: HashMap<usize, Latch>,
     /// Whether the first frame is a first state, or any state.
     from_start: bool,
     /// For each frame, the copy of each of the machine's nodes.
     frames: Vec<Vec<Option<Lit>>>,
+}
+
+/// One of the machine's nodes in one frame.
+#[derive(Clone, Copy)]
+struct Place {
+    frame: usize,
+    node: usize,
 }
 
 impl<'a> Unrolling<'a> {
@@ -36,19 +49,21 @@ impl<'a> Unrolling<'a> {
         self.frames.len()
     }
 
-    /// Adds a frame with no constraint. `bound` gives values to leaves that are neither latches nor inputs.
+    /// Adds a frame with no constraint.
+    /// `bound` gives values to leaves that are neither latches nor inputs.
     pub fn add_frame(&mut self, bound: &[(Lit, Lit)]) {
         let mut copies = vec![None; self.machine.aig.len()];
         copies[0] = Some(Lit::FALSE);
-        bound
-            .iter()
-            .for_each(|&(leaf, value)| copies[leaf.node()] = Some(value));
+        for &(leaf, value) in bound {
+            copies[leaf.node()] = Some(value);
+        }
         self.frames.push(copies);
     }
 
     /// Adds a frame with its constraints, and those of the step to it.
     pub fn extend(&mut self, bound: &[(Lit, Lit)]) {
-        let (machine, frame) = (self.machine, self.frames.len());
+        let machine = self.machine;
+        let frame = self.frames.len();
         self.add_frame(bound);
         match frame.checked_sub(1) {
             Some(last) => self.require(last, &machine.step),
@@ -76,14 +91,15 @@ impl<'a> Unrolling<'a> {
         if let Some(copy) = self.copied(frame, lit) {
             return copy;
         }
-        let mut stack = vec![(frame, lit.node())];
-        while let Some(&(frame, node)) = stack.last() {
-            match self.copy(frame, node) {
+        let node = lit.node();
+        let mut stack = vec![Place { frame, node }];
+        while let Some(&place) = stack.last() {
+            match self.copy(place) {
                 Ok(copy) => {
-                    if self.machine.aig.is_shared(node) {
+                    if self.machine.aig.is_shared(place.node) {
                         self.cnf.aig.mark_shared(copy);
                     }
-                    self.frames[frame][node] = Some(copy);
+                    self.frames[place.frame][place.node] = Some(copy);
                     stack.pop();
                 }
                 Err(needed) => stack.push(needed),
@@ -96,16 +112,18 @@ impl<'a> Unrolling<'a> {
         self.frames[frame][lit.node()].map(|copy| copy.negated_if(lit.is_negated()))
     }
 
-    /// The copy of `node`, or the frame and node that must be copied first.
-    fn copy(&mut self, frame: usize, node: usize) -> Result<Lit, (usize, usize)> {
-        let need = |frame: usize, lit: Lit| self.copied(frame, lit).ok_or((frame, lit.node()));
+    /// The copy for a place, or else the place that must be copied first.
+    fn copy(&mut self, Place { frame, node }: Place) -> Result<Lit, Place> {
+        let need = |frame: usize, lit: Lit| {
+            let node = lit.node();
+            self.copied(frame, lit).ok_or(Place { frame, node })
+        };
         if let Some([one, other]) = self.machine.aig.gate(node) {
             let one = need(frame, one)?;
-            let other = if one == Lit::FALSE {
-                one
-            } else {
-                need(frame, other)?
-            };
+            if one == Lit::FALSE {
+                return Ok(Lit::FALSE);
+            }
+            let other = need(frame, other)?;
             return Ok(self.cnf.aig.and(one, other));
         }
         match self.latches.get(&node) {
@@ -128,8 +146,9 @@ impl<'a> Unrolling<'a> {
 
     /// Demands that two frames differ in some latch.
     pub fn require_distinct(&mut self, one: usize, other: usize) {
-        let (one, other) = (self.state(one), self.state(other));
-        let differences = super::bits::zip(&mut self.cnf.aig, &one, &other, Aig::xor);
+        let one = self.state(one);
+        let other = self.state(other);
+        let differences = bits::zip(&mut self.cnf.aig, &one, &other, Aig::xor);
         self.cnf.clause(&differences);
     }
 
@@ -149,21 +168,22 @@ impl<'a> Unrolling<'a> {
 
     /// After "yes": the run through all frames.
     pub fn run(&self) -> Run {
-        let frames = (0..self.frames.len()).map(|frame| {
-            let latches = self
-                .machine
-                .latches
-                .iter()
-                .filter(|_| frame == 0)
-                .map(|latch| latch.now);
-            let leaves = self.machine.inputs.iter().copied().chain(latches);
-            leaves
-                .filter(|&leaf| self.value(frame, leaf) == Some(true))
-                .collect()
-        });
+        let frames = (0..self.frames.len()).map(|frame| self.chosen(frame));
         Run {
             frames: frames.collect(),
             loop_start: None,
         }
+    }
+
+    /// After "yes": the inputs that are true in `frame`, and in the first frame the latches too.
+    fn chosen(&self, frame: usize) -> Vec<Lit> {
+        let is_true = |&leaf: &Lit| self.value(frame, leaf) == Some(true);
+        let inputs = self.machine.inputs.iter().copied();
+        let mut chosen: Vec<Lit> = inputs.filter(is_true).collect();
+        if frame == 0 {
+            let latches = self.machine.latches.iter().map(|latch| latch.now);
+            chosen.extend(latches.filter(is_true));
+        }
+        chosen
     }
 }

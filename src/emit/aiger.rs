@@ -1,19 +1,42 @@
-//! AIGER 1.9. A property that a finite run can settle is a bad state, and any other is a justice property.
+//! AIGER 1.9. A property that a finite run can settle is a bad state, and any other is justice.
 //!
-//! Every latch starts at 0 and constraints are folded into the properties, which is what every reader takes.
+//! Every latch starts at 0 and constraints are folded into the properties, which is what every
+//! reader takes.
 
-use std::fmt::Write;
+use std::mem::take;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
 
+use crate::circuit::ltl::Goal;
 use crate::circuit::monitor::Monitored;
-use crate::circuit::{Aig, LatchNames, Lit, Machine, SharedSystem};
+use crate::circuit::{Aig, ConstrainedGoal, Latch, LatchNames, Lit, Machine, SharedSystem};
+use crate::source::one_line;
 
+/// The parts of a file that say what to check.
 struct Sections {
-    bad: Vec<(usize, Lit)>,
-    justice: Vec<(usize, Vec<Lit>)>,
+    bad: Vec<BadState>,
+    justice: Vec<Justice>,
     fairness: Vec<Lit>,
+}
+
+struct BadState {
+    /// Its goal's place among all goals.
+    goal: usize,
+    reached: Lit,
+}
+
+struct Justice {
+    /// Its goal's place among all goals.
+    goal: usize,
+    conditions: Vec<Lit>,
+}
+
+/// How a run meets a goal.
+enum Meeting {
+    Reaches(Lit),
+    /// Each of these holds again and again.
+    Repeats(Vec<Lit>),
 }
 
 /// `properties` names the goals of `shared`.
@@ -24,92 +47,106 @@ pub fn emit(
     comment: &str,
     ascii: bool,
 ) -> Vec<u8> {
-    let SharedSystem {
-        system,
-        goals,
-        fairness,
-    } = shared;
-    let mut machine = system.machine;
+    let mut machine = shared.system.machine;
     let is_first = machine.delayed(Lit::FALSE, true);
-    let is_run = fold_constraints(&mut machine, is_first);
-    let mut sections = Sections {
-        bad: Vec::new(),
-        justice: Vec::new(),
-        fairness,
+    let sections = Sections::new(&mut machine, is_first, shared.goals, shared.fairness);
+    let mut bytes = Numbered::new(&machine, is_first, &sections).write(&sections, ascii);
+
+    let mut write_line = |line: &str| {
+        bytes.extend(one_line(line).bytes());
+        bytes.push(b'\n');
     };
-    for (index, (goal, initial, always)) in goals.into_iter().enumerate() {
-        machine = Machine {
-            initial,
-            always,
-            ..machine
-        };
-        let (own, reached, mut justice) = match goal.target() {
-            Some(target) => (machine, Some(target), Vec::new()),
-            None => {
-                let mut monitored = Monitored::new(machine, &goal);
-                monitored.fold_compassion();
-                let justice = monitored
-                    .justice
-                    .into_iter()
-                    .filter(|lit| !sections.fairness.contains(lit))
-                    .collect_vec();
-                (
-                    monitored.machine,
-                    (goal.is_finitary() && !goal.needs_loop).then_some(monitored.satisfied),
-                    justice,
-                )
-            }
-        };
-        machine = own;
-        let is_own_run = fold_constraints(&mut machine, is_first);
-        let counts = machine.aig.and(is_run, is_own_run);
-        justice.push(counts);
-        match reached {
-            Some(reached) => sections.bad.push((index, machine.aig.and(counts, reached))),
-            None => sections.justice.push((index, justice)),
-        }
+    for (place, latch) in machine.latches.iter().enumerate() {
+        let name = names.of(as_stored(latch, latch.now)).replace(' ', "");
+        // ABC refuses a file in which two things have one name, so a latch's holds its number.
+        write_line(&format!("l{place} {place}:{name}"));
     }
-    let file = Numbered::new(&machine, is_first, &sections);
-    // ABC refuses a file in which two things have one name, so a latch's holds its number.
-    let symbols = (machine.latches.iter().enumerate())
-        .map(|(place, latch)| {
-            format!(
-                "l{place} {place}:{}",
-                names
-                    .of(latch.now.negated_if(latch.start == Some(true)))
-                    .replace(' ', "")
-            )
-        })
-        .chain(
-            sections
-                .bad
-                .iter()
-                .enumerate()
-                .map(|(place, bad)| format!("b{place} {}", properties[bad.0])),
-        )
-        .chain(
-            sections
-                .justice
-                .iter()
-                .enumerate()
-                .map(|(place, justice)| format!("j{place} {}", properties[justice.0])),
-        );
-    let mut bytes = file.write(&sections, ascii);
-    symbols
-        .chain(["c".to_owned(), comment.to_owned()])
-        .for_each(|line| bytes.extend((crate::source::one_line(&line) + "\n").bytes()));
+    for (place, bad) in sections.bad.iter().enumerate() {
+        write_line(&format!("b{place} {}", properties[bad.goal]));
+    }
+    for (place, justice) in sections.justice.iter().enumerate() {
+        write_line(&format!("j{place} {}", properties[justice.goal]));
+    }
+    write_line("c");
+    write_line(comment);
     bytes
 }
 
-/// Takes the constraints out of `machine`, and returns whether the run has met them up to this frame.
+/// A latch that starts at 1 is stored negated. This turns a value of either form into the other.
+fn as_stored(latch: &Latch, value: Lit) -> Lit {
+    value.negated_if(latch.start == Some(true))
+}
+
+impl Sections {
+    /// Builds the goals into `machine`, and leaves it with no constraints.
+    fn new(
+        machine: &mut Machine,
+        is_first: Lit,
+        goals: Vec<ConstrainedGoal>,
+        fairness: Vec<Lit>,
+    ) -> Sections {
+        let mut bad = Vec::new();
+        let mut justice = Vec::new();
+        let is_run = fold_constraints(machine, is_first);
+        for (goal, own) in goals.into_iter().enumerate() {
+            machine.initial = own.initial;
+            machine.always = own.always;
+            let meeting = monitor(machine, &own.goal);
+            let is_own_run = fold_constraints(machine, is_first);
+            let is_valid = machine.aig.and(is_run, is_own_run);
+            match meeting {
+                Meeting::Reaches(target) => {
+                    let reached = machine.aig.and(is_valid, target);
+                    bad.push(BadState { goal, reached });
+                }
+                Meeting::Repeats(mut conditions) => {
+                    conditions.retain(|condition| !fairness.contains(condition));
+                    conditions.push(is_valid);
+                    justice.push(Justice { goal, conditions });
+                }
+            }
+        }
+        Sections {
+            bad,
+            justice,
+            fairness,
+        }
+    }
+
+    /// Bad states, the justice properties' conditions, and fairness, in that order.
+    fn signals(&self) -> impl Iterator<Item = Lit> {
+        let bad = self.bad.iter().map(|bad| &bad.reached);
+        let justice = self.justice.iter().flat_map(|justice| &justice.conditions);
+        bad.chain(justice).chain(&self.fairness).copied()
+    }
+}
+
+/// Adds to `machine` what it takes to tell whether a run meets `goal`.
+fn monitor(machine: &mut Machine, goal: &Goal) -> Meeting {
+    if let Some(target) = goal.target() {
+        return Meeting::Reaches(target);
+    }
+    let mut monitored = Monitored::new(take(machine), goal);
+    monitored.fold_compassion();
+    *machine = monitored.machine;
+    if goal.is_finitary() && !goal.needs_loop {
+        Meeting::Reaches(monitored.satisfied)
+    } else {
+        Meeting::Repeats(monitored.justice)
+    }
+}
+
+/// Takes the constraints out of `machine`.
+/// Returns whether the run has met them up to this frame.
 fn fold_constraints(machine: &mut Machine, is_first: Lit) -> Lit {
-    let [initial, always, step] = [&mut machine.initial, &mut machine.always, &mut machine.step]
-        .map(std::mem::take)
-        .map(|all| machine.aig.all(all));
+    let initial = machine.aig.all(take(&mut machine.initial));
+    let always = machine.aig.all(take(&mut machine.always));
+    let step = machine.aig.all(take(&mut machine.step));
     if [initial, always, step] == [Lit::TRUE; 3] {
         return Lit::TRUE;
     }
-    let (so_far, started) = (machine.aig.leaf(), machine.aig.implies(is_first, initial));
+    let so_far = machine.aig.leaf();
+    let started = machine.aig.implies(is_first, initial);
     let holds = machine.aig.all([so_far, started, always]);
     let goes_on = machine.aig.and(holds, step);
     machine.latch(so_far, true, goes_on);
@@ -119,124 +156,134 @@ fn fold_constraints(machine: &mut Machine, is_first: Lit) -> Lit {
 /// The machine as AIGER numbers it: inputs, then latches, then gates.
 struct Numbered {
     aig: Aig,
-    inputs: usize,
+    inputs: Vec<Lit>,
+    latches: Vec<Lit>,
+    /// The next value of each latch.
     next: Vec<Lit>,
-    /// Bad states, the justice properties' signals, and fairness, in that order.
+    /// The copies of `Sections::signals`.
     outputs: Vec<Lit>,
 }
 
 impl Numbered {
     fn new(machine: &Machine, is_first: Lit, sections: &Sections) -> Numbered {
+        // A latch with no fixed start gets an input that stands in for it in the first frame.
+        let unset = machine.latches.iter().filter(|latch| latch.start.is_none());
+        let unset = unset.map(|latch| latch.now.node()).collect_vec();
         let mut aig = Aig::default();
-        let inputs = machine.inputs.len()
-            + machine
-                .latches
-                .iter()
-                .filter(|latch| latch.start.is_none())
-                .count();
-        let mut free = aig.leaves(inputs).into_iter();
-        let mut leaves: HashMap<usize, Lit> = machine
-            .inputs
-            .iter()
-            .map(|input| input.node())
-            .zip(free.by_ref())
-            .collect();
-        let stored = aig.leaves(machine.latches.len());
-        leaves.extend(
-            machine.latches.iter().zip(&stored).map(|(latch, held)| {
-                (latch.now.node(), held.negated_if(latch.start == Some(true)))
-            }),
-        );
-        for (latch, first_value) in machine
-            .latches
-            .iter()
-            .filter(|latch| latch.start.is_none())
-            .zip(free)
-        {
-            leaves.insert(
-                latch.now.node(),
-                aig.mux(
-                    leaves[&is_first.node()],
-                    first_value,
-                    leaves[&latch.now.node()],
-                ),
-            );
+        let inputs = aig.leaves(machine.inputs.len() + unset.len());
+        let latches = aig.leaves(machine.latches.len());
+        let (own_inputs, first_values) = inputs.split_at(machine.inputs.len());
+
+        let mut copies: HashMap<usize, Lit> = HashMap::new();
+        for (input, &copy) in machine.inputs.iter().zip(own_inputs) {
+            copies.insert(input.node(), copy);
         }
+        for (latch, &stored) in machine.latches.iter().zip(&latches) {
+            copies.insert(latch.now.node(), as_stored(latch, stored));
+        }
+        for (node, &first_value) in unset.into_iter().zip(first_values) {
+            let value = aig.mux(copies[&is_first.node()], first_value, copies[&node]);
+            copies.insert(node, value);
+        }
+
         let next = machine
             .latches
             .iter()
-            .map(|latch| latch.next.negated_if(latch.start == Some(true)));
-        let outputs = sections
-            .bad
-            .iter()
-            .map(|bad| bad.1)
-            .chain(sections.justice.iter().flat_map(|it| it.1.clone()))
-            .chain(sections.fairness.clone());
-        let mut next = machine
-            .aig
-            .copy(&next.chain(outputs).collect_vec(), &mut aig, |node| {
-                leaves.get(&node).copied().unwrap_or(Lit::FALSE)
-            });
-        let outputs = next.split_off(stored.len());
+            .map(|latch| as_stored(latch, latch.next));
+        let roots = next.chain(sections.signals()).collect_vec();
+        let copy_of = |node| copies.get(&node).copied().unwrap_or(Lit::FALSE);
+        let mut next = machine.aig.copy(&roots, &mut aig, copy_of);
+        let outputs = next.split_off(latches.len());
         Numbered {
             aig,
             inputs,
+            latches,
             next,
             outputs,
         }
     }
 
+    /// The file, but for its symbols and comment.
     fn write(&self, sections: &Sections, ascii: bool) -> Vec<u8> {
-        let code = |lit: Lit| 2 * lit.node() + usize::from(lit.is_negated());
-        let (most, first_gate) = (self.aig.len() - 1, 1 + self.inputs + self.next.len());
+        let mut bytes = self.header(sections, ascii).into_bytes();
+        // The binary format leaves out the codes that follow from the numbering.
+        if ascii {
+            for &input in &self.inputs {
+                write_numbers(&mut bytes, &[code(input)]);
+            }
+        }
+        for (&latch, &next) in self.latches.iter().zip(&self.next) {
+            if ascii {
+                write_numbers(&mut bytes, &[code(latch), code(next)]);
+            } else {
+                write_numbers(&mut bytes, &[code(next)]);
+            }
+        }
+        let (bad, conditions) = self.outputs.split_at(sections.bad.len());
+        for &reached in bad {
+            write_numbers(&mut bytes, &[code(reached)]);
+        }
+        for justice in &sections.justice {
+            write_numbers(&mut bytes, &[justice.conditions.len()]);
+        }
+        for &condition in conditions {
+            write_numbers(&mut bytes, &[code(condition)]);
+        }
+        self.write_gates(&mut bytes, ascii);
+        bytes
+    }
+
+    fn header(&self, sections: &Sections, ascii: bool) -> String {
+        const OUTPUTS: usize = 0;
+        const CONSTRAINTS: usize = 0;
+        let variables = self.aig.len() - 1;
+        let gates = variables - self.inputs.len() - self.latches.len();
         let counts = [
-            most,
-            self.inputs,
-            self.next.len(),
-            0,
-            most + 1 - first_gate,
+            variables,
+            self.inputs.len(),
+            self.latches.len(),
+            OUTPUTS,
+            gates,
             sections.bad.len(),
-            0,
+            CONSTRAINTS,
             sections.justice.len(),
             sections.fairness.len(),
         ];
-        let mut text = format!(
-            "{} {}\n",
-            if ascii { "aag" } else { "aig" },
-            counts.iter().join(" ")
-        );
-        let mut line = |numbers: &[usize]| _ = writeln!(text, "{}", numbers.iter().join(" "));
-        (1..=self.inputs)
-            .filter(|_| ascii)
-            .for_each(|node| line(&[2 * node]));
-        self.next
-            .iter()
-            .zip(1 + self.inputs..)
-            .for_each(|(&next, node)| line(&[2 * node, code(next)][usize::from(!ascii)..]));
-        let (bad, rest) = self.outputs.split_at(sections.bad.len());
-        bad.iter().for_each(|&lit| line(&[code(lit)]));
-        sections
-            .justice
-            .iter()
-            .for_each(|justice| line(&[justice.1.len()]));
-        rest.iter().for_each(|&lit| line(&[code(lit)]));
-        let gates = (first_gate..=most).filter_map(|node| {
-            self.aig
-                .gate(node)
-                .map(|[low, high]| [2 * node, code(high), code(low)])
-        });
-        if ascii {
-            gates.for_each(|gate| line(&gate));
-            return text.into_bytes();
-        }
-        let mut bytes = text.into_bytes();
-        for mut delta in gates.flat_map(|[gate, high, low]| [gate - high, high - low]) {
-            while delta >= 0x80 {
-                bytes.push(delta as u8 | 0x80);
-                delta >>= 7;
-            }
-            bytes.push(delta as u8);
-        }
-        bytes
+        let format = if ascii { "aag" } else { "aig" };
+        format!("{format} {}\n", counts.iter().join(" "))
     }
+
+    fn write_gates(&self, bytes: &mut Vec<u8>, ascii: bool) {
+        for node in 0..self.aig.len() {
+            let Some([low, high]) = self.aig.gate(node) else {
+                continue;
+            };
+            let gate = Lit::of_node(node);
+            if ascii {
+                write_numbers(bytes, &[code(gate), code(high), code(low)]);
+            } else {
+                write_delta(bytes, code(gate) - code(high));
+                write_delta(bytes, code(high) - code(low));
+            }
+        }
+    }
+}
+
+/// The number that stands for `lit` in the file.
+fn code(lit: Lit) -> usize {
+    2 * lit.node() + usize::from(lit.is_negated())
+}
+
+fn write_numbers(bytes: &mut Vec<u8>, numbers: &[usize]) {
+    bytes.extend(numbers.iter().join(" ").bytes());
+    bytes.push(b'\n');
+}
+
+/// Seven bits to a byte, lowest first. The high bit says that more follow.
+fn write_delta(bytes: &mut Vec<u8>, mut delta: usize) {
+    while delta >= 0x80 {
+        bytes.push(delta as u8 | 0x80);
+        delta >>= 7;
+    }
+    bytes.push(delta as u8);
 }

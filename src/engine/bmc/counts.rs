@@ -30,19 +30,14 @@ impl<'a> CountFrames<'a> {
         let mut client_bits = Vec::new();
         for (counter, count) in self.system.counters.iter().zip(&mut self.counts) {
             if let Some(last) = frames.frames().checked_sub(1) {
-                let (up, down) = (frames.at(last, counter.up), frames.at(last, counter.down));
+                let up = frames.at(last, counter.up);
+                let down = frames.at(last, counter.down);
                 *count = count.stepped(&mut frames.cnf.aig, up, down);
             }
             let aig = &mut frames.cnf.aig;
             let number = Signal::Number(count.number(aig));
-            client_bits.extend(
-                counter
-                    .view
-                    .bits
-                    .iter()
-                    .copied()
-                    .zip(counter.view.layout().encode(aig, &number)),
-            );
+            let shown = counter.view.layout().encode(aig, &number);
+            client_bits.extend(counter.view.bits.iter().copied().zip(shown));
         }
         frames.extend(&client_bits);
         before

@@ -1,9 +1,10 @@
 //! The search for a counterexample that must go on for ever, in a model whose runs can end.
 //!
-//! The model is finite. So if no counterexample of some depth can go on, there is a number of further steps that none
-//! survives; and if one can, it comes back to a state. Adding frames shows one or the other.
+//! The model is finite. So if no counterexample of some depth can go on, there is a number of
+//! further steps that none survives; and if one can, it comes back to a state. Adding frames shows
+//! one or the other.
 
-use super::Search;
+use super::search::Search;
 use crate::circuit::{Lit, Run};
 use crate::engine::Problem;
 use crate::turn::Work;
@@ -52,6 +53,7 @@ impl<'a> EndlessSearch<'a> {
         let violation = self.violations[depth];
         while self.search.frames.cnf.solve(&[violation])? {
             let mut run = self.search.run();
+            // A loop that starts at this depth or later is no part of this counterexample.
             run.loop_start = run.loop_start.filter(|&start| start < depth);
             if run.loop_start.is_some() || !self.problem.needs_continuation() {
                 run.frames.truncate(depth + 1);
@@ -70,7 +72,8 @@ impl<'a> EndlessSearch<'a> {
         Ok(Fate::Ends)
     }
 
-    /// A run that starts with a counterexample of this depth, and whose last frame repeats an earlier one.
+    /// A run that starts with a counterexample of this depth,
+    /// and whose last frame repeats an earlier one.
     fn run_into_loop(&mut self, violation: Lit, depth: usize) -> Work<Option<Run>> {
         let repeats = self.search.repeats();
         let cnf = &mut self.search.frames.cnf;

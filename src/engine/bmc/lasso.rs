@@ -1,10 +1,10 @@
 //! Lets the frames end in a loop, plain or growing. `encodings/lasso.md` has the clauses.
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
-use itertools::Itertools;
 
 use super::tableau::Tableau;
 use crate::circuit::counter::Count;
+use crate::circuit::ltl::Compassion;
 use crate::circuit::{Cnf, Counters, Lit, System, Unrolling};
 use crate::model::TypeId;
 
@@ -20,83 +20,86 @@ pub struct Lasso<'a> {
     counts: IndexVec<TypeId, Count>,
     /// Per type, whether its count is below its threshold somewhere in the loop.
     dipped: IndexVec<TypeId, Lit>,
-    /// For each justice condition, then each side of each compassion pair, whether it holds somewhere in the loop.
-    seen: Vec<(Lit, Lit)>,
+    /// For each justice condition, whether it holds somewhere in the loop.
+    justice_seen: Vec<Lit>,
+    /// The same for both sides of each compassion pair.
+    compassion_seen: Vec<Compassion>,
     tableau: Tableau<'a>,
 }
 
 impl<'a> Lasso<'a> {
     pub fn new(system: &'a System, encoding: Counters) -> Lasso<'a> {
-        let (goal, types) = (&system.goal, system.counters.len());
-        let fairness = goal
-            .justice
-            .iter()
-            .copied()
-            .chain(goal.compassion.iter().flat_map(|&(p, q)| [p, q]));
+        let goal = &system.goal;
+        let types = system.counters.len();
+        let neither_seen = Compassion {
+            trigger: Lit::FALSE,
+            response: Lit::FALSE,
+        };
         Lasso {
             system,
             starts: Vec::new(),
             looped: Lit::FALSE,
             state: Vec::new(),
-            counts: index_vec![
-                Count {
-                    bits: Vec::new(),
-                    ..Count::zero(encoding)
-                };
-                types
-            ],
+            counts: index_vec![Count::up_to(encoding, 0); types],
             dipped: index_vec![Lit::FALSE; types],
-            seen: fairness.map(|condition| (condition, Lit::FALSE)).collect(),
+            justice_seen: vec![Lit::FALSE; goal.justice.len()],
+            compassion_seen: vec![neither_seen; goal.compassion.len()],
             tableau: Tableau::new(&goal.nodes),
         }
     }
 
-    /// Takes in the frame just added. `counts` are those of the frame before it, where the loop may now start.
+    /// Takes in the frame just added.
+    /// `counts` are those of the frame before it, where the loop may now start.
     pub fn extend(&mut self, frames: &mut Unrolling<'_>, counts: &IndexSlice<TypeId, [Count]>) {
         let Some(frame) = frames.frames().checked_sub(2) else {
             self.state = frames.cnf.aig.leaves(self.system.machine.latches.len());
-            return self.tableau.extend(frames, Lit::FALSE, Lit::FALSE);
+            self.tableau.extend(frames, Lit::FALSE, Lit::FALSE);
+            return;
         };
-        let (starts, earlier) = (frames.cnf.aig.leaf(), self.looped);
-        frames.cnf.clause(&[!starts, !earlier]);
+        let starts = frames.cnf.aig.leaf();
+        let started_earlier = self.looped;
+        frames.cnf.clause(&[!starts, !started_earlier]);
         self.starts.push(starts);
-        self.looped = frames.cnf.aig.or(earlier, starts);
+        self.looped = frames.cnf.aig.or(started_earlier, starts);
+
         self.tie_state(frames, frame, starts);
         for (of, count) in counts.iter_enumerated() {
-            let (cnf, first) = (&mut frames.cnf, &mut self.counts[of]);
-            while first.bits.len() < count.bits.len() {
-                // A count that did not have this bit had it false.
-                let bit = cnf.aig.leaf();
-                cnf.clause(&[!earlier, !bit]);
-                first.bits.push(bit);
-            }
-            first.most = count.most;
-            first
-                .bits
-                .iter()
-                .zip(&count.bits)
-                .for_each(|(&kept, &bit)| cnf.equal_if(&[starts], kept, bit));
-            let high_enough = count
-                .number(&mut cnf.aig)
-                .at_least(&mut cnf.aig, self.system.counters[of].threshold.into());
+            let cnf = &mut frames.cnf;
+            tie_count(cnf, &mut self.counts[of], count, starts, started_earlier);
+            let threshold = self.system.counters[of].threshold;
+            let high_enough = count.at_least(&mut cnf.aig, threshold.into());
             self.dipped[of] = cnf.aig.or_both(self.dipped[of], self.looped, !high_enough);
         }
-        for (condition, seen) in &mut self.seen {
-            let holds = frames.at(frame, *condition);
-            *seen = frames.cnf.aig.or_both(*seen, self.looped, holds);
-        }
+        self.note_fairness(frames, frame);
         self.tableau.extend(frames, starts, self.looped);
     }
 
+    /// Demands that `frame` has the state of the loop's ends, `when` this holds.
     fn tie_state(&self, frames: &mut Unrolling<'_>, frame: usize, when: Lit) {
         let state = frames.state(frame);
-        self.state
-            .iter()
-            .zip(state)
-            .for_each(|(&kept, bit)| frames.cnf.equal_if(&[when], kept, bit));
+        for (&kept, bit) in self.state.iter().zip(state) {
+            frames.cnf.equal_if(&[when], kept, bit);
+        }
     }
 
-    /// A new literal that ends the run at the last frame, whose counts are `counts`, and demands the goal.
+    /// Notes which fairness conditions hold in `frame`, if that is in the loop.
+    fn note_fairness(&mut self, frames: &mut Unrolling<'_>, frame: usize) {
+        let goal = &self.system.goal;
+        let mut note = |condition: Lit, seen: &mut Lit| {
+            let holds = frames.at(frame, condition);
+            *seen = frames.cnf.aig.or_both(*seen, self.looped, holds);
+        };
+        for (&condition, seen) in goal.justice.iter().zip(&mut self.justice_seen) {
+            note(condition, seen);
+        }
+        for (pair, seen) in goal.compassion.iter().zip(&mut self.compassion_seen) {
+            note(pair.trigger, &mut seen.trigger);
+            note(pair.response, &mut seen.response);
+        }
+    }
+
+    /// A new literal that ends the run at the last frame, and demands the goal.
+    /// `counts` are those of that frame.
     pub fn close(
         &mut self,
         frames: &mut Unrolling<'_>,
@@ -112,29 +115,47 @@ impl<'a> Lasso<'a> {
         }
         let loops = frames.cnf.aig.and(ends, self.looped);
         self.tie_state(frames, frames.frames() - 1, loops);
-        let cnf = &mut frames.cnf;
-        for ((first, last), &dipped) in self.counts.iter().zip(counts).zip(&self.dipped) {
-            let (first, last) = (first.number(&mut cnf.aig), last.number(&mut cnf.aig));
-            let (falls, grows) = (
-                last.less_than(&mut cnf.aig, &first),
-                first.less_than(&mut cnf.aig, &last),
-            );
-            cnf.require_if(&[loops], !falls);
-            cnf.require_if(&[loops, dipped], !grows);
+        self.close_counts(&mut frames.cnf, counts, loops);
+        for &seen in &self.justice_seen {
+            frames.cnf.clause(&[!ends, seen]);
         }
-        let (justice, compassion) = self.seen.split_at(self.system.goal.justice.len());
-        justice
-            .iter()
-            .for_each(|&(_, seen)| cnf.clause(&[!ends, seen]));
-        compassion
-            .iter()
-            .tuples()
-            .for_each(|(&(_, trigger), &(_, response))| cnf.clause(&[!ends, !trigger, response]));
+        for seen in &self.compassion_seen {
+            frames.cnf.clause(&[!ends, !seen.trigger, seen.response]);
+        }
         ends
+    }
+
+    /// Demands that, if the run `loops` with these last `counts`, every turn is like the first.
+    ///
+    /// No count may fall. One may grow only if it never dips below its threshold,
+    /// since then no guard or atom can tell.
+    fn close_counts(&self, cnf: &mut Cnf, counts: &IndexSlice<TypeId, [Count]>, loops: Lit) {
+        for (of, last) in counts.iter_enumerated() {
+            let first = self.counts[of].number(&mut cnf.aig);
+            let last = last.number(&mut cnf.aig);
+            let falls = last.less_than(&mut cnf.aig, &first);
+            let grows = first.less_than(&mut cnf.aig, &last);
+            cnf.require_if(&[loops], !falls);
+            cnf.require_if(&[loops, self.dipped[of]], !grows);
+        }
     }
 
     /// After "yes": where the loop starts.
     pub fn start(&self, cnf: &Cnf) -> Option<usize> {
         self.starts.iter().position(|&starts| cnf.value(starts))
+    }
+}
+
+/// Widens `kept`, the count at the loop's start, and makes it `count` if the loop `starts` here.
+fn tie_count(cnf: &mut Cnf, kept: &mut Count, count: &Count, starts: Lit, started_earlier: Lit) {
+    while kept.bits.len() < count.bits.len() {
+        // A count that did not have this bit had it false.
+        let bit = cnf.aig.leaf();
+        cnf.clause(&[!started_earlier, !bit]);
+        kept.bits.push(bit);
+    }
+    kept.most = count.most;
+    for (&kept_bit, &bit) in kept.bits.iter().zip(&count.bits) {
+        cnf.equal_if(&[starts], kept_bit, bit);
     }
 }

@@ -14,6 +14,7 @@ pub use self::endless::{EndlessSearch, Fate};
 pub use self::search::Search;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem, Shape};
+use crate::circuit::System;
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -34,37 +35,19 @@ impl Method for Bmc {
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode_for_search(turn)?;
-        let mut search = Search::new(
-            &system,
-            problem.settings.counters,
-            problem.solver(Workload::Unrolling, turn),
-        );
+        let solver = problem.solver(Workload::Unrolling, turn);
+        let mut search = Search::new(&system, problem.settings.counters, solver);
         if problem.query.must_go_on {
-            let mut search = EndlessSearch::new(problem, search);
-            while !problem.is_searched() {
-                let depth = problem.least_depth();
-                match search.fate_at(depth, usize::MAX)? {
-                    Fate::GoesOn(run) => problem.report(system.witness(&run), self.name())?,
-                    Fate::Ends => problem.clean_to(depth),
-                    Fate::Open => break,
-                }
-            }
-            return Ok(Outcome::Finished);
+            return self.run_endless(problem, &system, search);
         }
-        let (mut guide, start) = (Guide::new(&problem.model, &problem.query), Instant::now());
+        let mut guide = Guide::new(&problem.model, &problem.query);
+        let start = Instant::now();
         while !problem.is_searched() {
             turn.poll()?;
             // Counting costs a linear program, so it waits until the search has cost as much.
-            if let Some(mut guide) =
-                guide.take_if(|guide| start.elapsed() >= guide.cost_of_learning())
-            {
-                guide.learn_at_start();
-                guide
-                    .least_depth()
-                    .and_then(|least| least.checked_sub(1))
-                    .into_iter()
-                    .for_each(|depth| problem.clean_to(depth));
-                search.demand(guide.quotas());
+            let is_due = |guide: &mut Guide| start.elapsed() >= guide.cost_of_learning();
+            if let Some(guide) = guide.take_if(is_due) {
+                learn_by_counting(guide, problem, &mut search);
             }
             let depth = search.extend();
             // Another method may have cleared this depth.
@@ -80,4 +63,29 @@ impl Method for Bmc {
         }
         Ok(Outcome::Finished)
     }
+}
+
+impl Bmc {
+    /// The same, for a counterexample that must go on for ever.
+    fn run_endless(&self, problem: &Problem, system: &System, search: Search<'_>) -> Work<Outcome> {
+        let mut search = EndlessSearch::new(problem, search);
+        while !problem.is_searched() {
+            let depth = problem.least_depth();
+            match search.fate_at(depth, usize::MAX)? {
+                Fate::GoesOn(run) => problem.report(system.witness(&run), self.name())?,
+                Fate::Ends => problem.clean_to(depth),
+                Fate::Open => break,
+            }
+        }
+        Ok(Outcome::Finished)
+    }
+}
+
+/// Clears the depths that are too short for the goal, and tells the search what steps it needs.
+fn learn_by_counting(mut guide: Guide, problem: &Problem, search: &mut Search<'_>) {
+    guide.learn_at_start();
+    if let Some(least @ 1..) = guide.least_depth() {
+        problem.clean_to(least - 1);
+    }
+    search.demand(guide.quotas());
 }

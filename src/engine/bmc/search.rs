@@ -1,11 +1,9 @@
 //! The runs of a system up to some depth, in one solver.
 
-use itertools::Itertools;
-
 use super::counts::CountFrames;
 use super::lasso::Lasso;
 use super::quota::Waste;
-use crate::circuit::{Counters, Lit, Run, System, Unrolling};
+use crate::circuit::{Counters, Lit, Run, System, Unrolling, bits};
 use crate::engine::counting::Quota;
 use crate::solver::Backend;
 use crate::turn::Work;
@@ -15,14 +13,17 @@ pub struct Search<'a> {
     pub frames: Unrolling<'a>,
     counts: CountFrames<'a>,
     ending: Ending<'a>,
+    /// One for each quota that a counterexample must meet.
     wastes: Vec<Waste>,
     /// The literal that made the frames a counterexample in the last question.
     violation: Lit,
 }
 
+/// What makes the frames a counterexample.
 enum Ending<'a> {
     /// The last state meets this condition.
     Target(Lit),
+    /// They meet the goal's formula, with a loop or without.
     Lasso(Box<Lasso<'a>>),
 }
 
@@ -30,23 +31,18 @@ impl<'a> Search<'a> {
     /// It has no frame yet.
     pub fn new(system: &'a System, encoding: Counters, solver: Box<dyn Backend>) -> Search<'a> {
         // A count in frame i takes log i bits in binary, and measures fastest.
-        let encoding = if encoding == Counters::Auto {
-            Counters::Binary
-        } else {
-            encoding
+        let encoding = match encoding {
+            Counters::Auto => Counters::Binary,
+            chosen => chosen,
         };
-        let (frames, counts) = (
-            Unrolling::new(&system.machine, true, solver),
-            CountFrames::new(system, encoding),
-        );
-        let ending = system.goal.target().map_or_else(
-            || Ending::Lasso(Box::new(Lasso::new(system, encoding))),
-            Ending::Target,
-        );
+        let ending = match system.goal.target() {
+            Some(target) => Ending::Target(target),
+            None => Ending::Lasso(Box::new(Lasso::new(system, encoding))),
+        };
         Search {
             system,
-            frames,
-            counts,
+            frames: Unrolling::new(&system.machine, true, solver),
+            counts: CountFrames::new(system, encoding),
             ending,
             wastes: Vec::new(),
             violation: Lit::FALSE,
@@ -62,7 +58,7 @@ impl<'a> Search<'a> {
     pub fn extend(&mut self) -> usize {
         let before = self.counts.extend(&mut self.frames);
         let depth = self.frames.frames() - 1;
-        // They speed up services, whose variables count, and slow down the SMV models measured.
+        // Facts speed up services, whose variables count, and slow down the SMV models measured.
         if !self.system.counters.is_empty() {
             self.frames.require(depth, &self.system.machine.facts);
         }
@@ -87,13 +83,7 @@ impl<'a> Search<'a> {
         let mut repeats = Vec::new();
         for frame in 0..last {
             let state = self.frames.state(frame);
-            let aig = &mut self.frames.cnf.aig;
-            let differences = state
-                .iter()
-                .zip(&end)
-                .map(|(&one, &other)| aig.xor(one, other))
-                .collect_vec();
-            repeats.push(!aig.any(differences));
+            repeats.push(bits::equal(&mut self.frames.cnf.aig, &state, &end));
         }
         repeats
     }
@@ -101,11 +91,10 @@ impl<'a> Search<'a> {
     /// Whether there is a counterexample of the present depth.
     pub fn solve(&mut self) -> Work<bool> {
         self.violation = self.end_here();
-        let implied = self
-            .wastes
-            .iter_mut()
-            .map(|waste| waste.is_bearable(self.system, &mut self.frames));
-        let assumptions = [self.violation].into_iter().chain(implied).collect_vec();
+        let mut assumptions = vec![self.violation];
+        for waste in &mut self.wastes {
+            assumptions.push(waste.is_bearable(self.system, &mut self.frames));
+        }
         self.frames.cnf.solve(&assumptions)
     }
 
@@ -116,10 +105,9 @@ impl<'a> Search<'a> {
 
     /// After "yes": the counterexample.
     pub fn run(&self) -> Run {
-        let loop_start = if let Ending::Lasso(lasso) = &self.ending {
-            lasso.start(&self.frames.cnf)
-        } else {
-            None
+        let loop_start = match &self.ending {
+            Ending::Target(_) => None,
+            Ending::Lasso(lasso) => lasso.start(&self.frames.cnf),
         };
         Run {
             loop_start,

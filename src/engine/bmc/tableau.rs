@@ -1,36 +1,40 @@
-//! The value of each subformula in each frame, after Biere, Heljanko, Junttila, Latvala and Schuppan (LMCS 2006).
+//! The value of each subformula in each frame.
 //!
-//! A formula with past operators nested d deep has d + 1 values per frame, one for each turn of the loop.
+//! It follows Biere, Heljanko, Junttila, Latvala and Schuppan (LMCS 2006). A formula with past
+//! operators nested d deep has d + 1 values per frame, one for each turn of the loop.
 
 use crate::circuit::ltl::{Ltl, LtlId};
 use crate::circuit::{Aig, Cnf, Lit, Unrolling};
 
 /// For each formula, a literal for each of its turns.
-#[derive(Clone, Default)]
-struct Table(Vec<Vec<Lit>>);
+#[derive(Default)]
+struct Table {
+    rows: Vec<Vec<Lit>>,
+}
 
 impl Table {
     /// After its last turn, a formula's values repeat.
     fn get(&self, id: LtlId, turn: usize) -> Lit {
-        self.0[id]
-            .get(turn)
-            .or(self.0[id].last())
-            .copied()
-            .unwrap_or(Lit::FALSE)
+        let row = &self.rows[id];
+        row.get(turn).or(row.last()).copied().unwrap_or(Lit::FALSE)
     }
 
+    fn in_last_turn(&self, id: LtlId) -> Lit {
+        self.get(id, usize::MAX)
+    }
+
+    /// Each formula and turn, with its literal.
     fn entries(&self) -> impl Iterator<Item = (LtlId, usize, Lit)> {
-        self.0.iter().enumerate().flat_map(|(id, turns)| {
-            turns
-                .iter()
-                .enumerate()
-                .map(move |(turn, &lit)| (id, turn, lit))
+        self.rows.iter().enumerate().flat_map(|(id, row)| {
+            let turns = row.iter().enumerate();
+            turns.map(move |(turn, &lit)| (id, turn, lit))
         })
     }
 }
 
 pub struct Tableau<'a> {
     nodes: &'a [Ltl],
+    /// For each formula, the number of turns in which its values can differ.
     turns: Vec<usize>,
     /// In the last frame. A true value implies that the formula holds.
     values: Table,
@@ -48,93 +52,105 @@ impl<'a> Tableau<'a> {
     pub fn new(nodes: &'a [Ltl]) -> Tableau<'a> {
         let mut turns: Vec<usize> = Vec::new();
         for (id, node) in nodes.iter().enumerate() {
-            let below = node
-                .operands()
-                .into_iter()
-                .map(|operand| turns[operand])
-                .max()
-                .unwrap_or(1);
-            turns.push(below + usize::from(node.of_previous_state(id).is_some()));
+            let operands = node.operands().into_iter();
+            let below = operands.map(|operand| turns[operand]).max().unwrap_or(1);
+            let is_past = node.of_previous_state(id).is_some();
+            turns.push(below + usize::from(is_past));
         }
-        let empty = Table::default();
-        let fulfilled = vec![Lit::FALSE; nodes.len()];
         Tableau {
             nodes,
             turns,
-            values: empty.clone(),
-            demands: empty.clone(),
-            after_start: empty.clone(),
-            at_end: empty,
-            fulfilled,
+            values: Table::default(),
+            demands: Table::default(),
+            after_start: Table::default(),
+            at_end: Table::default(),
+            fulfilled: vec![Lit::FALSE; nodes.len()],
         }
     }
 
     /// New leaves for the formulas that some formula `reads`.
     fn leaves(&self, aig: &mut Aig, reads: impl Fn(&Ltl, LtlId) -> Option<LtlId>) -> Table {
-        let mut table = vec![Vec::new(); self.nodes.len()];
-        for read in self
-            .nodes
-            .iter()
-            .enumerate()
-            .filter_map(|(id, node)| reads(node, id))
-        {
-            if table[read].is_empty() {
-                table[read] = aig.leaves(self.turns[read]);
+        let mut rows = vec![Vec::new(); self.nodes.len()];
+        for (id, node) in self.nodes.iter().enumerate() {
+            if let Some(read) = reads(node, id)
+                && rows[read].is_empty()
+            {
+                rows[read] = aig.leaves(self.turns[read]);
             }
         }
-        Table(table)
+        Table { rows }
     }
 
-    /// Takes in the frame just added. The loop `starts` at the frame before it, or is `looped` by then.
+    /// Takes in the frame just added.
+    /// The loop `starts` at the frame before it, or is `looped` by then.
     pub fn extend(&mut self, frames: &mut Unrolling<'_>, starts: Lit, looped: Lit) {
-        let frame = frames.frames() - 1;
-        if frame == 0 {
-            self.after_start = self.leaves(&mut frames.cnf.aig, Ltl::of_next_state);
-            self.at_end = self.leaves(&mut frames.cnf.aig, |node, id| {
-                node.of_previous_state(id).map(|read| read.0)
-            });
+        let is_first = frames.frames() == 1;
+        let aig = &mut frames.cnf.aig;
+        if is_first {
+            self.after_start = self.leaves(aig, Ltl::of_next_state);
+            self.at_end = self.leaves(aig, |node, id| Some(node.of_previous_state(id)?.formula));
         }
-        let demands = self.leaves(&mut frames.cnf.aig, Ltl::of_next_state);
-        let mut values = Table::default();
-        for (id, node) in self.nodes.iter().enumerate() {
-            let turns = (0..self.turns[id]).map(|turn| {
-                if let Ltl::Atom(signal) = node {
-                    return frames.at(frame, *signal);
-                }
-                let aig = &mut frames.cnf.aig;
-                let adjacent = match (node.of_next_state(id), node.of_previous_state(id)) {
-                    (Some(read), _) => demands.get(read, turn),
-                    (_, Some((_, at_first))) if frame == 0 => at_first.into(),
-                    (_, Some((read, _))) if turn == 0 => self.values.get(read, 0),
-                    (_, Some((read, _))) => aig.mux(
-                        starts,
-                        self.at_end.get(read, turn - 1),
-                        self.values.get(read, turn),
-                    ),
-                    (None, None) => Lit::FALSE,
-                };
-                node.expand(aig, |operand| values.get(operand, turn), adjacent)
-            });
-            let turns = turns.collect();
-            values.0.push(turns);
-            if let Ltl::Until(_, goal) = node {
-                self.fulfilled[id] = frames.cnf.aig.or_both(
-                    self.fulfilled[id],
-                    looped,
-                    values.get(*goal, usize::MAX),
-                );
-            }
-        }
+        let demands = self.leaves(aig, Ltl::of_next_state);
+        let values = self.evaluate(frames, &demands, starts, looped);
+
         let cnf = &mut frames.cnf;
-        if frame == 0 {
-            cnf.require(values.get(self.nodes.len() - 1, 0));
+        if is_first {
+            let root = self.nodes.len() - 1;
+            cnf.require(values.get(root, 0));
         }
         for (id, turn, demanded) in self.demands.entries() {
             let value = values.get(id, turn);
             cnf.clause(&[!demanded, value]);
             cnf.clause(&[!starts, !self.after_start.get(id, turn), value]);
         }
-        (self.values, self.demands) = (values, demands);
+        self.values = values;
+        self.demands = demands;
+    }
+
+    /// The values in the frame just added, which makes these `demands` of the next.
+    /// It also notes the untils that the frame fulfils.
+    fn evaluate(
+        &mut self,
+        frames: &mut Unrolling<'_>,
+        demands: &Table,
+        starts: Lit,
+        looped: Lit,
+    ) -> Table {
+        let frame = frames.frames() - 1;
+        let mut values = Table::default();
+        for (id, node) in self.nodes.iter().enumerate() {
+            if let Ltl::Atom(signal) = *node {
+                values.rows.push(vec![frames.at(frame, signal)]);
+                continue;
+            }
+            let aig = &mut frames.cnf.aig;
+            let mut row = Vec::with_capacity(self.turns[id]);
+            for turn in 0..self.turns[id] {
+                let adjacent = match (node.of_next_state(id), node.of_previous_state(id)) {
+                    (Some(read), _) => demands.get(read, turn),
+                    (_, Some(read)) if frame == 0 => read.at_first.into(),
+                    (_, Some(read)) => self.value_before(aig, read.formula, turn, starts),
+                    (None, None) => Lit::FALSE,
+                };
+                row.push(node.expand(aig, |operand| values.get(operand, turn), adjacent));
+            }
+            values.rows.push(row);
+            if let Ltl::Until(_, end) = *node {
+                let ends = values.in_last_turn(end);
+                self.fulfilled[id] = aig.or_both(self.fulfilled[id], looped, ends);
+            }
+        }
+        values
+    }
+
+    /// The value of `id` one step before the frame just added.
+    /// If the loop `starts` there, a later turn comes from the end of the turn before.
+    fn value_before(&self, aig: &mut Aig, id: LtlId, turn: usize, starts: Lit) -> Lit {
+        let in_same_turn = self.values.get(id, turn);
+        if turn == 0 {
+            return in_same_turn;
+        }
+        aig.mux(starts, self.at_end.get(id, turn - 1), in_same_turn)
     }
 
     /// Adds what must hold if the run `ends` at the last frame.

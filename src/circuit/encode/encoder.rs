@@ -1,0 +1,166 @@
+//! A circuit in the making, and the signals of the model's expressions in it.
+
+use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
+use itertools::Itertools;
+
+use crate::circuit::aig::Lit;
+use crate::circuit::counter::{Count, Counter};
+use crate::circuit::layout::Layout;
+use crate::circuit::ltl::Compassion;
+use crate::circuit::machine::Machine;
+use crate::circuit::signal::Signal;
+use crate::circuit::system::Register;
+use crate::model::{ExprId, Model, Op, Sort, Traits, TypeId, Value, VarId};
+use crate::reduce::UnfoldedQuery;
+use crate::turn::{Stop, Turn, Work};
+
+/// Most fields become those of `System`, which says what they are.
+pub struct Encoder<'a> {
+    pub model: &'a Model,
+    pub query: &'a UnfoldedQuery,
+    pub turn: &'a Turn,
+    pub machine: Machine,
+    /// The expressions that are encoded so far.
+    pub signals: HashMap<ExprId, Signal>,
+    pub vars: IndexVec<VarId, Option<Register>>,
+    /// The bits that inputs pick for the next value of each free variable.
+    pub free_next: IndexVec<VarId, Option<Vec<Lit>>>,
+    pub control: Register,
+    /// Per type, the leaves that show its count, whether or not the machine stores it.
+    pub counts: IndexVec<TypeId, Count>,
+    pub counters: IndexVec<TypeId, Counter>,
+    pub progress: Vec<Compassion>,
+    /// Per type, the latch for "just answered", or false where nothing reads it.
+    pub answered: IndexVec<TypeId, Lit>,
+    pub keeps: Vec<(Lit, Lit)>,
+    /// Whether no transition is enabled.
+    pub stuck: Lit,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(model: &'a Model, query: &'a UnfoldedQuery, turn: &'a Turn) -> Encoder<'a> {
+        let mut machine = Machine::default();
+        let states = query.service.states.len();
+        let control = Register {
+            layout: Layout::OneHot((0..states as Value).collect()),
+            bits: match states {
+                1 => vec![Lit::TRUE],
+                _ => machine.aig.leaves(states),
+            },
+        };
+        let mut answered = IndexVec::new();
+        for &is_read in &query.quantified {
+            answered.push(if is_read {
+                machine.aig.leaf()
+            } else {
+                Lit::FALSE
+            });
+        }
+        Encoder {
+            model,
+            query,
+            turn,
+            machine,
+            signals: HashMap::new(),
+            vars: IndexVec::new(),
+            free_next: index_vec![None; model.vars.len()],
+            control,
+            counts: IndexVec::new(),
+            counters: IndexVec::new(),
+            progress: Vec::new(),
+            answered,
+            keeps: Vec::new(),
+            stuck: Lit::FALSE,
+        }
+    }
+
+    /// Makes the leaves of `register` latches.
+    pub fn store(&mut self, register: &Register, start: Option<Value>, next: &[Lit]) {
+        let machine = &mut self.machine;
+        let validity = register.layout.validity(&mut machine.aig, &register.bits);
+        if start.is_none() {
+            machine.initial.extend(&validity);
+        }
+        if !validity.is_empty() {
+            machine.registers.push(register.bits.clone());
+        }
+        machine.facts.extend(validity);
+        let start = start.map(|value| register.layout.bits_of(value));
+        for (place, (&now, &next)) in register.bits.iter().zip(next).enumerate() {
+            machine.latch(now, start.as_ref().map(|start| start[place]), next);
+        }
+    }
+
+    /// Encodes the roots and all that they depend on, but for temporal operators.
+    pub fn prepare(&mut self, roots: impl IntoIterator<Item = ExprId>) -> Work<()> {
+        let model = self.model;
+        let unfolded = &self.query.unfolded;
+        let behind = |id| model.rule_behind(id).or_else(|| unfolded.get(&id).copied());
+        let Ok(order) = model.in_order(roots, behind) else {
+            return Err(Stop::Fault("an expression depends on itself".to_owned()));
+        };
+        for id in order {
+            let node = &model.exprs[id];
+            if node.is_closed() && !node.has(Traits::TEMPORAL) && !self.signals.contains_key(&id) {
+                self.turn.poll()?;
+                let signal = self.signal_of(id);
+                self.signals.insert(id, signal);
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of a condition that is prepared.
+    pub fn truth(&self, id: ExprId) -> Lit {
+        self.signals[&id].truth()
+    }
+
+    /// Prepares the conditions, and gives their values.
+    pub fn truths(&mut self, conditions: &[ExprId]) -> Work<Vec<Lit>> {
+        self.prepare(conditions.iter().copied())?;
+        Ok(conditions.iter().map(|&id| self.truth(id)).collect())
+    }
+
+    /// The signal of an expression whose dependencies have theirs.
+    fn signal_of(&mut self, id: ExprId) -> Signal {
+        let exprs = &self.model.exprs;
+        let node = &exprs[id];
+        let signal = match node.op {
+            Op::Const(value) => Signal::constant(value, node.sort),
+            Op::Var(var) | Op::Next(var) => self.variable(var, id),
+            Op::At(state) => self.control.bits[state.index()].into(),
+            Op::Stuck => self.stuck.into(),
+            Op::Count(of) => Signal::Number(self.counts[of].number(&mut self.machine.aig)),
+            Op::Answered(of) => self.answered[of].into(),
+            Op::Quantified(..) => self.signals[&self.query.unfolded[&id]].clone(),
+            Op::LastStep => self.machine.delayed(self.truth(node.args[0]), true).into(),
+            op => {
+                let args = node.args.iter().map(|arg| &self.signals[arg]).collect_vec();
+                let from = exprs[node.args[0]].sort;
+                Signal::apply(&mut self.machine.aig, op, &args, from, node.sort)
+            }
+        };
+        match (signal, node.sort) {
+            (Signal::Number(number), Sort::Int(low, high)) if exprs.weights(id).is_empty() => {
+                Signal::Number(number.within(low.into(), high.into()))
+            }
+            (signal, _) => signal,
+        }
+    }
+
+    /// The signal of `id`, which is `var` or `next(var)`.
+    fn variable(&mut self, var: VarId, id: ExprId) -> Signal {
+        if let Some(rule) = self.model.rule_behind(id) {
+            return self.signals[&rule].clone();
+        }
+        let Some(register) = &self.vars[var] else {
+            return Lit::FALSE.into();
+        };
+        let bits = match &self.free_next[var] {
+            Some(next) if self.model.exprs[id].has(Traits::NEXT) => next,
+            _ => &register.bits,
+        };
+        register.layout.decode(&mut self.machine.aig, bits)
+    }
+}

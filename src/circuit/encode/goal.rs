@@ -1,0 +1,60 @@
+//! A query's formula, assumptions and fairness as a goal.
+
+use itertools::Itertools;
+
+use super::encoder::Encoder;
+use crate::circuit::aig::Lit;
+use crate::circuit::ltl::{Compassion, Formulas, Goal};
+use crate::reduce::UnfoldedQuery;
+use crate::turn::Work;
+
+/// A goal with its constraints, which must not bind the other goals on the same machine.
+pub struct ConstrainedGoal {
+    pub goal: Goal,
+    /// Conditions on the first frame.
+    pub initial: Vec<Lit>,
+    /// Conditions on every frame.
+    pub always: Vec<Lit>,
+}
+
+impl Encoder<'_> {
+    pub(super) fn goal(&mut self, query: &UnfoldedQuery) -> Work<ConstrainedGoal> {
+        let model = self.model;
+        let fairness = self.fairness(query)?;
+        let formulas = [&[query.formula], query.assumptions(model)].concat();
+        self.prepare(formulas.iter().copied())?;
+
+        let shared_initial = self.machine.initial.len();
+        let shared_always = self.machine.always.len();
+        let truth = |id| self.signals[&id].truth();
+        let builder = Formulas::new(&mut self.machine);
+        let goal = builder.refuting(&model.exprs, &formulas, truth, fairness);
+        Ok(ConstrainedGoal {
+            goal,
+            initial: self.machine.initial.split_off(shared_initial),
+            always: self.machine.always.split_off(shared_always),
+        })
+    }
+
+    /// A goal with the fairness of `query`, and no formula yet.
+    fn fairness(&mut self, query: &UnfoldedQuery) -> Work<Goal> {
+        let justice = self.truths(query.justice(self.model))?;
+        let pairs = query.compassion(self.model);
+        self.prepare(
+            pairs
+                .iter()
+                .flat_map(|&(trigger, response)| [trigger, response]),
+        )?;
+        let compassion = pairs.iter().map(|&(trigger, response)| Compassion {
+            trigger: self.truth(trigger),
+            response: self.truth(response),
+        });
+        let compassion = compassion.collect_vec();
+        Ok(Goal {
+            nodes: Vec::new(),
+            needs_loop: query.must_go_on || !justice.is_empty() || !compassion.is_empty(),
+            justice,
+            compassion,
+        })
+    }
+}

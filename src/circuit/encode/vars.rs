@@ -1,0 +1,133 @@
+//! The variables' part of a circuit: their bits, their next values, and the model's constraints.
+
+use hashbrown::HashMap;
+use index_vec::IndexSlice;
+use itertools::Itertools;
+
+use super::encoder::Encoder;
+use crate::circuit::aig::Lit;
+use crate::circuit::layout::Layout;
+use crate::circuit::signal::Signal;
+use crate::circuit::system::Register;
+use crate::model::{ExprId, Moment, Rule, TransitionId, Var, VarId};
+use crate::turn::Work;
+
+/// A value that one transition gives to a variable.
+struct Assignment {
+    /// Whether the transition fires.
+    fires: Lit,
+    value: ExprId,
+}
+
+impl Encoder<'_> {
+    pub(super) fn declare_vars(&mut self) -> Work<()> {
+        for (id, var) in self.model.vars.iter_enumerated() {
+            self.turn.poll()?;
+            let register = self.declare(id, var);
+            self.vars.push(register);
+        }
+        Ok(())
+    }
+
+    /// `None` for a derived variable, which has no bits of its own.
+    fn declare(&mut self, id: VarId, var: &Var) -> Option<Register> {
+        let layout = Layout::of(&var.domain);
+        let machine = &mut self.machine;
+        let bits = match var.rule {
+            Rule::Derived(_) => return None,
+            Rule::Input | Rule::Choice => {
+                let inputs = machine.new_inputs(layout.freedom());
+                layout.any_value(&mut machine.aig, &inputs)
+            }
+            Rule::Kept | Rule::Stepped(_) => machine.aig.leaves(layout.width()),
+            Rule::Free => {
+                let bits = machine.aig.leaves(layout.width());
+                let inputs = machine.new_inputs(layout.freedom());
+                self.free_next[id] = Some(layout.any_value(&mut machine.aig, &inputs));
+                self.keeps
+                    .extend(inputs.into_iter().zip(bits.iter().copied()));
+                bits
+            }
+        };
+        Some(Register { layout, bits })
+    }
+
+    /// Puts the stored variables into latches. It also prepares the model's constraints.
+    pub(super) fn step_vars(&mut self, fires: &IndexSlice<TransitionId, [Lit]>) -> Work<()> {
+        let model = self.model;
+        let next_values = model.vars.iter().filter_map(|var| match var.rule {
+            Rule::Stepped(value) => Some(value),
+            _ => None,
+        });
+        let constraints = model.constraints.iter().map(|&(_, condition)| condition);
+        self.prepare(next_values.chain(constraints))?;
+
+        let mut assignments = self.assignments(fires);
+        for (id, var) in model.vars.iter_enumerated() {
+            if !var.is_stored() {
+                continue;
+            }
+            self.turn.poll()?;
+            let Some(register) = self.vars[id].clone() else {
+                continue;
+            };
+            let next = if let Some(picked) = &self.free_next[id] {
+                picked.clone()
+            } else if let Rule::Stepped(value) = var.rule {
+                let value = &self.signals[&value];
+                register.layout.encode(&mut self.machine.aig, value)
+            } else {
+                self.updated(&register, assignments.remove(&id).unwrap_or_default())
+            };
+            self.store(&register, var.start, &next);
+        }
+        Ok(())
+    }
+
+    /// What the transitions assign to each variable.
+    fn assignments(
+        &self,
+        fires: &IndexSlice<TransitionId, [Lit]>,
+    ) -> HashMap<VarId, Vec<Assignment>> {
+        let mut assignments: HashMap<VarId, Vec<Assignment>> = HashMap::new();
+        for (transition, &fires) in self.query.service.transitions.iter().zip(fires) {
+            for update in &transition.updates {
+                let value = update.value;
+                let of_var = assignments.entry(update.var).or_default();
+                of_var.push(Assignment { fires, value });
+            }
+        }
+        assignments
+    }
+
+    /// The register's next bits. It keeps its value if none of the assignments fires.
+    fn updated(&mut self, register: &Register, mut assignments: Vec<Assignment>) -> Vec<Lit> {
+        let aig = &mut self.machine.aig;
+        let mut conditions = Vec::new();
+        let mut values: Vec<Signal> = Vec::new();
+        // Those that assign the same value share an arm.
+        assignments.sort_by_key(|assignment| assignment.value);
+        for same in assignments.chunk_by(|one, other| one.value == other.value) {
+            conditions.push(aig.any(same.iter().map(|assignment| assignment.fires)));
+            let value = &self.signals[&same[0].value];
+            values.push(register.layout.encode(aig, value).into());
+        }
+        let none_fires = !aig.any(conditions.iter().copied());
+        conditions.push(none_fires);
+        values.push(register.bits.clone().into());
+        let arms = conditions.into_iter().zip(&values).collect_vec();
+        Signal::select(aig, &arms).bits().to_vec()
+    }
+
+    /// Hands the model's constraints, which are prepared, to the machine.
+    pub(super) fn add_constraints(&mut self) {
+        for &(moment, condition) in &self.model.constraints {
+            let condition = self.truth(condition);
+            match moment {
+                Moment::Start => self.machine.initial.push(condition),
+                Moment::Always => self.machine.always.push(condition),
+                Moment::Step => self.machine.step.push(condition),
+            }
+        }
+    }
+}
