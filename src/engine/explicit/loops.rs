@@ -1,133 +1,117 @@
 //! The loops that the explicit search has opened, and how far each is from closing.
 
 use hashbrown::HashMap;
+use index_vec::IndexSlice;
 
-use super::automaton::Demands;
-use super::interpreter::Shape;
-use super::outline::{FAR, Outline};
+use super::graph::FAR;
+use super::layout::Layout;
+use super::outline::{Outline, Traffic};
+use super::progress::Progress;
 use super::store::Store;
-use crate::model::TypeId;
-
-/// The part of a search node that follows its configuration.
-#[derive(Clone, Copy, Default)]
-pub struct Progress {
-    pub demands: Demands,
-    /// Whether the run has been through the guide's milestone.
-    pub passed: bool,
-    /// The loop's number in `Loops`, once it has started.
-    pub opened: Option<usize>,
-    /// The justice conditions met in the loop.
-    pub seen: u8,
-    /// The types whose counts have been below their thresholds in the loop.
-    pub dipped: u64,
-}
-
-impl Progress {
-    pub const LENGTH: usize = 3;
-
-    pub fn write(self, row: &mut [i64]) {
-        let bits =
-            i64::from(self.passed) | i64::from(self.demands) << 1 | i64::from(self.seen) << 9;
-        row.copy_from_slice(&[
-            bits,
-            self.opened.map_or(0, |id| id as i64 + 1),
-            self.dipped as i64,
-        ]);
-    }
-
-    pub fn read(row: &[i64]) -> Progress {
-        let opened = (row[1] as usize).checked_sub(1);
-        Progress {
-            passed: row[0] & 1 == 1,
-            demands: (row[0] >> 1) as u8,
-            seen: (row[0] >> 9) as u8,
-            opened,
-            dipped: row[2] as u64,
-        }
-    }
-}
+use crate::model::{Service, TypeId};
 
 pub struct Loops {
-    pub outline: Outline,
-    shape: Shape,
-    /// The most counts that one step changes.
+    outline: Outline,
+    layout: Layout,
+    /// The most counts that one step changes, and at least 1.
     most_events: i64,
     /// For each loop, the counts at its start and then its node of the outline.
     starts: Store,
+    /// Room for one row of `starts`.
     start: Vec<i64>,
-    /// By that node.
+    /// The outline's distances back to each such node, as far as they have been asked for.
     distances: HashMap<usize, Vec<u32>>,
 }
 
 impl Loops {
-    pub fn new(outline: Outline, shape: Shape, most_events: usize) -> Loops {
-        let start = vec![0; shape.length - shape.counts + 1];
+    pub fn new(outline: Outline, layout: Layout, service: &Service) -> Loops {
+        let transitions = service.transitions.iter();
+        let events = transitions.map(|transition| transition.events.len());
         Loops {
             outline,
-            shape,
-            most_events: most_events.max(1) as i64,
+            layout,
+            most_events: events.fold(1, usize::max) as i64,
             starts: Store::default(),
-            start,
+            start: vec![0; service.types.len() + 1],
             distances: HashMap::new(),
         }
     }
 
+    /// About how many bytes it takes.
     pub fn size(&self) -> usize {
-        self.starts.size()
-            + 4 * self.distances.len() * self.distances.values().next().map_or(0, Vec::len)
+        let table_length = self.distances.values().next().map_or(0, Vec::len);
+        self.starts.size() + size_of::<u32>() * self.distances.len() * table_length
     }
 
-    /// The loops that can start in this configuration, each with what it demands there.
-    pub fn open(&mut self, row: &[i64], demands: Demands) -> Vec<(usize, Demands)> {
-        let node = self.outline.node(&row[..self.shape.counts], demands);
-        let opened = self.outline.loop_starts(node).map(|node| {
-            let id = self
-                .starts
-                .insert(&[&row[self.shape.counts..self.shape.length], &[node as i64]].concat());
-            (id, self.outline.demands(node))
-        });
-        opened.collect()
+    /// Adds to `ways` each way in which a loop can start in this configuration.
+    pub fn open(&mut self, row: &[i64], progress: Progress, ways: &mut Vec<Progress>) {
+        let here = self
+            .outline
+            .node(self.layout.part_of(row), progress.demands);
+        for node in self.outline.loop_starts(here) {
+            let start = [self.layout.counts_of(row), &[node as i64]].concat();
+            ways.push(Progress {
+                opened: Some(self.starts.insert(&start)),
+                demands: self.outline.graph.demands(node),
+                ..progress
+            });
+        }
     }
 
-    /// At least this many more steps are needed; `None` if there is no way. Inside a loop, 0 means that it is closed.
+    /// At least this many more steps are needed; `None` if there is no way. Inside a loop, 0 means
+    /// that it is closed.
     pub fn steps_from(&mut self, row: &[i64], progress: Progress) -> Option<usize> {
         let node = self
             .outline
-            .node(&row[..self.shape.counts], progress.demands);
+            .node(self.layout.part_of(row), progress.demands);
         let Some(opened) = progress.opened else {
-            return self
-                .outline
-                .before_loop
-                .get(node)
-                .filter(|&&steps| steps != FAR)
-                .map(|&steps| steps as usize);
+            return self.outline.steps_before_loop(node);
         };
         self.starts.read(opened, &mut self.start);
-        let (&first, counts) = self.start.split_last()?;
-        let events = &self.outline.events[self.outline.component[first as usize]?];
-        let (mut most, mut total) = (0, 0);
-        for (of, (&before, &now)) in counts.iter().zip(&row[self.shape.counts..]).enumerate() {
+        let (&start_node, start_counts) = self.start.split_last()?;
+        let start_node = start_node as usize;
+        let traffic = self.outline.traffic_around(start_node)?;
+        let counts = self.layout.counts_of(row);
+        let for_counts = self.steps_to_restore(start_counts, counts, progress.dipped, traffic)?;
+
+        let graph = &self.outline.graph;
+        let known = self.distances.entry(start_node);
+        let distances = known.or_insert_with(|| graph.distances_back_to(start_node));
+        let for_outline = *distances.get(graph.place(node, progress.seen))?;
+        (for_outline != FAR).then_some(for_counts.max(for_outline.into()) as usize)
+    }
+
+    /// At least this many steps bring `counts` back to those at the loop's start; `None` if the
+    /// loop has no steps that could.
+    fn steps_to_restore(
+        &self,
+        start_counts: &[i64],
+        counts: &[i64],
+        dipped: u64,
+        traffic: &IndexSlice<TypeId, [Traffic]>,
+    ) -> Option<i64> {
+        let mut largest = 0;
+        let mut total = 0;
+        for (of, (&before, &now)) in start_counts.iter().zip(counts).enumerate() {
             // A count may end higher than it began only if it never dipped.
-            let change = if now < before || progress.dipped >> of & 1 == 1 {
-                (before - now).abs()
+            let has_dipped = (dipped >> of) & 1 == 1;
+            if now == before || (now > before && !has_dipped) {
+                continue;
+            }
+            let traffic = traffic[TypeId::from_usize_unchecked(of)];
+            let can_return = if now > before {
+                traffic.has_answer
             } else {
-                0
+                traffic.has_request
             };
-            if change > 0 && !events[TypeId::from_usize_unchecked(of)][usize::from(now > before)] {
+            if !can_return {
                 return None;
             }
-            (most, total) = (most.max(change), total + change);
+            let change = (before - now).abs();
+            largest = largest.max(change);
+            total += change;
         }
-        let distances = self
-            .distances
-            .entry(first as usize)
-            .or_insert_with(|| self.outline.distances_back_to(first as usize));
-        let steps = *distances
-            .get(self.outline.place(node, progress.seen))
-            .filter(|&&steps| steps != FAR)?;
-        Some(
-            most.max((total + self.most_events - 1) / self.most_events)
-                .max(steps.into()) as usize,
-        )
+        // A step changes each count by at most 1, and at most `most_events` of them.
+        Some(largest.max((total + self.most_events - 1) / self.most_events))
     }
 }

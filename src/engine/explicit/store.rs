@@ -4,27 +4,18 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+/// The bit of a byte that says that the number goes on. The other seven are digits, lowest first.
+const MORE: u8 = 0x80;
+
 #[derive(Default)]
 pub struct Store {
     /// Each row as pairs of variable-length numbers: a run of zeros, and the value after it.
     bytes: Vec<u8>,
+    /// Where each row ends in `bytes`.
     ends: Vec<u32>,
+    /// The rows' numbers, by the hash of their bytes.
     index: HashTable<u32>,
     hasher: DefaultHashBuilder,
-}
-
-fn push_number(bytes: &mut Vec<u8>, mut number: u64) {
-    while number >= 0x80 {
-        bytes.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    bytes.push(number as u8);
-}
-
-fn packed<'a>(bytes: &'a [u8], ends: &[u32], id: u32) -> &'a [u8] {
-    &bytes[id
-        .checked_sub(1)
-        .map_or(0, |before| ends[before as usize] as usize)..ends[id as usize] as usize]
 }
 
 impl Store {
@@ -32,6 +23,7 @@ impl Store {
         self.ends.len()
     }
 
+    /// About how many bytes it takes.
     pub fn size(&self) -> usize {
         self.bytes.len() + 16 * self.ends.len()
     }
@@ -44,45 +36,71 @@ impl Store {
             index,
             hasher,
         } = self;
-        let (start, mut next) = (bytes.len(), 0);
-        for (place, &value) in row.iter().enumerate().filter(|entry| *entry.1 != 0) {
-            push_number(bytes, (place - next) as u64);
-            push_number(bytes, (value << 1 ^ value >> 63) as u64);
-            next = place + 1;
-        }
-        let (hash, rehash) = (hasher.hash_one(&bytes[start..]), |&id: &u32| {
-            hasher.hash_one(packed(bytes, ends, id))
-        });
-        let id = *index
-            .entry(
-                hash,
-                |&id| packed(bytes, ends, id) == &bytes[start..],
-                rehash,
-            )
-            .or_insert(ends.len() as u32)
-            .get() as usize;
+        // The row is packed where it will stay if it is new, which saves a copy.
+        let start = bytes.len();
+        push_row(bytes, row);
+        let packed = &bytes[start..];
+        let is_same = |&id: &u32| bytes_of(bytes, ends, id) == packed;
+        let rehash = |&id: &u32| hasher.hash_one(bytes_of(bytes, ends, id));
+        let entry = index.entry(hasher.hash_one(packed), is_same, rehash);
+        let id = *entry.or_insert(ends.len() as u32).get() as usize;
         if id == ends.len() {
-            ends.push(bytes.len() as u32)
+            ends.push(bytes.len() as u32);
         } else {
-            bytes.truncate(start)
+            bytes.truncate(start);
         }
         id
     }
 
     pub fn read(&self, id: usize, row: &mut [i64]) {
         row.fill(0);
-        let numbers =
-            packed(&self.bytes, &self.ends, id as u32).split_inclusive(|byte| byte & 0x80 == 0);
-        let mut numbers = numbers.map(|bytes| {
-            bytes
-                .iter()
-                .rev()
-                .fold(0, |number, byte| number << 7 | u64::from(byte & 0x7f))
-        });
+        let packed = bytes_of(&self.bytes, &self.ends, id as u32);
+        let numbers = packed.split_inclusive(|byte| byte & MORE == 0);
+        let mut numbers = numbers.map(read_number);
         let mut next = 0;
         while let (Some(zeros), Some(value)) = (numbers.next(), numbers.next()) {
-            row[next + zeros as usize] = (value >> 1) as i64 ^ -((value & 1) as i64);
-            next += zeros as usize + 1;
+            let place = next + zeros as usize;
+            row[place] = from_zigzag(value);
+            next = place + 1;
         }
     }
+}
+
+fn bytes_of<'a>(bytes: &'a [u8], ends: &[u32], id: u32) -> &'a [u8] {
+    let id = id as usize;
+    let start = if id == 0 { 0 } else { ends[id - 1] };
+    &bytes[start as usize..ends[id] as usize]
+}
+
+fn push_row(bytes: &mut Vec<u8>, row: &[i64]) {
+    let mut next = 0;
+    for (place, &value) in row.iter().enumerate() {
+        if value != 0 {
+            push_number(bytes, (place - next) as u64);
+            push_number(bytes, to_zigzag(value));
+            next = place + 1;
+        }
+    }
+}
+
+fn push_number(bytes: &mut Vec<u8>, mut number: u64) {
+    while number >= MORE.into() {
+        bytes.push(number as u8 | MORE);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+fn read_number(bytes: &[u8]) -> u64 {
+    let digits = bytes.iter().rev().map(|byte| u64::from(byte & !MORE));
+    digits.fold(0, |number, digit| (number << 7) | digit)
+}
+
+/// Moves the sign to the lowest bit, so that small negative values are short too.
+fn to_zigzag(value: i64) -> u64 {
+    ((value << 1) ^ (value >> 63)) as u64
+}
+
+fn from_zigzag(number: u64) -> i64 {
+    (number >> 1) as i64 ^ -((number & 1) as i64)
 }
