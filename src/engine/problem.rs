@@ -3,10 +3,9 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use super::counting::Lemma;
+use super::counting::lemma::Lemma;
 use crate::circuit::{self, Counters, Counts, System};
-use crate::model::{Model, Witness};
-use crate::model::{Query, TransitionId};
+use crate::model::{Model, Query, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::follow::{self, Origins};
 use crate::replay::{self, Rejection};
@@ -42,13 +41,21 @@ pub struct Found {
     pub method: &'static str,
 }
 
+/// A query that follows clients, as the user has it.
+struct Written {
+    model: Arc<Model>,
+    query: Query,
+    /// Leads back here from the model and the query that stand for these.
+    origins: Origins,
+}
+
 pub struct Problem {
     /// With `query`, what the methods work on. It follows no client.
     pub model: Arc<Model>,
     pub query: UnfoldedQuery,
     pub settings: Settings,
     /// What those two stand for, if the written query does follow clients.
-    written: Option<(Arc<Model>, Query, Origins)>,
+    written: Option<Written>,
     /// A trace from a checkpoint.
     pub saved_trace: OnceLock<Trace>,
     /// No counterexample has fewer steps than this.
@@ -62,18 +69,20 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(
-        model: Arc<Model>,
-        query: UnfoldedQuery,
+        mut model: Arc<Model>,
+        mut query: UnfoldedQuery,
         settings: Settings,
     ) -> Result<Problem, InputError> {
-        let (model, query, written) = match follow::reduce_query(&model, &query)? {
-            Some((larger, ordinary, origins)) => (
-                Arc::new(larger),
-                ordinary,
-                Some((model, query.written, origins)),
-            ),
-            None => (model, query, None),
-        };
+        let mut written = None;
+        if let Some((larger, ordinary, origins)) = follow::reduce_query(&model, &query)? {
+            written = Some(Written {
+                model,
+                query: query.written,
+                origins,
+            });
+            model = Arc::new(larger);
+            query = ordinary;
+        }
         Ok(Problem {
             model,
             query,
@@ -90,45 +99,38 @@ impl Problem {
 
     /// The query as the user has it, which may follow clients.
     pub fn written_query(&self) -> &Query {
-        self.as_written().1
+        match &self.written {
+            Some(written) => &written.query,
+            None => &self.query.written,
+        }
     }
 
-    pub fn as_written(&self) -> (&Model, &Query) {
-        self.written
-            .as_ref()
-            .map_or((&self.model, &self.query.written), |(model, query, _)| {
-                (model, query)
-            })
+    fn written_model(&self) -> &Model {
+        match &self.written {
+            Some(written) => &written.model,
+            None => &self.model,
+        }
     }
 
     /// The written transition that the one at `index` comes from.
     pub fn written_transition(&self, index: TransitionId) -> TransitionId {
-        self.written
-            .as_ref()
-            .map_or(index, |written| written.2.transition(index))
+        match &self.written {
+            Some(written) => written.origins.transition(index),
+            None => index,
+        }
     }
 
     pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
-        circuit::encode(
-            &self.model,
-            &self.query,
-            counts,
-            self.settings.counters,
-            turn,
-        )
+        let counters = self.settings.counters;
+        circuit::encode(&self.model, &self.query, counts, counters, turn)
     }
 
     /// The system for a search, in which a counterexample may be finite even if it must go on.
     pub fn encode_for_search(&self, turn: &Turn) -> Work<System> {
         let mut query = self.query.clone();
         query.written.must_go_on = false;
-        circuit::encode(
-            &self.model,
-            &query,
-            Counts::Exact,
-            self.settings.counters,
-            turn,
-        )
+        let counters = self.settings.counters;
+        circuit::encode(&self.model, &query, Counts::Exact, counters, turn)
     }
 
     /// Notes a proof that every finite run can go on.
@@ -145,7 +147,7 @@ impl Problem {
     pub fn follows_a_stack(&self) -> bool {
         self.written
             .as_ref()
-            .is_some_and(|(.., origins)| origins.has_stack)
+            .is_some_and(|written| written.origins.has_stack)
     }
 
     pub fn solver(&self, workload: Workload, turn: &Arc<Turn>) -> Box<dyn Backend> {
@@ -186,43 +188,22 @@ impl Problem {
 
     /// Whether a counterexample of `depth` steps is still of use.
     pub fn wants(&self, depth: usize) -> bool {
+        self.is_within_limit(depth) && is_shorter(depth, self.found().as_ref())
+    }
+
+    fn is_within_limit(&self, depth: usize) -> bool {
         self.settings.depth.is_none_or(|limit| depth <= limit)
-            && self
-                .found()
-                .as_ref()
-                .is_none_or(|found| depth < found.trace.depth())
     }
 
     /// Replays `witness`, and keeps it if it is the shortest counterexample so far.
     pub fn offer(&self, witness: Witness, method: &'static str) -> Result<(), Rejection> {
-        let witness = if let Some((.., origins)) = &self.written {
-            origins.witness(witness)
-        } else {
-            witness
+        let witness = match &self.written {
+            Some(written) => written.origins.witness(witness),
+            None => witness,
         };
-        let (model, query) = self.as_written();
-        let trace =
-            if query.must_go_on && witness.loop_start.is_none() && !self.needs_continuation() {
-                replay::replay(
-                    model,
-                    &Query {
-                        must_go_on: false,
-                        ..query.clone()
-                    },
-                    &witness,
-                )?
-            } else {
-                replay::replay(model, query, &witness)?
-            };
+        let trace = self.replay(&witness)?;
         let mut shortest = self.found();
-        if self
-            .settings
-            .depth
-            .is_none_or(|limit| trace.depth() <= limit)
-            && shortest
-                .as_ref()
-                .is_none_or(|old| trace.depth() < old.trace.depth())
-        {
+        if self.is_within_limit(trace.depth()) && is_shorter(trace.depth(), shortest.as_ref()) {
             *shortest = Some(Found {
                 trace,
                 witness,
@@ -230,6 +211,21 @@ impl Problem {
             });
         }
         Ok(())
+    }
+
+    /// Replays a run of the written model.
+    fn replay(&self, witness: &Witness) -> Result<Trace, Rejection> {
+        let model = self.written_model();
+        let query = self.written_query();
+        // Where no run ends, a finite one need not show how it goes on.
+        if query.must_go_on && witness.loop_start.is_none() && !self.needs_continuation() {
+            let finite = Query {
+                must_go_on: false,
+                ..query.clone()
+            };
+            return replay::replay(model, &finite, witness);
+        }
+        replay::replay(model, query, witness)
     }
 
     /// Like `offer`, for a method that is sure.
@@ -240,4 +236,8 @@ impl Problem {
             ))
         })
     }
+}
+
+fn is_shorter(depth: usize, found: Option<&Found>) -> bool {
+    found.is_none_or(|found| depth < found.trace.depth())
 }

@@ -1,16 +1,17 @@
-//! What the provers share: they work on an abstraction, which is refined until its counterexamples are real.
+//! What the provers share: they work on an abstraction, which is refined until its counterexamples
+//! are real.
 
 use std::sync::Arc;
 
-use index_vec::{IndexSlice, IndexVec};
-use itertools::Itertools;
+use index_vec::IndexVec;
 
 use super::certificate::Certificate;
 use super::counting::Refuter;
-use super::{Outcome, Problem};
+use super::counting::lemma::impose_all;
+use super::method::Outcome;
+use super::problem::Problem;
 use crate::circuit::{Counts, LatchNames, Run, Safety, System};
-use crate::model::{Event, TypeId, Value, Witness};
-use crate::reduce::UnfoldedQuery;
+use crate::model::{Event, Service, TypeId, Value, Witness};
 use crate::turn::{Turn, Work};
 
 /// Refinement stops here.
@@ -29,17 +30,14 @@ pub struct Prover<'a> {
     name: &'static str,
     /// Per type, the count that stands for "many".
     bounds: IndexVec<TypeId, u64>,
+    /// It is made when a run first has to be ruled out.
     refuter: Option<Refuter<'a>>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(problem: &'a Problem, turn: &'a Arc<Turn>, name: &'static str) -> Prover<'a> {
-        let bounds = problem
-            .query
-            .thresholds
-            .iter()
-            .map(|&threshold| threshold.max(1))
-            .collect();
+        let thresholds = problem.query.thresholds.iter();
+        let bounds = thresholds.map(|&threshold| threshold.max(1)).collect();
         Prover {
             problem,
             turn,
@@ -54,7 +52,7 @@ impl<'a> Prover<'a> {
         let mut without_loop = true;
         self.refine(|system| {
             // Fairness is left out at first, as most invariants do not need it.
-            if let Some(safety) = Safety::finite(system).filter(|_| without_loop) {
+            if without_loop && let Some(safety) = Safety::finite(system) {
                 let finding = prove(&safety)?;
                 without_loop = matches!(finding, Finding::Safe(_)) || !system.goal.needs_loop;
                 if without_loop {
@@ -62,18 +60,16 @@ impl<'a> Prover<'a> {
                 }
             }
             let safety = Safety::looping(system);
-            let finding = match prove(&safety)? {
-                Finding::Unsafe(run) => Finding::Unsafe(Run {
-                    loop_start: safety.loop_start(&run),
-                    ..run
-                }),
-                safe => safe,
-            };
+            let mut finding = prove(&safety)?;
+            if let Finding::Unsafe(run) = &mut finding {
+                run.loop_start = safety.loop_start(run);
+            }
             Ok(Some((safety, finding)))
         })
     }
 
-    /// Gives `attempt` ever finer abstractions, until it proves one, finds a real run, or gives up with `None`.
+    /// Gives `attempt` ever finer abstractions, until it proves one, finds a real run, or gives up
+    /// with `None`.
     pub fn refine(
         mut self,
         mut attempt: impl FnMut(&System) -> Work<Option<(Safety, Finding)>>,
@@ -81,24 +77,20 @@ impl<'a> Prover<'a> {
         let problem = self.problem;
         while problem.found().is_none() {
             let mut system = problem.encode(Counts::Abstract(&self.bounds), self.turn)?;
-            let mut lemmas = problem.lemmas().clone();
-            lemmas.retain(|lemma| lemma.impose(&mut system));
+            let lemmas = problem.lemmas().clone();
+            let mut argument = impose_all(lemmas, &mut system);
             let witness = match attempt(&system)? {
                 None => break,
                 Some((_, Finding::Unsafe(run))) => system.witness(&run),
                 Some((safety, Finding::Safe(certificate))) => {
                     certificate.check(&safety, problem, self.turn)?;
                     let names = LatchNames::new(&problem.model, &problem.query, &system, &safety);
-                    let counted = lemmas.into_iter().flat_map(|lemma| lemma.reasons).unique();
-                    return Ok(Outcome::Proof(
-                        counted
-                            .chain(certificate.describe(|lit| names.of(lit)))
-                            .collect(),
-                    ));
+                    argument.extend(certificate.describe(|lit| names.of(lit)));
+                    return Ok(Outcome::Proof(argument));
                 }
             };
-            // If no count is at fault, a counterexample exists, and the search finds one that replays.
-            if problem.offer(witness.clone(), self.name).is_ok() || !self.rule_out(&witness)? {
+            let is_real = problem.offer(witness.clone(), self.name).is_ok();
+            if is_real || !self.rule_out(&witness)? {
                 break;
             }
         }
@@ -107,33 +99,51 @@ impl<'a> Prover<'a> {
 
     /// Makes the abstraction lose a run that is not real, if it can.
     fn rule_out(&mut self, witness: &Witness) -> Work<bool> {
-        let Problem { model, query, .. } = self.problem;
-        let at_fault = types_at_fault(query, witness, &self.bounds);
-        if at_fault.is_empty()
-            || at_fault
-                .iter()
-                .any(|fault| fault.bound > HIGHEST_BOUND.max(2 * query.thresholds[fault.of]))
-        {
+        let query = &self.problem.query;
+        let faults = self.faults(witness);
+        let is_too_high =
+            |fault: &Fault| fault.bound > HIGHEST_BOUND.max(2 * query.thresholds[fault.of]);
+        // If no count is at fault, a counterexample exists, and the search finds one that replays.
+        if faults.is_empty() || faults.iter().any(is_too_high) {
             return Ok(false);
         }
-        self.refuter = self.refuter.take().or_else(|| Refuter::new(model, query));
-        if let Some(refuter) = &mut self.refuter {
-            for at in at_fault
-                .iter()
-                .filter_map(|fault| fault.first_stray)
-                .min()
-                .into_iter()
-                .chain([witness.fired.len()])
-                .dedup()
-            {
-                let lemma = refuter.refute_state(witness, at, &self.bounds, self.turn)?;
-                self.problem.lemmas().extend(lemma);
-            }
+        let last = witness.fired.len();
+        let first_stray = faults.iter().filter_map(|fault| fault.first_stray).min();
+        if self.refuter.is_none() {
+            self.refuter = Refuter::new(&self.problem.model, query);
         }
-        at_fault
-            .into_iter()
-            .for_each(|fault| self.bounds[fault.of] = fault.bound);
+        if let Some(stray) = first_stray
+            && stray != last
+        {
+            self.learn_against(witness, stray)?;
+        }
+        self.learn_against(witness, last)?;
+        for fault in faults {
+            self.bounds[fault.of] = fault.bound;
+        }
         Ok(true)
+    }
+
+    /// Adds a lemma against state `at` of an abstract run, if counting finds one.
+    fn learn_against(&mut self, witness: &Witness, at: usize) -> Work<()> {
+        if let Some(refuter) = &mut self.refuter
+            && let Some(lemma) = refuter.refute_state(witness, at, &self.bounds, self.turn)?
+        {
+            self.problem.lemmas().push(lemma);
+        }
+        Ok(())
+    }
+
+    fn faults(&self, witness: &Witness) -> Vec<Fault> {
+        let query = &self.problem.query;
+        // In the paper's semantics the real counts stop too, so nothing is abstract.
+        if query.slots.is_some() {
+            return Vec::new();
+        }
+        self.bounds
+            .iter_enumerated()
+            .filter_map(|(of, &bound)| Fault::find(&query.service, witness, of, bound))
+            .collect()
     }
 }
 
@@ -146,45 +156,49 @@ struct Fault {
     first_stray: Option<usize>,
 }
 
-fn types_at_fault(
-    query: &UnfoldedQuery,
-    witness: &Witness,
-    bounds: &IndexSlice<TypeId, [u64]>,
-) -> Vec<Fault> {
-    let faulty = bounds
-        .iter_enumerated()
-        .filter(|_| query.slots.is_none())
-        .filter_map(|(of, &bound)| {
-            let mut counts: Vec<Value> = vec![0];
-            for fired in &witness.fired {
-                let event = fired.and_then(|index| {
-                    query.service.transitions[index]
-                        .events
-                        .iter()
-                        .find(|event| event.1 == of)
-                });
-                counts.push(
-                    counts[counts.len() - 1]
-                        + event.map_or(0, |event| if event.0 == Event::Request { 1 } else { -1 }),
-                );
+impl Fault {
+    /// `None` if the count of this type, where `bound` stands for "many", is not at fault.
+    fn find(service: &Service, witness: &Witness, of: TypeId, bound: u64) -> Option<Fault> {
+        let many = Value::from(bound);
+        let counts = real_counts(service, witness, of);
+        let mut states = counts.iter().zip(&witness.abstract_counts);
+        let first_stray = states.position(|(&count, seen)| count.min(many) != seen[of]);
+        let breaks_loop = witness
+            .loop_start
+            .is_some_and(|start| !can_repeat(&counts[start..], many));
+        if first_stray.is_none() && !breaks_loop {
+            return None;
+        }
+        let highest = counts.iter().max().map_or(0, |&count| count as u64);
+        Some(Fault {
+            of,
+            bound: (highest + 1).max(bound + bound.div_ceil(2)),
+            first_stray,
+        })
+    }
+}
+
+/// The count of a type in each state, as the transitions that fire make it.
+fn real_counts(service: &Service, witness: &Witness, of: TypeId) -> Vec<Value> {
+    let mut count = 0;
+    let mut counts = vec![count];
+    for &fired in &witness.fired {
+        if let Some(index) = fired {
+            let mut events = service.transitions[index].events.iter();
+            match events.find(|&&(_, client)| client == of) {
+                Some((Event::Request, _)) => count += 1,
+                Some((Event::Answer, _)) => count -= 1,
+                None => {}
             }
-            let first_stray = counts
-                .iter()
-                .zip(&witness.abstract_counts)
-                .position(|(&count, seen)| count.min(bound.into()) != seen[of]);
-            let gain = witness
-                .loop_start
-                .map_or(0, |start| counts[counts.len() - 1] - counts[start]);
-            let dips = witness
-                .loop_start
-                .is_some_and(|start| counts[start..].iter().any(|&count| count < bound.into()));
-            let highest = counts.iter().max().map_or(0, |&count| count as u64);
-            let bound = (highest + 1).max(bound + bound.div_ceil(2));
-            (first_stray.is_some() || gain < 0 || (gain > 0 && dips)).then_some(Fault {
-                of,
-                bound,
-                first_stray,
-            })
-        });
-    faulty.collect()
+        }
+        counts.push(count);
+    }
+    counts
+}
+
+/// Whether a loop with these counts looks the same in every round: it ends where it began, or it
+/// gains and is never below `many`.
+fn can_repeat(counts: &[Value], many: Value) -> bool {
+    let gain = counts[counts.len() - 1] - counts[0];
+    gain == 0 || (gain > 0 && counts.iter().all(|&count| count >= many))
 }

@@ -4,12 +4,14 @@
 
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use itertools::Itertools;
 
-use super::bmc::{EndlessSearch, Fate};
-use super::{Method, Outcome, Problem, Search};
-use crate::circuit::{Lit, System};
-use crate::model::{Model, Rule, Sort, TransitionId, Value, Witness, symbol_value};
+use super::bmc::{EndlessSearch, Fate, Search};
+use super::method::{Method, Outcome};
+use super::problem::Problem;
+use crate::circuit::{Lit, System, Unrolling};
+use crate::model::{Model, Rule, Sort, Value, Witness, symbol_value};
 use crate::solver::Workload;
 use crate::trace::{self, Trace};
 use crate::turn::{Turn, Work};
@@ -17,6 +19,7 @@ use crate::turn::{Turn, Work};
 /// Offers the problem's saved trace, if that is still a counterexample.
 pub struct Recall;
 
+/// What a saved trace is now.
 pub enum Recalled {
     Counterexample(Witness),
     /// The trace cannot get to this step.
@@ -36,10 +39,8 @@ impl Method for Recall {
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
-        if let Some(trace) = problem
-            .saved_trace
-            .get()
-            .filter(|trace| problem.wants(trace.depth()))
+        if let Some(trace) = problem.saved_trace.get()
+            && problem.wants(trace.depth())
             && let Recalled::Counterexample(witness) = Recall::follow(problem, trace, turn)?
         {
             problem.report(witness, self.name())?;
@@ -51,145 +52,167 @@ impl Method for Recall {
 impl Recall {
     pub const NAME: &str = "checkpoint";
 
-    /// Names that the model no longer has are passed over, and its new variables may do what they like.
+    /// Names that the model no longer has are passed over, and its new variables may do what they
+    /// like.
     pub fn follow(problem: &Problem, trace: &Trace, turn: &Arc<Turn>) -> Work<Recalled> {
         let system = problem.encode_for_search(turn)?;
-        let mut search = Search::new(
-            &system,
-            problem.settings.counters,
-            problem.solver(Workload::Unrolling, turn),
-        );
-        let mut steps = Vec::new();
+        let solver = problem.solver(Workload::Unrolling, turn);
+        let mut search = Search::new(&system, problem.settings.counters, solver);
+        // For each state, the literal that makes it agree with the trace.
+        let mut followed = Vec::new();
         for at in 0..trace.states.len() {
             turn.poll()?;
             search.extend();
-            let followed = search.frames.cnf.aig.leaf();
-            for (frame, alternatives) in pins(problem, &system, trace, at) {
-                let clause = alternatives
-                    .into_iter()
-                    .map(|lit| search.frames.at(frame, lit))
-                    .chain([!followed])
-                    .collect_vec();
-                search.frames.cnf.clause(&clause);
-            }
-            steps.push(followed);
+            let frames = &mut search.frames;
+            followed.push(add_pins(frames, pins(problem, &system, trace, at)));
             // Only a constraint on later frames could hide where the trace stops.
-            if (system.may_have_dead_ends || at + 1 == trace.states.len())
-                && !search.frames.cnf.solve(&steps)?
-            {
-                let mut possible = if system.may_have_dead_ends { at } else { 0 };
-                while possible < at && search.frames.cnf.solve(&steps[..=possible])? {
-                    possible += 1;
-                }
-                return Ok(Recalled::Stops(possible));
+            if system.may_have_dead_ends && !frames.cnf.solve(&followed)? {
+                return Ok(Recalled::Stops(at));
             }
         }
-        steps
-            .into_iter()
-            .for_each(|followed| search.frames.cnf.require(followed));
-        if problem.query.must_go_on {
-            return Ok(
-                match EndlessSearch::new(problem, search).fate_at(trace.depth(), HORIZON)? {
-                    Fate::GoesOn(run) => Recalled::Counterexample(system.witness(&run)),
-                    Fate::Ends => Recalled::Harmless,
-                    Fate::Open => Recalled::MayEnd,
-                },
-            );
+        if !system.may_have_dead_ends
+            && let Some(at) = first_impossible(&mut search.frames, &followed)?
+        {
+            return Ok(Recalled::Stops(at));
         }
-        Ok(if search.solve()? {
-            Recalled::Counterexample(system.witness(&search.run()))
-        } else {
-            Recalled::Harmless
-        })
+        for lit in followed {
+            search.frames.cnf.require(lit);
+        }
+        if problem.query.must_go_on {
+            let fate = EndlessSearch::new(problem, search).fate_at(trace.depth(), HORIZON)?;
+            return Ok(match fate {
+                Fate::GoesOn(run) => Recalled::Counterexample(system.witness(&run)),
+                Fate::Ends => Recalled::Harmless,
+                Fate::Open => Recalled::MayEnd,
+            });
+        }
+        if !search.solve()? {
+            return Ok(Recalled::Harmless);
+        }
+        Ok(Recalled::Counterexample(system.witness(&search.run())))
     }
 }
 
-/// Clauses over frames that give state `at`, and the step to it, the values of the trace.
-fn pins(problem: &Problem, system: &System, trace: &Trace, at: usize) -> Vec<(usize, Vec<Lit>)> {
-    let (model, state, service) = (
-        &problem.model,
-        &trace.states[at],
-        &problem.as_written().1.service,
-    );
-    let mut pins = Vec::new();
-    pins.extend(state.state.iter().map(|name| {
-        (
-            at,
-            service
-                .states
-                .iter()
-                .positions(|own| own == name)
-                .map(|id| system.control.bits[id])
-                .collect(),
-        )
-    }));
-    let values = trace
-        .vars
-        .iter()
-        .zip(&state.vars)
-        .chain(trace.inputs.iter().zip(&state.inputs));
-    let values: hashbrown::HashMap<&String, &trace::Value> = values.collect();
-    for (var, register) in model
-        .vars
-        .iter()
-        .zip(&system.vars)
-        .filter(|(var, _)| var.rule != Rule::Choice)
-    {
-        let frame = at.checked_sub(usize::from(var.is_input()));
-        if let (Some(register), Some(shown), Some(frame)) = (register, values.get(&var.name), frame)
-        {
-            match value(model, shown, var.domain.sort()).filter(|&value| var.domain.contains(value))
-            {
-                Some(value) => pins.extend(register.spelling(value).map(|bit| (frame, vec![bit]))),
-                None => pins.push((frame, Vec::new())),
-            }
+/// The first state that cannot be `followed` along with those before it, if there is one.
+fn first_impossible(frames: &mut Unrolling<'_>, followed: &[Lit]) -> Work<Option<usize>> {
+    if followed.is_empty() || frames.cnf.solve(followed)? {
+        return Ok(None);
+    }
+    let last = followed.len() - 1;
+    for at in 0..last {
+        if !frames.cnf.solve(&followed[..=at])? {
+            return Ok(Some(at));
         }
     }
-    match (state.event.as_deref(), at.checked_sub(1)) {
-        (Some("stutter"), Some(before)) => {
-            pins.extend(system.fires.iter().map(|&fires| (before, vec![!fires])))
+    Ok(Some(last))
+}
+
+/// In this frame, one of the alternatives holds.
+struct Pin {
+    frame: usize,
+    alternatives: Vec<Lit>,
+}
+
+impl Pin {
+    fn new(frame: usize, alternatives: impl IntoIterator<Item = Lit>) -> Pin {
+        Pin {
+            frame,
+            alternatives: alternatives.into_iter().collect(),
         }
-        (Some(events), Some(before)) => {
-            let same = |index: &TransitionId| {
-                service
-                    .events_of(&service.transitions[problem.written_transition(*index)])
-                    .split(", ")
-                    .sorted()
-                    .eq(events.split(", ").sorted())
-            };
-            pins.push((
-                before,
-                system
-                    .fires
-                    .indices()
-                    .filter(same)
-                    .map(|index| system.fires[index])
-                    .collect(),
-            ));
+    }
+}
+
+/// Returns a new literal that implies all of `pins`.
+fn add_pins(frames: &mut Unrolling<'_>, pins: Vec<Pin>) -> Lit {
+    let pinned = frames.cnf.aig.leaf();
+    for pin in pins {
+        let mut clause = Vec::new();
+        for lit in pin.alternatives {
+            clause.push(frames.at(pin.frame, lit));
         }
-        _ => {}
+        clause.push(!pinned);
+        frames.cnf.clause(&clause);
+    }
+    pinned
+}
+
+/// What gives state `at`, and the step to it, the values of the trace.
+fn pins(problem: &Problem, system: &System, trace: &Trace, at: usize) -> Vec<Pin> {
+    let state = &trace.states[at];
+    let mut pins = Vec::new();
+    if let Some(name) = &state.state {
+        let names = &problem.written_query().service.states;
+        let same = names.iter().positions(|own| own == name);
+        pins.push(Pin::new(at, same.map(|id| system.control.bits[id])));
+    }
+    pins.extend(var_pins(&problem.model, system, trace, at));
+    if let Some(events) = &state.event
+        && at > 0
+    {
+        pins.extend(event_pins(problem, system, events, at - 1));
     }
     pins
 }
 
+fn var_pins(model: &Model, system: &System, trace: &Trace, at: usize) -> Vec<Pin> {
+    let state = &trace.states[at];
+    let vars = trace.vars.iter().zip(&state.vars);
+    let inputs = trace.inputs.iter().zip(&state.inputs);
+    let values: HashMap<&String, &trace::Value> = vars.chain(inputs).collect();
+    let mut pins = Vec::new();
+    for (var, register) in model.vars.iter().zip(&system.vars) {
+        // A trace shows an input with the state that it leads to.
+        if var.rule != Rule::Choice
+            && let Some(frame) = at.checked_sub(usize::from(var.is_input()))
+            && let Some(register) = register
+            && let Some(shown) = values.get(&var.name)
+        {
+            match value(model, shown, var.domain.sort()) {
+                Some(value) if var.domain.contains(value) => {
+                    pins.extend(register.spelling(value).map(|bit| Pin::new(frame, [bit])));
+                }
+                // The variable can no longer have this value, so nothing meets the pin.
+                _ => pins.push(Pin::new(frame, [])),
+            }
+        }
+    }
+    pins
+}
+
+/// What makes the step from `frame` have these events, in any order.
+fn event_pins(problem: &Problem, system: &System, events: &str, frame: usize) -> Vec<Pin> {
+    if events == "stutter" {
+        let is_idle = |&fires: &Lit| Pin::new(frame, [!fires]);
+        return system.fires.iter().map(is_idle).collect();
+    }
+    let service = &problem.written_query().service;
+    let mut alternatives = Vec::new();
+    for (index, &fires) in system.fires.iter_enumerated() {
+        let own = service.events_of(&service.transitions[problem.written_transition(index)]);
+        if own.split(", ").sorted().eq(events.split(", ").sorted()) {
+            alternatives.push(fires);
+        }
+    }
+    vec![Pin::new(frame, alternatives)]
+}
+
+/// The value that a trace shows, if it is one of this sort.
 fn value(model: &Model, shown: &trace::Value, sort: Sort) -> Option<Value> {
     match (shown, sort) {
         (trace::Value::Bool(truth), Sort::Bool) => Some((*truth).into()),
         (trace::Value::Int(number), Sort::Int(..) | Sort::Symbol { .. }) => Some((*number).into()),
-        (trace::Value::Text(name), Sort::Symbol { .. }) => model
-            .symbols
-            .iter()
-            .position(|symbol| symbol == name)
-            .map(symbol_value),
+        (trace::Value::Text(name), Sort::Symbol { .. }) => {
+            let index = model.symbols.iter().position(|symbol| symbol == name)?;
+            Some(symbol_value(index))
+        }
         (trace::Value::Text(word), Sort::Word { width, .. }) => {
             let (head, digits) = word.split_once('_')?;
-            let bits =
-                u128::from_str_radix(digits, if head.contains('h') { 16 } else { 10 }).ok()?;
-            Some(if head.starts_with('-') {
-                bits.wrapping_neg() & u128::MAX >> (128 - width)
-            } else {
-                bits
-            } as Value)
+            let radix = if head.contains('h') { 16 } else { 10 };
+            let mut bits = u128::from_str_radix(digits, radix).ok()?;
+            if head.starts_with('-') {
+                bits = bits.wrapping_neg() & (u128::MAX >> (128 - width));
+            }
+            Some(bits as Value)
         }
         _ => None,
     }

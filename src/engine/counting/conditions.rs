@@ -1,25 +1,34 @@
-//! Reads conditions as linear rows. What is not linear is left out, so the rows follow from the condition.
+//! Reads conditions as linear rows. What is not linear is left out, so the rows follow from the
+//! condition.
 
 use itertools::Itertools;
 
-use super::net::{Place, Row, range_of};
-use crate::model::{Arith, Compare, ExprId, Model, Op, Sort, Temporal, Traits};
+use super::row::{Place, Row, range_of};
+use crate::model::{Arith, Compare, ExprId, Model, Node, Op, Sort, Temporal, Traits};
 use crate::reduce::UnfoldedQuery;
 
 /// Alternatives, each a conjunction of rows.
 pub type Cases = Vec<Vec<Row>>;
 
+/// A formula, and the truth that it is to have.
+type Signed = (ExprId, bool);
+
 const MOST_CASES: usize = 16;
 /// Subexpressions looked at for one condition. This also bounds the recursion.
 const MOST_VISITS: usize = 2_000;
 
-fn anything() -> Cases {
+/// One case, which asks for nothing.
+pub fn anything() -> Cases {
     vec![Vec::new()]
+}
+
+fn allows_anything(cases: &Cases) -> bool {
+    cases.iter().any(Vec::is_empty)
 }
 
 pub struct Conditions<'a> {
     pub model: &'a Model,
-    pub query: &'a UnfoldedQuery,
+    query: &'a UnfoldedQuery,
     visits: usize,
 }
 
@@ -39,136 +48,149 @@ impl<'a> Conditions<'a> {
 
     /// The row `id >= 0`, if `id` is a linear function of places.
     pub fn linear(&mut self, id: ExprId) -> Option<Row> {
-        let node = &self.model.exprs[id];
-        let factors = match node.op {
-            _ if !self.may_visit() || !matches!(node.sort, Sort::Int(..) | Sort::Bool) => {
-                return None;
+        let exprs = &self.model.exprs;
+        let node = &exprs[id];
+        if !self.may_visit() || !matches!(node.sort, Sort::Int(..) | Sort::Bool) {
+            return None;
+        }
+        match node.op {
+            Op::Const(value) => Some(Row {
+                terms: Vec::new(),
+                least: -value,
+            }),
+            Op::At(state) => Some(Row::at_least(Place::State(state), 0)),
+            Op::Count(of) => Some(Row::at_least(Place::Count(of), 0)),
+            Op::Var(var) if range_of(self.model, var).is_some() => {
+                Some(Row::at_least(Place::Var(var), 0))
             }
-            Op::Const(value) => {
-                return Some(Row {
-                    terms: Vec::new(),
-                    least: -value,
-                });
-            }
-            Op::At(state) => return Some(Row::at_least(Place::State(state), 0)),
-            Op::Count(of) => return Some(Row::at_least(Place::Count(of), 0)),
-            Op::Var(var) => {
-                return range_of(self.model, var).map(|_| Row::at_least(Place::Var(var), 0));
-            }
-            Op::Define(_) | Op::Arith(Arith::Add) => [1, 1],
-            Op::Negate => [-1, 0],
-            Op::Arith(Arith::Sub) => [1, -1],
+            Op::Define(_) | Op::Arith(Arith::Add) => self.combination(&node.args, &[1, 1]),
+            Op::Negate => self.combination(&node.args, &[-1]),
+            Op::Arith(Arith::Sub) => self.combination(&node.args, &[1, -1]),
             Op::Arith(Arith::Mul) => {
-                match [0, 1].map(|side| self.model.exprs[node.args[side]].constant()) {
-                    [Some(factor), _] => [0, factor],
-                    [_, factor] => [factor?, 0],
-                }
+                let factors = match exprs[node.args[0]].constant() {
+                    Some(left) => [0, left],
+                    None => [exprs[node.args[1]].constant()?, 0],
+                };
+                self.combination(&node.args, &factors)
             }
-            _ => return None,
-        };
-        self.combination(&node.args, factors)
+            _ => None,
+        }
     }
 
-    fn combination(&mut self, args: &[ExprId], factors: [i128; 2]) -> Option<Row> {
-        let rows: Vec<Row> = args
-            .iter()
-            .map(|&arg| self.linear(arg))
-            .collect::<Option<_>>()?;
-        Row::sum(factors.into_iter().zip(&rows))
+    /// The row which says that the sum of `args`, each times its factor, is at least 0.
+    fn combination(&mut self, args: &[ExprId], factors: &[i128]) -> Option<Row> {
+        let mut rows = Vec::new();
+        for &arg in args {
+            rows.push(self.linear(arg)?);
+        }
+        Row::sum(factors.iter().copied().zip(&rows))
     }
 
     /// What follows for the present state if each of `parts` has its given truth.
-    pub fn all(&mut self, parts: impl Iterator<Item = (ExprId, bool)>) -> Cases {
-        parts.fold(anything(), |so_far, (id, truth)| {
-            match self.cases(id, truth) {
-                more if so_far.len() * more.len() > MOST_CASES => so_far,
-                more => so_far
-                    .iter()
-                    .cartesian_product(&more)
+    pub fn all(&mut self, parts: impl Iterator<Item = Signed>) -> Cases {
+        let mut cases = anything();
+        for (id, truth) in parts {
+            let more = self.cases(id, truth);
+            // A part that would make too many cases is left out, which only says less.
+            if cases.len() * more.len() <= MOST_CASES {
+                let pairs = cases.iter().cartesian_product(&more);
+                cases = pairs
                     .map(|(one, other)| [&one[..], other].concat())
-                    .collect(),
+                    .collect();
             }
-        })
+        }
+        cases
     }
 
+    /// What follows for the present state if one of `parts` has its given truth.
+    fn any(&mut self, parts: impl Iterator<Item = Signed>) -> Cases {
+        let mut cases = Vec::new();
+        for (id, truth) in parts {
+            cases.extend(self.cases(id, truth));
+        }
+        if cases.len() > MOST_CASES || allows_anything(&cases) {
+            anything()
+        } else {
+            cases
+        }
+    }
+
+    /// What follows for the present state if `id` has this truth.
     fn cases(&mut self, id: ExprId, truth: bool) -> Cases {
         let node = &self.model.exprs[id];
-        let signed = |place: usize| {
-            (
-                node.args[place],
-                truth != (node.op == Op::Implies && place == 0),
-            )
-        };
+        if !self.may_visit() || node.sort != Sort::Bool {
+            return anything();
+        }
         match (node.op, truth) {
-            _ if !self.may_visit() || node.sort != Sort::Bool => anything(),
-            (Op::Const(value), _) => vec![Vec::new(); usize::from((value != 0) == truth)],
+            (Op::Const(value), _) if (value != 0) == truth => anything(),
+            (Op::Const(_), _) => Vec::new(),
             (Op::Not, _) => self.cases(node.args[0], !truth),
             (Op::Define(_), _)
             | (Op::Temporal(Temporal::Globally), true)
             | (Op::Temporal(Temporal::Finally), false) => self.cases(node.args[0], truth),
-            (Op::Quantified(..), _) => self
-                .query
-                .unfolded
-                .get(&id)
-                .map_or_else(anything, |&unfolded| self.cases(unfolded, truth)),
-            (Op::And, true) | (Op::Or | Op::Implies, false) => {
-                self.all((0..node.args.len()).map(signed))
-            }
-            (Op::And | Op::Or | Op::Implies, _) => {
-                let cases = (0..node.args.len())
-                    .map(signed)
-                    .flat_map(|(part, truth)| self.cases(part, truth))
-                    .collect_vec();
-                if cases.len() > MOST_CASES || cases.iter().any(Vec::is_empty) {
-                    anything()
-                } else {
-                    cases
-                }
-            }
-            (Op::Compare(op), _) => self
-                .combination(&node.args, [1, -1])
-                .map_or_else(anything, |difference| compared(op, truth, difference)),
-            (Op::At(_) | Op::Var(_), _) => self
-                .linear(id)
-                .map_or_else(anything, |value| compared(Compare::Gt, truth, value)),
+            (Op::Quantified(..), _) => match self.query.unfolded.get(&id) {
+                Some(&unfolded) => self.cases(unfolded, truth),
+                None => anything(),
+            },
+            (Op::And, true) | (Op::Or | Op::Implies, false) => self.all(operands(node, truth)),
+            (Op::And | Op::Or | Op::Implies, _) => self.any(operands(node, truth)),
+            (Op::Compare(op), _) => match self.combination(&node.args, &[1, -1]) {
+                Some(difference) => compared(op, truth, difference),
+                None => anything(),
+            },
+            (Op::At(_) | Op::Var(_), _) => match self.linear(id) {
+                Some(value) => compared(Compare::Gt, truth, value),
+                None => anything(),
+            },
             _ => anything(),
         }
     }
 
     /// Conditions that each hold in some state of every counterexample.
     pub fn milestones(&mut self) -> Vec<Cases> {
-        let exprs = &self.model.exprs;
-        let mut open = self
-            .query
-            .assumptions(self.model)
-            .iter()
-            .map(|&assumed| (assumed, true))
-            .chain([(self.query.formula, false)])
-            .collect_vec();
+        let assumptions = self.query.assumptions(self.model).iter();
+        let mut open = assumptions.map(|&assumed| (assumed, true)).collect_vec();
+        open.push((self.query.formula, false));
         let mut milestones = Vec::new();
-        while let Some((id, truth)) = open.pop().filter(|_| self.visits < MOST_VISITS) {
-            milestones.push(self.cases(id, truth));
-            let args = &exprs[id].args;
-            match (exprs[id].op, truth) {
-                _ if !exprs[id].has(Traits::TEMPORAL) => {}
-                (Op::Not, _) => open.push((args[0], !truth)),
-                (Op::Implies, false) => open.extend([(args[0], true), (args[1], false)]),
-                (Op::And, true)
-                | (Op::Or, false)
-                | (
-                    Op::Define(_)
-                    | Op::Temporal(Temporal::Next | Temporal::Finally | Temporal::Globally),
-                    _,
-                ) => {
-                    open.extend(args.iter().map(|&arg| (arg, truth)));
-                }
-                (Op::Temporal(Temporal::Until), true)
-                | (Op::Temporal(Temporal::Release), false) => open.push((args[1], truth)),
-                _ => {}
+        while self.visits < MOST_VISITS
+            && let Some((id, truth)) = open.pop()
+        {
+            let cases = self.cases(id, truth);
+            if !allows_anything(&cases) {
+                milestones.push(cases);
             }
+            open.extend(consequences(&self.model.exprs[id], truth));
         }
-        milestones.retain(|cases| !cases.iter().any(Vec::is_empty));
-        milestones.into_iter().dedup().collect()
+        milestones.dedup();
+        milestones
+    }
+}
+
+/// The operands of `node` with this truth, but for the premise of an implication.
+fn operands(node: &Node, truth: bool) -> impl Iterator<Item = Signed> {
+    node.args.iter().enumerate().map(move |(place, &arg)| {
+        let is_premise = node.op == Op::Implies && place == 0;
+        (arg, truth != is_premise)
+    })
+}
+
+/// What must be so in some state, if the temporal formula `node` has this truth in some state.
+fn consequences(node: &Node, truth: bool) -> Vec<Signed> {
+    if !node.has(Traits::TEMPORAL) {
+        return Vec::new();
+    }
+    match (node.op, truth) {
+        (Op::Not, _) => vec![(node.args[0], !truth)],
+        (Op::And, true)
+        | (Op::Or | Op::Implies, false)
+        | (Op::Define(_), _)
+        | (Op::Temporal(Temporal::Next | Temporal::Finally | Temporal::Globally), _) => {
+            operands(node, truth).collect()
+        }
+        (Op::Temporal(Temporal::Until), true) | (Op::Temporal(Temporal::Release), false) => {
+            vec![(node.args[1], truth)]
+        }
+        _ => Vec::new(),
     }
 }
 
@@ -184,17 +206,15 @@ fn compared(op: Compare, truth: bool, at_least_zero: Row) -> Cases {
         (Compare::Gt, true) | (Compare::Le, false) => vec![vec![positive]],
         (Compare::Gt, false) | (Compare::Le, true) => vec![vec![positive.negated()]],
         (Compare::Eq, true) | (Compare::Ne, false) => vec![vec![at_least_zero, positive.negated()]],
-        (Compare::Eq, false) | (Compare::Ne, true) => {
-            // No count is negative.
-            let can_be_negative = at_least_zero.least > 0
-                || at_least_zero
-                    .terms
-                    .iter()
-                    .any(|term| term.1 < 0 || matches!(term.0, Place::Var(_)));
-            [vec![positive]]
-                .into_iter()
-                .chain(can_be_negative.then(|| vec![at_least_zero.negated()]))
-                .collect()
+        (Compare::Eq, false) | (Compare::Ne, true) if can_fail(&at_least_zero) => {
+            vec![vec![positive], vec![at_least_zero.negated()]]
         }
+        (Compare::Eq, false) | (Compare::Ne, true) => vec![vec![positive]],
     }
+}
+
+/// Whether `row` may be false, given that no count is negative.
+fn can_fail(row: &Row) -> bool {
+    let can_be_negative = |&(place, weight): &(Place, i128)| weight < 0 || !place.holds_tokens();
+    row.least > 0 || row.terms.iter().any(can_be_negative)
 }

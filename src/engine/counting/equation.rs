@@ -1,10 +1,11 @@
 //! The state equation from one start, with traps: shows that some rows can never hold together.
 
-use hashbrown::{HashMap, HashSet};
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::net::{Move, Net, Place, Row, Start};
+use super::net::{Net, Start};
 use super::program::{Firing, Program};
+use super::row::Row;
+use super::trap::trap_left_empty;
 use crate::turn::{Turn, Work};
 
 /// Traps added for one goal.
@@ -19,53 +20,31 @@ pub struct Refutation {
 }
 
 pub struct Equation {
-    start: HashMap<Place, (i128, i128)>,
+    start: Start,
     /// Each says that some place of a set always holds a token.
     traps: Vec<Row>,
 }
 
-/// The least that the row's sum must gain from `start`.
-pub fn need_from(start: &HashMap<Place, (i128, i128)>, row: &Row) -> i128 {
-    let most = |&(place, weight): &(Place, i128)| {
-        start
-            .get(&place)
-            .map_or(0, |&(low, high)| (weight * low).max(weight * high))
-    };
-    row.least - row.terms.iter().map(most).sum::<i128>()
-}
-
-pub fn by_place(start: &Start) -> HashMap<Place, (i128, i128)> {
-    start
-        .iter()
-        .map(|&(place, low, high)| (place, (low, high)))
-        .collect()
-}
-
 impl Equation {
-    pub fn new(start: &Start) -> Equation {
+    pub fn new(start: Start) -> Equation {
         Equation {
-            start: by_place(start),
+            start,
             traps: Vec::new(),
         }
     }
 
+    /// `None` if counting does not show that the rows of `goal` never hold together.
     pub fn refute(&mut self, net: &Net, goal: &[Row], turn: &Turn) -> Work<Option<Refutation>> {
         for _ in 0..MOST_TRAPS {
             turn.poll()?;
-            let rows = net
-                .ranges
-                .iter()
-                .chain(&self.traps)
-                .chain(goal)
-                .collect_vec();
-            let program = Program::new(&net.moves, &rows, |row| need_from(&self.start, row));
+            let rows = chain!(&net.ranges, &self.traps, goal).collect_vec();
+            let program = Program::new(&net.moves, &rows, |row| self.start.need(row));
             match program.firing() {
                 Firing::Impossible => {
-                    return Ok(program
-                        .refutation(rows.len() - goal.len())
-                        .and_then(|factors| self.checked(net, &rows, &factors)));
+                    let factors = program.refutation(rows.len() - goal.len());
+                    return Ok(factors.and_then(|factors| self.checked(net, &rows, &factors)));
                 }
-                Firing::Possible(fired) => match self.trap_left_empty(net, &fired) {
+                Firing::Possible(fired) => match trap_left_empty(net, &self.start, &fired) {
                     Some(trap) => self.traps.push(trap),
                     None => break,
                 },
@@ -78,136 +57,29 @@ impl Equation {
     /// The check in integers: the sum of the rows is short at the start, and no move adds to it.
     fn checked(&self, net: &Net, rows: &[&Row], factors: &[i128]) -> Option<Refutation> {
         let sum = Row::sum(factors.iter().copied().zip(rows.iter().copied()))?;
-        let need = need_from(&self.start, &sum);
+        let need = self.start.need(&sum);
         if need <= 0
             || factors.iter().any(|&factor| factor < 0)
-            || net.moves.iter().any(|step| sum.gain(step) > 0)
+            || net.moves.iter().any(|step| step.gain(&sum) > 0)
         {
             return None;
         }
-        let (traps, goal) = factors[net.ranges.len()..].split_at(self.traps.len());
-        let never_more = Row {
+        let (trap_factors, goal_factors) = factors[net.ranges.len()..].split_at(self.traps.len());
+        let mut invariants = Vec::new();
+        for (trap, &factor) in self.traps.iter().zip(trap_factors) {
+            if factor > 0 {
+                invariants.push(trap.clone());
+            }
+        }
+        let above_start = Row {
             least: sum.least - need + 1,
             ..sum
-        }
-        .negated();
-        let traps = self
-            .traps
-            .iter()
-            .zip(traps)
-            .filter(|entry| *entry.1 > 0)
-            .map(|entry| entry.0.clone());
+        };
+        invariants.push(above_start.negated());
+        let used = goal_factors.iter().positions(|&factor| factor > 0);
         Some(Refutation {
-            used: goal.iter().positions(|&factor| factor > 0).collect(),
-            invariants: traps.chain([never_more]).collect(),
+            used: used.collect(),
+            invariants,
         })
-    }
-
-    /// A set of places that has a token at the start and after every move, but none after the firings `fired`.
-    fn trap_left_empty(&self, net: &Net, fired: &[f64]) -> Option<Row> {
-        let tokens = net
-            .ranges
-            .iter()
-            .map(|row| row.terms[0].0)
-            .filter(|place| !matches!(place, Place::Var(_)));
-        let mut left: HashMap<Place, f64> = tokens
-            .map(|place| {
-                (
-                    place,
-                    self.start.get(&place).map_or(0.0, |start| start.1 as f64),
-                )
-            })
-            .collect();
-        for (step, times) in net.moves.iter().zip(fired) {
-            step.changes.iter().for_each(|&(place, _, by)| {
-                _ = left
-                    .entry(place)
-                    .and_modify(|tokens| *tokens += times * by as f64)
-            });
-        }
-        let empty = left
-            .into_iter()
-            .filter(|entry| entry.1 < 1e-6)
-            .map(|entry| entry.0)
-            .collect();
-        let trap = largest_trap(&net.moves, empty);
-        let marked = trap
-            .iter()
-            .copied()
-            .filter(|place| self.start.get(place).is_some_and(|start| start.0 > 0))
-            .min()?;
-        Some(Row {
-            terms: small_trap(&net.moves, &trap, marked)
-                .into_iter()
-                .sorted()
-                .map(|place| (place, 1))
-                .collect(),
-            least: 1,
-        })
-    }
-}
-
-/// The places that are sure to hold a token after `step`.
-fn filled(step: &Move) -> impl Iterator<Item = Place> {
-    let change = |place| {
-        step.changes
-            .iter()
-            .find(|change| change.0 == place)
-            .map_or(0, |change| change.1)
-    };
-    let kept = step
-        .needs
-        .iter()
-        .filter_map(move |row| match row.terms[..] {
-            [(place, 1)] if row.least + change(place) > 0 => Some(place),
-            _ => None,
-        });
-    kept.chain(
-        step.changes
-            .iter()
-            .filter(|change| change.1 > 0)
-            .map(|change| change.0),
-    )
-}
-
-fn drained(step: &Move) -> impl Iterator<Item = Place> {
-    step.changes
-        .iter()
-        .filter(|change| change.1 < 0)
-        .map(|change| change.0)
-}
-
-/// The largest subset of `places` in which every move that takes a token leaves one.
-fn largest_trap(moves: &[Move], mut places: HashSet<Place>) -> HashSet<Place> {
-    loop {
-        let before = places.len();
-        for step in moves {
-            if !filled(step).any(|place| places.contains(&place)) {
-                for place in drained(step) {
-                    places.remove(&place);
-                }
-            }
-        }
-        if places.len() == before {
-            return places;
-        }
-    }
-}
-
-/// A trap within `trap` that holds `marked`. A smaller one says more.
-fn small_trap(moves: &[Move], trap: &HashSet<Place>, marked: Place) -> HashSet<Place> {
-    let mut places = HashSet::from([marked]);
-    loop {
-        let before = places.len();
-        for step in moves {
-            if drained(step).any(|place| places.contains(&place))
-                && !filled(step).any(|place| places.contains(&place))
-            {
-                places.extend(filled(step).find(|place| trap.contains(place)));
-            }
-        }
-        if places.len() == before {
-            return places;
-        }
     }
 }

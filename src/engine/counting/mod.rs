@@ -3,15 +3,22 @@
 //! A linear program only suggests weights. What follows from them is worked out again in integers.
 //! `encodings/counting.md` has the argument.
 
+mod case;
 mod conditions;
 mod equation;
 mod guide;
-mod lemma;
+pub mod lemma;
 mod linear;
+mod moves;
 mod net;
 mod program;
+mod quota;
+mod refuter;
+mod row;
+mod trap;
 
-pub use guide::{Guide, Quota, Useful};
-pub use lemma::{Lemma, Refuter};
+pub use guide::Guide;
 pub use linear::Linear;
-pub use net::Marking;
+pub use quota::{Quota, Useful};
+pub use refuter::Refuter;
+pub use row::Marking;

@@ -6,19 +6,32 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Variable};
 
-use super::net::{Move, Place, Row};
+use super::moves::Move;
+use super::row::{Place, Row};
 
 /// A program cannot be paused, so it gets no longer than this.
 const TIME_LIMIT: Duration = Duration::from_secs(3);
 const TOLERANCE: f64 = 1e-7;
 const LARGEST_DENOMINATOR: f64 = 1e7;
+const NOT_NEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 
-/// Each row must gain its need: for all j, the sum over t of `gain[j][t] * fired[t]` is at least `needs[j]`.
+/// Each row must gain its need: for all j, the sum over t of `gain[j][t] * fired[t]` is at least
+/// `needs[j]`.
 pub struct Program {
-    /// Row, move and gain, where that is not 0.
-    gains: Vec<(usize, usize, f64)>,
+    /// Those that are not 0.
+    gains: Vec<Gain>,
+    /// One for each row.
     needs: Vec<f64>,
+    /// How many moves there are.
     moves: usize,
+}
+
+/// The most that one move adds to one row.
+struct Gain {
+    row: usize,
+    /// The move.
+    column: usize,
+    amount: f64,
 }
 
 pub enum Firing {
@@ -28,38 +41,31 @@ pub enum Firing {
     Unknown,
 }
 
-fn values(problem: &mut Problem, variables: &[Variable]) -> Result<Vec<f64>, Option<Error>> {
-    problem.set_time_limit(TIME_LIMIT);
-    let solution = problem.solve()?.into_solution().map_err(|_| None)?;
-    Ok(variables
-        .iter()
-        .map(|&variable| solution.var_value(variable))
-        .collect())
-}
-
 impl Program {
     pub fn new(moves: &[Move], rows: &[&Row], need: impl Fn(&Row) -> i128) -> Program {
         let mut readers: HashMap<Place, Vec<usize>> = HashMap::new();
         for (index, row) in rows.iter().enumerate() {
-            row.terms
-                .iter()
-                .for_each(|term| readers.entry(term.0).or_default().push(index));
+            for place in row.places() {
+                readers.entry(place).or_default().push(index);
+            }
         }
-        let gains = moves.iter().enumerate().flat_map(|(column, step)| {
-            let touched = step
-                .changes
-                .iter()
-                .filter_map(|change| readers.get(&change.0))
-                .flatten()
-                .copied()
-                .sorted()
-                .dedup();
-            touched
-                .map(move |row| (row, column, rows[row].gain(step) as f64))
-                .filter(|entry| entry.2 != 0.0)
-        });
+        let mut gains = Vec::new();
+        for (column, step) in moves.iter().enumerate() {
+            let changes = step.changes.iter();
+            let touched = changes.filter_map(|change| readers.get(&change.place));
+            for &row in touched.flatten().sorted().dedup() {
+                let amount = step.gain(rows[row]) as f64;
+                if amount != 0.0 {
+                    gains.push(Gain {
+                        row,
+                        column,
+                        amount,
+                    });
+                }
+            }
+        }
         Program {
-            gains: gains.collect(),
+            gains,
             needs: rows.iter().map(|row| need(row) as f64).collect(),
             moves: moves.len(),
         }
@@ -68,25 +74,43 @@ impl Program {
     /// The fewest firings that meet all needs.
     pub fn firing(&self) -> Firing {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
-        let fired = (0..self.moves)
-            .map(|_| problem.add_var(1.0, (0.0, f64::INFINITY)))
-            .collect_vec();
+        let fired = add_variables(&mut problem, (0..self.moves).map(|_| 1.0));
         let mut sums = vec![Vec::new(); self.needs.len()];
-        self.gains
-            .iter()
-            .for_each(|&(row, column, gain)| sums[row].push((fired[column], gain)));
+        for gain in &self.gains {
+            sums[gain.row].push((fired[gain.column], gain.amount));
+        }
         for (sum, &need) in sums.into_iter().zip(&self.needs) {
-            match sum.is_empty() {
-                true if need > 0.0 => return Firing::Impossible,
-                true => {}
-                false => problem.add_constraint(sum, ComparisonOp::Ge, need),
+            if !sum.is_empty() {
+                problem.add_constraint(sum, ComparisonOp::Ge, need);
+            } else if need > 0.0 {
+                return Firing::Impossible;
             }
         }
-        match values(&mut problem, &fired) {
-            Ok(fired) => Firing::Possible(fired),
-            Err(Some(Error::Infeasible)) => Firing::Impossible,
-            Err(_) => Firing::Unknown,
+        match solve(&mut problem, &fired) {
+            Ok(Some(fired)) => Firing::Possible(fired),
+            Err(Error::Infeasible) => Firing::Impossible,
+            Ok(None) | Err(_) => Firing::Unknown,
         }
+    }
+
+    /// Factors for a sum that has a need and that no move adds to. It leans on few of the rows from
+    /// `first_dear` on.
+    pub fn refutation(&self, first_dear: usize) -> Option<Vec<i128>> {
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        let cost = |row: usize| if row < first_dear { 0.001 } else { 1.0 };
+        let factors = add_variables(&mut problem, (0..self.needs.len()).map(cost));
+        let needs = factors.iter().copied().zip(self.needs.iter().copied());
+        let needs = needs.filter(|&(_, need)| need != 0.0);
+        problem.add_constraint(needs, ComparisonOp::Ge, 1.0);
+        self.factors(problem, &factors, 0.0)
+    }
+
+    /// Factors for a sum whose need takes as many moves as can be. `None` if there is no bound on
+    /// that.
+    pub fn longest(&self) -> Option<Vec<i128>> {
+        let mut problem = Problem::new(OptimizationDirection::Maximize);
+        let factors = add_variables(&mut problem, self.needs.iter().copied());
+        self.factors(problem, &factors, 1.0)
     }
 
     /// A factor for each row such that no move gains more than `per_move` in their sum.
@@ -97,69 +121,69 @@ impl Program {
         per_move: f64,
     ) -> Option<Vec<i128>> {
         let mut sums = vec![Vec::new(); self.moves];
-        self.gains
-            .iter()
-            .for_each(|&(row, column, gain)| sums[column].push((factors[row], gain)));
-        sums.into_iter()
-            .filter(|sum| sum.iter().any(|term| term.1 > 0.0))
-            .for_each(|sum| problem.add_constraint(sum, ComparisonOp::Le, per_move));
-        values(&mut problem, factors)
-            .ok()
-            .map(|values| whole_numbers(&values))
+        for gain in &self.gains {
+            sums[gain.column].push((factors[gain.row], gain.amount));
+        }
+        for sum in sums {
+            if sum.iter().any(|&(_, amount)| amount > 0.0) {
+                problem.add_constraint(sum, ComparisonOp::Le, per_move);
+            }
+        }
+        let values = solve(&mut problem, factors).ok().flatten()?;
+        Some(whole_numbers(&values))
     }
+}
 
-    /// Factors for a sum that has a need and that no move adds to. It leans on few of the rows from `first_dear` on.
-    pub fn refutation(&self, first_dear: usize) -> Option<Vec<i128>> {
-        let mut problem = Problem::new(OptimizationDirection::Minimize);
-        let cost = |row: usize| if row < first_dear { 0.001 } else { 1.0 };
-        let factors = (0..self.needs.len())
-            .map(|row| problem.add_var(cost(row), (0.0, f64::INFINITY)))
-            .collect_vec();
-        problem.add_constraint(
-            factors
-                .iter()
-                .copied()
-                .zip(self.needs.iter().copied())
-                .filter(|term| term.1 != 0.0),
-            ComparisonOp::Ge,
-            1.0,
-        );
-        self.factors(problem, &factors, 0.0)
+/// A variable that is not negative, for each of these coefficients of the objective.
+fn add_variables(problem: &mut Problem, coefficients: impl Iterator<Item = f64>) -> Vec<Variable> {
+    let mut variables = Vec::new();
+    for coefficient in coefficients {
+        variables.push(problem.add_var(coefficient, NOT_NEGATIVE));
     }
+    variables
+}
 
-    /// Factors for a sum whose need takes as many moves as can be. `None` if there is no bound on that.
-    pub fn longest(&self) -> Option<Vec<i128>> {
-        let mut problem = Problem::new(OptimizationDirection::Maximize);
-        let factors = self
-            .needs
-            .iter()
-            .map(|&need| problem.add_var(need, (0.0, f64::INFINITY)))
-            .collect_vec();
-        self.factors(problem, &factors, 1.0)
-    }
+/// The best values of `variables`; `None` if the solver stops without a solution.
+fn solve(problem: &mut Problem, variables: &[Variable]) -> Result<Option<Vec<f64>>, Error> {
+    problem.set_time_limit(TIME_LIMIT);
+    let Ok(solution) = problem.solve()?.into_solution() else {
+        return Ok(None);
+    };
+    let values = variables
+        .iter()
+        .map(|&variable| solution.var_value(variable));
+    Ok(Some(values.collect()))
 }
 
 /// The values times a common denominator, rounded.
 fn whole_numbers(values: &[f64]) -> Vec<i128> {
     let mut scale = 1.0;
     for &value in values {
-        // The denominators of the continued fraction's convergents.
-        let (mut rest, mut before, mut denominator) = (value * scale, 0.0, 1.0);
-        while ((value * scale * denominator).round() - value * scale * denominator).abs()
-            > TOLERANCE * scale * denominator
-            && scale * denominator < LARGEST_DENOMINATOR
-        {
-            rest = 1.0 / rest.fract();
-            (before, denominator) = (denominator, rest.floor() * denominator + before);
+        let denominator = denominator_of(value * scale, scale);
+        if scale * denominator <= LARGEST_DENOMINATOR {
+            scale *= denominator.max(1.0);
         }
-        scale *= if scale * denominator <= LARGEST_DENOMINATOR {
-            denominator.max(1.0)
-        } else {
-            1.0
-        };
     }
-    values
-        .iter()
-        .map(|value| (value * scale).round().max(0.0) as i128)
-        .collect()
+    let whole = |value: &f64| (value * scale).round().max(0.0) as i128;
+    values.iter().map(whole).collect()
+}
+
+/// A small number that makes `scaled` nearly whole, where that is a value times `scale`.
+///
+/// It tries the denominators of the continued fraction's convergents, until they get too large.
+fn denominator_of(scaled: f64, scale: f64) -> f64 {
+    let is_off = |denominator: f64| {
+        let multiple = scaled * denominator;
+        (multiple.round() - multiple).abs() > TOLERANCE * scale * denominator
+    };
+    let mut rest = scaled;
+    let mut before = 0.0;
+    let mut denominator = 1.0;
+    while is_off(denominator) && scale * denominator < LARGEST_DENOMINATOR {
+        rest = 1.0 / rest.fract();
+        let next = rest.floor() * denominator + before;
+        before = denominator;
+        denominator = next;
+    }
+    denominator
 }
