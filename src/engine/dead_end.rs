@@ -1,32 +1,26 @@
 //! Looks for the shortest run to a state with no successor.
 //!
-//! "No input gives a step" is no SAT question. So it guesses a state that none of the steps known so far can leave,
-//! and asks a second solver for a step from it. Each step found rules out further guesses.
+//! "No input gives a step" is no SAT question. So it guesses a state that none of the steps known
+//! so far can leave, and asks a second solver for a step from it. Each step found rules out further
+//! guesses.
 
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use super::{Method, Outcome, Problem};
+use super::method::{Method, Outcome};
+use super::problem::Problem;
 use crate::circuit::{Aig, Counts, Lit, Machine, System, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
-/// It takes a problem that every run is a counterexample to, and its proof says that no state is a dead end.
-pub struct DeadEndSearch;
-
-/// A way to leave a state: for each input's node, a constant or a signal of the state.
-type Exit = HashMap<usize, Lit>;
-
 /// Guesses of any state, reachable or not, before only reachable ones are tried.
 const UNREACHABLE_GUESSES: usize = 64;
 
-struct Prober<'a> {
-    system: &'a System,
-    /// One step from any state.
-    step: Unrolling<'a>,
-}
+/// It takes a problem that every run is a counterexample to, and its proof says that no state is a
+/// dead end.
+pub struct DeadEndSearch;
 
 impl Method for DeadEndSearch {
     fn name(&self) -> &'static str {
@@ -35,28 +29,28 @@ impl Method for DeadEndSearch {
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
-        let unrolling = |from_start| {
-            let mut frames = Unrolling::new(
-                &system.machine,
-                from_start,
-                problem.solver(Workload::Steps, turn),
-            );
+        let one_frame = |from_start| {
+            let solver = problem.solver(Workload::Steps, turn);
+            let mut frames = Unrolling::new(&system.machine, from_start, solver);
             frames.extend(&[]);
             frames
         };
+        let mut step = one_frame(false);
+        step.extend(&[]);
         let mut prober = Prober {
             system: &system,
-            step: unrolling(false),
+            step,
         };
-        prober.step.extend(&[]);
-        let mut anywhere = unrolling(false);
+
+        let mut anywhere = one_frame(false);
         anywhere.require(0, &system.machine.facts);
-        if prober.dead_end(&mut anywhere, UNREACHABLE_GUESSES)? == Some(false) {
+        if prober.dead_end(&mut anywhere, UNREACHABLE_GUESSES)? == DeadEnd::Impossible {
             return Ok(Outcome::Proof(Vec::new()));
         }
-        let mut path = unrolling(true);
+
+        let mut path = one_frame(true);
         for depth in (0..).take_while(|&depth| problem.wants(depth)) {
-            if prober.dead_end(&mut path, usize::MAX)? == Some(true) {
+            if prober.dead_end(&mut path, usize::MAX)? == DeadEnd::Found {
                 problem.report(system.witness(&path.run()), self.name())?;
                 break;
             }
@@ -67,99 +61,121 @@ impl Method for DeadEndSearch {
     }
 }
 
+/// Finds the ways out of states.
+struct Prober<'a> {
+    system: &'a System,
+    /// One step from any state.
+    step: Unrolling<'a>,
+}
+
+#[derive(PartialEq, Eq)]
+enum DeadEnd {
+    Found,
+    Impossible,
+    OutOfGuesses,
+}
+
+/// A way to leave a state: for each input's node, a constant or a signal of the state.
+type Exit = HashMap<usize, Lit>;
+
+/// An input that picks a free variable's next value, and is asked to keep the value.
+struct Keep {
+    input: Lit,
+    /// The signal of the state that it then equals.
+    old_value: Lit,
+    /// Says so, in the solver for one step.
+    assumption: Lit,
+}
+
 impl Prober<'_> {
-    /// Whether the last frame of `path` can be a dead end; `None` if the guesses run out.
-    fn dead_end(&mut self, path: &mut Unrolling<'_>, guesses: usize) -> Work<Option<bool>> {
-        let (machine, state) = (&self.system.machine, path.state(path.frames() - 1));
-        state.iter().for_each(|&bit| path.cnf.expose(bit));
+    /// Whether the last frame of `path` can be a dead end.
+    fn dead_end(&mut self, path: &mut Unrolling<'_>, guesses: usize) -> Work<DeadEnd> {
+        let state = path.state(path.frames() - 1);
+        for &bit in &state {
+            path.cnf.expose(bit);
+        }
         let trapped = path.cnf.aig.leaf();
         for _ in 0..guesses {
             if !path.cnf.solve(&[trapped])? {
-                return Ok(Some(false));
+                return Ok(DeadEnd::Impossible);
             }
             let values = state.iter().map(|&bit| path.cnf.value(bit)).collect_vec();
             let Some(exit) = self.find_exit(&values)? else {
-                return Ok(Some(true));
+                return Ok(DeadEnd::Found);
             };
-            let leaves = can_leave(machine, &mut path.cnf.aig, &state, &exit);
+            let leaves = can_leave(&self.system.machine, &mut path.cnf.aig, &state, &exit);
             path.cnf.require_if(&[trapped], !leaves);
         }
-        Ok(None)
+        Ok(DeadEnd::OutOfGuesses)
     }
 
+    /// An exit that leaves variables as they are serves many states, so it keeps all that it can.
     fn find_exit(&mut self, state: &[bool]) -> Work<Option<Exit>> {
-        let step = &mut self.step;
-        let mut assumptions = step
-            .state(0)
-            .into_iter()
-            .zip(state)
+        let bits = self.step.state(0).into_iter().zip(state);
+        let mut assumptions = bits
             .map(|(bit, &value)| bit.negated_if(!value))
             .collect_vec();
-        // An exit that leaves variables as they are serves many states, so as many as can be are kept.
-        let mut kept = (self.system.keeps.iter())
-            .map(|&(input, keeps)| {
-                let (chosen, old) = (step.at(0, input), step.at(0, keeps));
-                (input.node(), keeps, !step.cnf.aig.xor(chosen, old))
-            })
-            .collect_vec();
+        let mut kept = self.all_keeps();
         loop {
             assumptions.truncate(state.len());
-            assumptions.extend(kept.iter().map(|keep| keep.2));
-            if step.cnf.solve(&assumptions)? {
+            assumptions.extend(kept.iter().map(|keep| keep.assumption));
+            if self.step.cnf.solve(&assumptions)? {
                 break;
             }
             let before = kept.len();
-            kept.retain(|keep| !step.cnf.was_needed(keep.2));
+            kept.retain(|keep| !self.step.cnf.was_needed(keep.assumption));
+            // No keep is to blame, so the state itself has no step.
             if kept.len() == before {
                 return Ok(None);
             }
         }
-        let chosen = step.run().frames.swap_remove(0);
-        let constants = self
-            .system
-            .machine
-            .inputs
-            .iter()
-            .map(|input| (input.node(), chosen.contains(input).into()));
-        Ok(Some(
-            constants
-                .chain(kept.into_iter().map(|(input, keeps, _)| (input, keeps)))
-                .collect(),
-        ))
+        let chosen = self.step.run().frames.swap_remove(0);
+        let mut exit = Exit::new();
+        for input in &self.system.machine.inputs {
+            exit.insert(input.node(), chosen.contains(input).into());
+        }
+        for keep in kept {
+            exit.insert(keep.input.node(), keep.old_value);
+        }
+        Ok(Some(exit))
+    }
+
+    fn all_keeps(&mut self) -> Vec<Keep> {
+        let mut keeps = Vec::new();
+        for &(input, old_value) in &self.system.keeps {
+            let chosen = self.step.at(0, input);
+            let old = self.step.at(0, old_value);
+            keeps.push(Keep {
+                input,
+                old_value,
+                assumption: !self.step.cnf.aig.xor(chosen, old),
+            });
+        }
+        keeps
     }
 }
 
 /// Whether `exit` gives a step from `state`, built in `aig`.
 fn can_leave(machine: &Machine, aig: &mut Aig, state: &[Lit], exit: &Exit) -> Lit {
-    let of_state = |state: &[Lit]| -> HashMap<usize, Lit> {
-        machine
-            .latches
-            .iter()
-            .map(|latch| latch.now.node())
-            .zip(state.iter().copied())
-            .collect()
+    let now = by_latch(machine, state);
+    let leaf_now = |node: usize| match (now.get(&node), exit.get(&node)) {
+        (Some(&latch), _) => latch,
+        (None, Some(&input)) => now.get(&input.node()).copied().unwrap_or(input),
+        (None, None) => Lit::FALSE,
     };
-    let now = of_state(state);
-    let inputs = |node: usize| {
-        exit.get(&node)
-            .map(|lit| now.get(&lit.node()).copied().unwrap_or(*lit))
-    };
-    let roots = machine
-        .latches
-        .iter()
-        .map(|latch| latch.next)
-        .chain(machine.step.iter().copied())
-        .collect_vec();
-    let copies = machine.aig.copy(&roots, aig, |node| {
-        now.get(&node)
-            .copied()
-            .or_else(|| inputs(node))
-            .unwrap_or(Lit::FALSE)
-    });
-    let (next, allowed) = copies.split_at(state.len());
-    let next = of_state(next);
-    let valid = machine.aig.copy(&machine.always, aig, |node| {
-        next.get(&node).copied().unwrap_or(Lit::FALSE)
-    });
+    let mut roots = machine.latches.iter().map(|latch| latch.next).collect_vec();
+    roots.extend(&machine.step);
+    let copies = machine.aig.copy(&roots, aig, leaf_now);
+    let (next_state, allowed) = copies.split_at(state.len());
+
+    let next = by_latch(machine, next_state);
+    let leaf_next = |node: usize| next.get(&node).copied().unwrap_or(Lit::FALSE);
+    let valid = machine.aig.copy(&machine.always, aig, leaf_next);
     aig.all(allowed.iter().copied().chain(valid))
+}
+
+/// The bits of `state`, by the nodes of their latches.
+fn by_latch(machine: &Machine, state: &[Lit]) -> HashMap<usize, Lit> {
+    let nodes = machine.latches.iter().map(|latch| latch.now.node());
+    nodes.zip(state.iter().copied()).collect()
 }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Method, Outcome, Problem};
+use super::method::{Method, Outcome};
+use super::problem::Problem;
 use crate::circuit::{Counts, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
@@ -17,8 +18,8 @@ impl Method for SingleStart {
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode(Counts::UpTo(0), turn)?;
-        let mut first =
-            Unrolling::new(&system.machine, true, problem.solver(Workload::Steps, turn));
+        let solver = problem.solver(Workload::Steps, turn);
+        let mut first = Unrolling::new(&system.machine, true, solver);
         first.extend(&[]);
         let state = first.state(0);
         if first.cnf.solve(&[])? {
@@ -28,10 +29,10 @@ impl Method for SingleStart {
                 .collect();
             first.cnf.clause(&differs);
         }
-        Ok(if first.cnf.solve(&[])? {
-            Outcome::Finished
-        } else {
-            Outcome::Proof(Vec::new())
-        })
+        let has_another = first.cnf.solve(&[])?;
+        if has_another {
+            return Ok(Outcome::Finished);
+        }
+        Ok(Outcome::Proof(Vec::new()))
     }
 }
