@@ -1,17 +1,15 @@
 //! From text to a [`Family`] of models: resolves names and checks sorts.
 //!
+//! Each language has a folder with a function `lower`, which [`read`] calls. All build on `shared`.
+//! Protocols and formula files have the statements of a service, so they build on `service` too.
+//!
 //! It may use `syntax`, `model` and `describe`.
 
-mod builder;
-mod clients;
-mod expression;
-mod fits;
-mod fragment;
-mod predicates;
+mod formula;
 mod protocol;
 mod service;
+mod shared;
 mod smv;
-mod temporal;
 
 use std::sync::Arc;
 
@@ -21,15 +19,14 @@ use crate::source::{InputError, Sources, Span};
 use crate::syntax::{self, Language};
 use crate::turn::Turn;
 
-type Lowered<T> = Result<T, InputError>;
-
 /// What replaces parts of a file as it is read.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Overrides {
     /// New values for `const` lines. A name that the file does not declare is passed over.
     pub consts: Vec<(String, i64)>,
-    /// Formulas to check instead of the file's properties. They are named `spec1`, `spec2` and so on.
+    /// Formulas to check instead of the file's properties.
+    /// They are named `spec1`, `spec2` and so on.
     pub specs: Vec<String>,
 }
 
@@ -95,6 +92,7 @@ pub fn read(
     })
 }
 
+/// Reads a file in the grammar of services, which protocols and formula files share.
 fn read_service(
     text: &Text,
     language: Language,
@@ -102,14 +100,18 @@ fn read_service(
     turn: &Turn,
 ) -> Result<Reading, Vec<InputError>> {
     let tree = syntax::service::parse(&text.sources, text.file, &text.specs, language, turn)?;
-    let family = service::lower(
-        &text.sources,
-        &tree,
-        &overrides.consts,
-        text.file,
-        language,
+    let input = service::Input {
+        sources: &text.sources,
+        file: &tree,
+        span: text.file,
+        consts: &overrides.consts,
         turn,
-    )?;
+    };
+    let family = match &tree.protocol {
+        Some(protocol) => protocol::lower(&input, protocol)?,
+        None if language == Language::Formula => formula::lower(&input)?,
+        None => service::lower(&input)?,
+    };
     let consts = tree
         .consts
         .iter()

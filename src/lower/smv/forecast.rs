@@ -1,12 +1,13 @@
 //! Tells early that a model will pass a limit of size.
 //!
-//! A module's text is lowered once for each instance. So a short file can be huge, and reaching the limit would take
-//! gigabytes. Each instance that is still to come is taken to cost as much as the cheapest one so far.
+//! A module's text is lowered once for each instance. So a short file can be huge, and reaching
+//! the limit would take gigabytes. Each instance that is still to come is taken to cost as much as
+//! the cheapest one so far.
 
 use hashbrown::HashMap;
 
 use crate::limits;
-use crate::lower::builder::too_many_expressions;
+use crate::lower::shared::{Lowered, too_many_expressions};
 use crate::source::{InputError, Span};
 use crate::syntax::smv::Item;
 
@@ -21,6 +22,7 @@ pub struct Size {
 
 #[derive(Default)]
 pub struct Forecast {
+    /// By where they are written.
     pieces: HashMap<Span, Piece>,
     /// The sum of what all pieces are still to cost.
     to_come: Size,
@@ -29,8 +31,11 @@ pub struct Forecast {
 /// A piece of text that some instances have.
 #[derive(Default)]
 struct Piece {
+    /// How often it is to be lowered.
     instances: usize,
+    /// How often it has been.
     lowered: usize,
+    /// The least that this has cost, in each measure.
     cheapest: Option<Size>,
 }
 
@@ -48,14 +53,19 @@ pub fn item_span(item: &Item) -> Option<Span> {
 }
 
 pub fn too_many_steps(span: Span) -> InputError {
-    InputError::new(
-        span,
-        "the model is too large once its modules, sets and arrays are spelt out",
-    )
-    .help("check a smaller instance of it")
+    let message = "the model is too large once its modules, sets and arrays are spelt out";
+    InputError::new(span, message).help("check a smaller instance of it")
 }
 
 impl Piece {
+    fn record(&mut self, cost: Size) {
+        let cheapest = self.cheapest.get_or_insert(cost);
+        cheapest.expressions = cheapest.expressions.min(cost.expressions);
+        cheapest.steps = cheapest.steps.min(cost.steps);
+        self.lowered += 1;
+    }
+
+    /// What its remaining instances are taken to cost.
     fn to_come(&self) -> Size {
         let left = self.instances.saturating_sub(self.lowered);
         match self.cheapest {
@@ -79,19 +89,14 @@ impl Forecast {
     }
 
     /// Notes that lowering the piece at `span` took the model from one size to the other.
-    pub fn record(&mut self, span: Span, before: Size, after: Size) -> Result<(), InputError> {
+    pub fn record(&mut self, span: Span, before: Size, after: Size) -> Lowered<()> {
         let piece = self.pieces.entry(span).or_default();
         let expected = piece.to_come();
         let cost = Size {
             expressions: after.expressions - before.expressions,
             steps: after.steps - before.steps,
         };
-        let cheapest = piece.cheapest.unwrap_or(cost);
-        piece.cheapest = Some(Size {
-            expressions: cheapest.expressions.min(cost.expressions),
-            steps: cheapest.steps.min(cost.steps),
-        });
-        piece.lowered += 1;
+        piece.record(cost);
         let left = piece.to_come();
         self.to_come.expressions =
             self.to_come.expressions - expected.expressions + left.expressions;

@@ -1,101 +1,106 @@
-//! Sets of values. None reaches the model: a set becomes a test for membership, or a choice by an input.
-
-use std::rc::Rc;
+//! Sets of values. None reaches the model: a set becomes a test for membership, or a choice by an
+//! input.
 
 use itertools::Itertools;
 
-use super::{Lowering, Term};
-use crate::lower::Lowered;
-use crate::lower::builder::Operand;
-use crate::model::{Compare, Domain, ExprId, Op, Rule, Sort};
-use crate::source::{InputError, Span};
+use super::lowering::Lowering;
+use super::term::{Arm, Set, Term};
+use crate::lower::shared::{Lowered, Operand};
+use crate::model::{Compare, Domain, ExprId, Rule, Sort, Value};
+use crate::source::Span;
 use crate::syntax::ast::Expr;
 
-/// A scalar in place of a set stands for the set of itself.
-pub enum Set {
-    Union(Vec<Term>),
-    Range(i64, i64),
-    /// The first whose condition holds, else the last.
-    Case(Vec<(ExprId, Term)>, Term),
-}
+/// What [`Lowering::map_scalars`] does to each scalar.
+type Change<'c, 'a> = dyn FnMut(&mut Lowering<'a>, Operand) -> Lowered<ExprId> + 'c;
 
-impl Lowering<'_> {
-    pub(super) fn union(&mut self, parts: &[&Expr]) -> Lowered<Term> {
-        let parts: Vec<Term> = parts.iter().map(|part| self.term(part)).try_collect()?;
-        Ok(parts
-            .iter()
-            .exactly_one()
-            .cloned()
-            .unwrap_or_else(|_| Term::Set(Rc::new(Set::Union(parts.clone())))))
+impl<'a> Lowering<'a> {
+    pub fn union<'e>(&mut self, parts: impl IntoIterator<Item = &'e Expr>) -> Lowered<Term> {
+        let parts = self.terms(parts)?;
+        if let [only] = &parts[..] {
+            return Ok(only.clone());
+        }
+        Ok(Set::Union(parts).into())
+    }
+
+    /// The result of `lower` on each of `parts`.
+    pub fn each_part<T>(
+        &mut self,
+        parts: &[Term],
+        mut lower: impl FnMut(&mut Self, &Term) -> Lowered<T>,
+    ) -> Lowered<Vec<T>> {
+        let mut results = Vec::with_capacity(parts.len());
+        for part in parts {
+            results.push(lower(self, part)?);
+        }
+        Ok(results)
+    }
+
+    /// The scalar `case` whose values are those of `arms` and `otherwise` after `lower`.
+    fn each_arm(
+        &mut self,
+        arms: &[Arm],
+        otherwise: &Term,
+        span: Span,
+        mut lower: impl FnMut(&mut Self, &Term) -> Lowered<ExprId>,
+    ) -> Lowered<ExprId> {
+        let mut lowered = Vec::with_capacity(arms.len());
+        for arm in arms {
+            lowered.push(Arm::scalar(arm.condition, lower(self, &arm.value)?));
+        }
+        let otherwise = lower(self, otherwise)?;
+        self.scalar_case(lowered, otherwise, span)
     }
 
     /// `term` with `change` applied to each scalar in it, the conditions of sets included.
-    pub(super) fn map_scalars(
+    pub fn map_scalars(
         &mut self,
         term: &Term,
         span: Span,
-        change: &mut dyn FnMut(&mut Self, Operand) -> Lowered<ExprId>,
+        change: &mut Change<'_, 'a>,
     ) -> Lowered<Term> {
         self.deeper(span, |lowering| {
-            let elements = lowering.elements(term, span)?;
-            let mut map =
-                |lowering: &mut Self, part: &Term| lowering.map_scalars(part, span, change);
-            let set = match (term, elements) {
-                (_, Some((low, elements))) => {
-                    return Ok(Term::Array(
-                        low,
-                        elements
-                            .iter()
-                            .map(|part| map(lowering, part))
-                            .try_collect()?,
-                    ));
-                }
-                (Term::Set(set), _) => &**set,
-                _ => return change(lowering, lowering.as_scalar(term, span)?).map(Term::Scalar),
-            };
-            Ok(Term::Set(Rc::new(match set {
-                Set::Range(..) => return Ok(term.clone()),
-                Set::Union(parts) => {
-                    Set::Union(parts.iter().map(|part| map(lowering, part)).try_collect()?)
-                }
-                Set::Case(arms, otherwise) => {
-                    let arms = arms.iter().map(|(condition, value)| {
-                        let condition = map(lowering, &Term::Scalar(*condition))?;
-                        Ok((
-                            lowering.as_scalar(&condition, span)?.id,
-                            map(lowering, value)?,
-                        ))
-                    });
-                    Set::Case(
-                        arms.try_collect::<_, _, InputError>()?,
-                        map(lowering, otherwise)?,
-                    )
-                }
-            })))
+            if let Some(array) = lowering.as_array(term, span)? {
+                let elements = lowering.each_part(&array.elements, |lowering, element| {
+                    lowering.map_scalars(element, span, change)
+                })?;
+                return Ok(Term::array(array.low, elements));
+            }
+            if let Term::Set(set) = term {
+                return lowering.map_set(set, span, change).map(Term::from);
+            }
+            let scalar = lowering.as_scalar(term, span)?;
+            change(lowering, scalar).map(Term::Scalar)
         })
     }
 
-    /// The scalar `case` whose values are those of `arms` and `otherwise` after `change`.
-    fn scalar_case(
-        &mut self,
-        arms: &[(ExprId, Term)],
-        otherwise: &Term,
-        span: Span,
-        mut change: impl FnMut(&mut Self, &Term) -> Lowered<ExprId>,
-    ) -> Lowered<ExprId> {
-        let arms = arms
-            .iter()
-            .map(|(condition, value)| {
-                change(self, value).map(|value| (*condition, Term::Scalar(value)))
-            })
-            .try_collect()?;
-        let otherwise = Term::Scalar(change(self, otherwise)?);
-        let case = self.case(arms, otherwise, span)?;
-        Ok(self.as_scalar(&case, span)?.id)
+    fn map_set(&mut self, set: &Set, span: Span, change: &mut Change<'_, 'a>) -> Lowered<Set> {
+        let mut map = |lowering: &mut Self, part: &Term| lowering.map_scalars(part, span, change);
+        match set {
+            Set::Range(low, high) => Ok(Set::Range(*low, *high)),
+            Set::Union(parts) => Ok(Set::Union(self.each_part(parts, map)?)),
+            Set::Case(arms, otherwise) => {
+                let mut mapped = Vec::with_capacity(arms.len());
+                for arm in arms {
+                    let condition = map(self, &Term::Scalar(arm.condition))?;
+                    let condition = self.as_scalar(&condition, span)?.id;
+                    let value = map(self, &arm.value)?;
+                    mapped.push(Arm { condition, value });
+                }
+                Ok(Set::Case(mapped, map(self, otherwise)?))
+            }
+        }
+    }
+
+    /// `left in right`.
+    pub fn inclusion(&mut self, left: &Expr, right: &Expr) -> Lowered<Term> {
+        let members = self.term(left)?;
+        let set = self.term(right)?;
+        let test = self.is_subset(&members, &set, left.span, right.span)?;
+        Ok(Term::Scalar(test))
     }
 
     /// Whether every value of `members`, which is written at `left`, is in `set`.
-    pub(super) fn is_subset(
+    fn is_subset(
         &mut self,
         members: &Term,
         set: &Term,
@@ -105,23 +110,26 @@ impl Lowering<'_> {
         let Term::Set(members) = members else {
             return self.contains(set, self.as_scalar(members, left)?, right);
         };
-        let subset = |lowering: &mut Self, part: &Term| {
+        let is_subset = |lowering: &mut Self, part: &Term| {
             lowering.deeper(left, |lowering| lowering.is_subset(part, set, left, right))
         };
-        let tests: Vec<ExprId> = match &**members {
-            Set::Case(arms, otherwise) => return self.scalar_case(arms, otherwise, left, subset),
-            Set::Union(parts) => parts.iter().map(|part| subset(self, part)).try_collect()?,
-            Set::Range(low, high) => (*low..=*high)
-                .map(|member| {
+        let tests = match &**members {
+            Set::Case(arms, otherwise) => return self.each_arm(arms, otherwise, left, is_subset),
+            Set::Union(parts) => self.each_part(parts, is_subset)?,
+            Set::Range(low, high) => {
+                let mut tests = Vec::new();
+                for member in *low..=*high {
                     let member = Term::Scalar(self.builder.model.exprs.int(member));
-                    subset(self, &member)
-                })
-                .try_collect()?,
+                    tests.push(is_subset(self, &member)?);
+                }
+                tests
+            }
         };
         Ok(self.builder.model.exprs.all(tests))
     }
 
-    pub(super) fn contains(&mut self, set: &Term, value: Operand, span: Span) -> Lowered<ExprId> {
+    /// Whether `value` is in `set`, which is written at `span`.
+    pub fn contains(&mut self, set: &Term, value: Operand, span: Span) -> Lowered<ExprId> {
         let Term::Set(set) = set else {
             return self.is_member(value, self.as_scalar(set, span)?);
         };
@@ -129,32 +137,31 @@ impl Lowering<'_> {
             lowering.deeper(span, |lowering| lowering.contains(part, value, span))
         };
         match &**set {
-            Set::Case(arms, otherwise) => self.scalar_case(arms, otherwise, span, contains),
+            Set::Case(arms, otherwise) => self.each_arm(arms, otherwise, span, contains),
             Set::Union(parts) => {
-                let tests: Vec<ExprId> = parts
-                    .iter()
-                    .map(|part| contains(self, part))
-                    .try_collect()?;
+                let tests = self.each_part(parts, contains)?;
                 Ok(self.builder.model.exprs.any(tests))
             }
-            Set::Range(low, high) if self.builder.sort(value) == (Sort::Symbol { mixed: true }) => {
-                let members = (*low..=*high)
-                    .map(|member| self.step(span).map(|()| member.into()))
-                    .try_collect()?;
-                Ok(self.builder.fits(value.id, &Domain::Enum(members)))
-            }
-            Set::Range(low, high) => {
-                let [low, high] = [*low, *high].map(|bound| Operand {
-                    id: self.builder.model.exprs.int(bound),
-                    span,
-                });
-                let tests = [
-                    self.builder.compare(Compare::Ge, value, low)?,
-                    self.builder.compare(Compare::Le, value, high)?,
-                ];
-                Ok(self.builder.model.exprs.all(tests))
-            }
+            Set::Range(low, high) => self.is_in_range(value, *low, *high, span),
         }
+    }
+
+    fn is_in_range(&mut self, value: Operand, low: i64, high: i64, span: Span) -> Lowered<ExprId> {
+        // What may be a symbol has no order.
+        if let Sort::Symbol { mixed: true } = self.builder.sort(value) {
+            let mut members = Vec::new();
+            for member in low..=high {
+                self.step(span)?;
+                members.push(member.into());
+            }
+            return Ok(self.builder.fits(value.id, &Domain::Enum(members)));
+        }
+        let low = self.builder.model.exprs.int(low);
+        let high = self.builder.model.exprs.int(high);
+        let bound = |id| Operand { id, span };
+        let is_above = self.builder.compare(Compare::Ge, value, bound(low))?;
+        let is_below = self.builder.compare(Compare::Le, value, bound(high))?;
+        Ok(self.builder.model.exprs.all([is_above, is_below]))
     }
 
     /// A set may mix symbols and integers, though the value is only one of the two.
@@ -169,7 +176,7 @@ impl Lowering<'_> {
     }
 
     /// A value that new inputs can make any member of `set`, and nothing else.
-    pub(super) fn choose(&mut self, set: &Term, span: Span) -> Lowered<ExprId> {
+    pub fn choose(&mut self, set: &Term, span: Span) -> Lowered<ExprId> {
         let Term::Set(set) = set else {
             return Ok(self.as_scalar(set, span)?.id);
         };
@@ -177,50 +184,42 @@ impl Lowering<'_> {
             lowering.deeper(span, |lowering| lowering.choose(part, span))
         };
         let parts = match &**set {
-            Set::Case(arms, otherwise) => return self.scalar_case(arms, otherwise, span, choose),
+            Set::Case(arms, otherwise) => return self.each_arm(arms, otherwise, span, choose),
             Set::Range(low, high) => return Ok(self.choice(Domain::Range(*low, *high))),
             Set::Union(parts) => parts,
         };
-        let mut values: Vec<ExprId> = parts.iter().map(|part| choose(self, part)).try_collect()?;
-        values = values.into_iter().unique().collect();
-        let exprs = &self.builder.model.exprs;
-        if let Some(constants) = values
-            .iter()
-            .map(|&id| exprs[id].constant())
-            .collect::<Option<Vec<_>>>()
-        {
-            match exprs[values[0]].sort {
-                _ if constants.len() == 1 => return Ok(values[0]),
-                Sort::Bool => return Ok(self.choice(Domain::Bool)),
-                Sort::Word { .. } => {}
-                _ => return Ok(self.choice(Domain::enumeration(constants))),
-            }
+        let values = self.each_part(parts, choose)?;
+        let values = values.into_iter().unique().collect_vec();
+        if let Some(choice) = self.choose_constant(&values) {
+            return Ok(choice);
         }
-        let choice = self.choice(Domain::enumeration((0..values.len() as i128).collect()));
+        // An input picks the place of the value.
+        let choice = self.choice(Domain::enumeration((0..values.len() as Value).collect()));
+        let exprs = &mut self.builder.model.exprs;
+        let mut arms = Vec::new();
+        for (&value, place) in values.iter().dropping_back(1).zip(0..) {
+            arms.push(Arm::scalar(exprs.equals(choice, place), value));
+        }
         let last = Term::Scalar(values[values.len() - 1]);
-        let arms = values
-            .iter()
-            .dropping_back(1)
-            .zip(0..)
-            .map(|(&value, place)| {
-                let place = self.builder.model.exprs.int(place);
-                (
-                    self.builder
-                        .model
-                        .exprs
-                        .test(Op::Compare(Compare::Eq), &[choice, place]),
-                    Term::Scalar(value),
-                )
-            });
-        let arms = arms.collect_vec();
-        self.scalar_case(&arms, &last, span, choose)
+        self.each_arm(&arms, &last, span, choose)
+    }
+
+    /// An input that is itself one of `values`, if they are constants that a domain can list.
+    fn choose_constant(&mut self, values: &[ExprId]) -> Option<ExprId> {
+        let constants = values.iter().map(|&id| self.builder.constant(id));
+        let constants: Vec<Value> = constants.collect::<Option<_>>()?;
+        if let [only] = values {
+            return Some(*only);
+        }
+        match self.builder.model.exprs[values[0]].sort {
+            Sort::Bool => Some(self.choice(Domain::Bool)),
+            Sort::Word { .. } => None,
+            _ => Some(self.choice(Domain::enumeration(constants))),
+        }
     }
 
     fn choice(&mut self, domain: Domain) -> ExprId {
-        self.add_var(
-            &format!("choice{}", self.builder.model.vars.len()),
-            domain,
-            Rule::Choice,
-        )
+        let name = format!("choice{}", self.builder.model.vars.len());
+        self.add_var(&name, domain, Rule::Choice)
     }
 }

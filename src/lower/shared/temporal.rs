@@ -1,20 +1,16 @@
 //! Temporal operators, with their bounded forms written out.
 
-use itertools::Itertools;
-
-use super::Lowered;
 use super::builder::{Builder, Operand};
+use super::errors::Lowered;
 use crate::model::{ExprId, Op, Temporal};
+use crate::source::InputError;
 use crate::syntax::ast::Modality;
 
 impl Builder {
     /// The LTL formula `modality(operands)`. A path quantifier is the caller's business.
     pub fn temporal(&mut self, modality: Modality, operands: &[Operand]) -> Lowered<ExprId> {
         use Temporal::*;
-        let args: Vec<ExprId> = operands
-            .iter()
-            .map(|&operand| self.truth_value(operand))
-            .try_collect()?;
+        let args = self.truth_values(operands)?;
         let exprs = &mut self.model.exprs;
         let (Some((first, last)), Some(&goal)) = (modality.bounds, args.last()) else {
             return Ok(exprs.temporal(modality.op, &args));
@@ -26,21 +22,21 @@ impl Builder {
             Historically => (WeakYesterday, Op::And),
             op => {
                 let message = format!("`{}` takes no bounds", op.letter());
-                return Err(crate::source::InputError::new(operands[0].span, message)
+                return Err(InputError::new(operands[0].span, message)
                     .help("`F`, `G`, `O`, `H`, `U` and `S` do"));
             }
         };
-        let mut formula = if last.is_some() {
-            goal
-        } else {
-            exprs.temporal(modality.op, &args)
+        // From the farthest step back to the present: `F[1,2] p` is `X (p | X p)`.
+        let mut formula = match last {
+            Some(_) => goal,
+            None => exprs.temporal(modality.op, &args),
         };
-        for at in (0..last.unwrap_or(first)).rev() {
+        for distance in (0..last.unwrap_or(first)).rev() {
             formula = exprs.temporal(step, &[formula]);
             if let [meanwhile, _] = args[..] {
                 formula = exprs.test(Op::And, &[meanwhile, formula]);
             }
-            if at >= first {
+            if distance >= first {
                 formula = exprs.test(join, &[goal, formula]);
             }
         }

@@ -1,0 +1,15 @@
+//! Lowers a service file. Protocols and formula files use its statements too, each as a
+//! [`Variant`] of it.
+
+mod declarations;
+mod expression;
+mod file;
+mod fragment;
+mod lowering;
+mod property;
+mod transition;
+mod variant;
+
+pub use file::lower;
+pub use lowering::{Input, Lowering, Meaning};
+pub use variant::Variant;
