@@ -13,10 +13,22 @@ use crate::operators::{Arith, Compare, Temporal};
 pub struct Exprs {
     nodes: Vec<Node>,
     /// All of `nodes`, by the hash of their operation, operands and sort.
-    ids: HashTable<ExprId>,
+    ids: HashTable<Entry>,
     hasher: DefaultHashBuilder,
     /// For a number that mentions counts, the weight of each. They have one sign.
     weights: HashMap<ExprId, Vec<(TypeId, i64)>>,
+}
+
+/// It keeps its hash, so that a table of millions can grow without visiting every node.
+#[derive(Clone, Debug)]
+struct Entry {
+    id: ExprId,
+    hash: u32,
+}
+
+/// The table reads both ends of a hash.
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Index<ExprId> for Exprs {
@@ -68,11 +80,13 @@ impl Exprs {
 
     /// `own` are the traits that the operation has by itself.
     fn intern(&mut self, op: Op, args: &[ExprId], sort: Sort, own: Traits) -> ExprId {
-        let hash = self.hasher.hash_one((op, args, sort));
-        let is_same =
-            |&id: &ExprId| self[id].op == op && self[id].sort == sort && *self[id].args == *args;
-        if let Some(&id) = self.ids.find(hash, is_same) {
-            return id;
+        let hash = self.hasher.hash_one((op, args, sort)) as u32;
+        let is_same = |entry: &Entry| {
+            let node = || &self[entry.id];
+            entry.hash == hash && (node().op, node().sort, &*node().args) == (op, sort, args)
+        };
+        if let Some(entry) = self.ids.find(widened(hash), is_same) {
+            return entry.id;
         }
         let id = ExprId::new(self.nodes.len());
         match op {
@@ -81,10 +95,10 @@ impl Exprs {
             _ => {}
         }
         self.nodes.push(self.new_node(op, args, sort, own));
-        self.ids.insert_unique(hash, id, |other| {
-            let node = &self.nodes[other.index()];
-            self.hasher.hash_one((node.op, &*node.args, node.sort))
-        });
+        self.ids
+            .insert_unique(widened(hash), Entry { id, hash }, |entry| {
+                widened(entry.hash)
+            });
         id
     }
 

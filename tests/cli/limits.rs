@@ -32,6 +32,17 @@ fn a_model_that_is_bound_to_pass_a_limit_is_refused_long_before() {
 }
 
 #[test]
+fn a_range_that_is_too_long_to_spell_out_is_refused_at_once() {
+    for condition in ["0..2000000000 in {1, 2}", "m in 0..2000000000"] {
+        let model = format!("MODULE main VAR m : {{a, 1}}; INVARSPEC {condition}");
+        let output = Folder::new()
+            .write("m.smv", model)
+            .shell("throng check m.smv --memory 100M");
+        assert_eq!(output.code, 2, "{condition}: {output:?}");
+    }
+}
+
+#[test]
 fn reading_ends_at_a_limit_or_a_signal_and_other_files_are_still_checked() {
     let folder = Folder::new();
     folder

@@ -3,8 +3,11 @@
 
 use itertools::Itertools;
 
+use super::forecast::too_many_steps;
 use super::lowering::Lowering;
 use super::term::{Arm, Set, Term};
+use crate::limits;
+use crate::lower::shared::too_many_expressions;
 use crate::lower::shared::{Lowered, Operand};
 use crate::model::{Compare, Domain, ExprId, Rule, Sort, Value};
 use crate::source::Span;
@@ -116,6 +119,10 @@ impl<'a> Lowering<'a> {
         let tests = match &**members {
             Set::Case(arms, otherwise) => return self.each_arm(arms, otherwise, left, is_subset),
             Set::Union(parts) => self.each_part(parts, is_subset)?,
+            // Each member is an expression of its own.
+            Set::Range(low, high) if high.abs_diff(*low) > limits::EXPRESSIONS as u64 => {
+                return Err(too_many_expressions(left));
+            }
             Set::Range(low, high) => {
                 let mut tests = Vec::new();
                 for member in *low..=*high {
@@ -149,6 +156,9 @@ impl<'a> Lowering<'a> {
     fn is_in_range(&mut self, value: Operand, low: i64, high: i64, span: Span) -> Lowered<ExprId> {
         // What may be a symbol has no order.
         if let Sort::Symbol { mixed: true } = self.builder.sort(value) {
+            if high.abs_diff(low) > limits::LOWERING_STEPS as u64 {
+                return Err(too_many_steps(span));
+            }
             let mut members = Vec::new();
             for member in low..=high {
                 self.step(span)?;
