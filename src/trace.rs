@@ -23,9 +23,8 @@ pub struct Trace {
     pub processes: Option<usize>,
     /// What `explanation` is worded from.
     pub(crate) remarks: Vec<Remark>,
-    /// The outer parts of the formula, each with its truth at each step, where the trace settles
-    /// that.
-    pub(crate) subformulas: Vec<(String, Vec<Option<bool>>)>,
+    /// The outer parts of the formula.
+    pub(crate) subformulas: Vec<Subformula>,
 }
 
 /// One state of a trace, with the step that led to it.
@@ -59,6 +58,14 @@ pub enum Value {
     Int(i64),
     /// A value of an enumeration, or an SMV word as SMV writes it.
     Text(String),
+}
+
+/// A part of a formula, along a run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Subformula {
+    pub text: String,
+    /// Its truth at each step, where the trace settles that.
+    pub truths: Vec<Option<bool>>,
 }
 
 /// One reason why a run breaks its formula.
@@ -114,9 +121,17 @@ pub(crate) struct Story {
     pub client: String,
     /// The step of its request.
     pub arrives: usize,
-    /// The later clients that are answered while it waits, each with that step, from the first.
-    pub overtakers: Vec<(usize, String)>,
+    /// In the order of their answers.
+    pub overtakers: Vec<Overtaker>,
     pub fate: Fate,
+}
+
+/// A later client that is answered while an earlier one waits.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Overtaker {
+    /// The step of its answer.
+    pub step: usize,
+    pub client: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

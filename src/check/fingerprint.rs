@@ -1,7 +1,8 @@
 //! A digest of what a question means. Comments, layout, the names of definitions and other
 //! properties are no part of it.
 //!
-//! Checkpoints are keyed by it, so what is hashed for an existing model may never change.
+//! Checkpoints are keyed by it, so what is hashed for an existing model may never change. It is
+//! `Debug` text, which would show a struct's names, so small structs are hashed as bare tuples.
 
 use std::fmt::Debug;
 
@@ -9,7 +10,10 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 use sha2::{Digest, Sha256};
 
-use crate::model::{BinderId, ExprId, Family, Model, Moment, Op, Rule, Service, Transition, Var};
+use crate::model::{
+    BinderId, ClientEvent, Compassion, Constraint, ExprId, Family, Model, Moment, Op, Rule,
+    Service, Serving, Transition, Var,
+};
 
 const DIGEST_BYTES: usize = 16;
 
@@ -55,24 +59,27 @@ impl<'a> Fingerprints<'a> {
                 (Moment::Step, &population.steps),
                 (Moment::Always, &population.justice),
             ] {
-                constraints.extend(rules.iter().map(|&rule| (moment, rule)));
+                constraints.extend(
+                    rules
+                        .iter()
+                        .map(|&condition| Constraint { moment, condition }),
+                );
             }
         }
         Fingerprints::with_constraints(family.written(), &constraints)
     }
 
-    fn with_constraints(model: &'a Model, constraints: &[(Moment, ExprId)]) -> Fingerprints<'a> {
+    fn with_constraints(model: &'a Model, constraints: &[Constraint]) -> Fingerprints<'a> {
         let mut exprs = ExprPrints {
             model,
             known: HashMap::new(),
         };
         let vars = model.vars.iter().map(|var| exprs.var(var)).collect_vec();
-        let constraint = |&(moment, id): &(Moment, ExprId)| (moment.keyword(), exprs.of(id));
-        let constraints = constraints.iter().map(constraint).collect_vec();
-        let compassion = model
-            .compassion
+        let constraints = constraints
             .iter()
-            .flat_map(|&(trigger, response)| [trigger, response]);
+            .map(|constraint| exprs.constraint(constraint))
+            .collect_vec();
+        let compassion = model.compassion.iter().flat_map(Compassion::sides);
         let fairness = [
             exprs.of_all(&model.assumptions),
             exprs.of_all(&model.justice),
@@ -124,6 +131,10 @@ impl ExprPrints<'_> {
         }
     }
 
+    fn constraint(&mut self, constraint: &Constraint) -> (&'static str, String) {
+        (constraint.moment.keyword(), self.of(constraint.condition))
+    }
+
     fn service(&mut self, service: &Service) -> String {
         let transitions = service.transitions.iter().map(|transition| {
             let Transition {
@@ -134,6 +145,10 @@ impl ExprPrints<'_> {
                 updates,
                 ..
             } = transition;
+            let events = events
+                .iter()
+                .map(|&ClientEvent { event, of }| (event, of))
+                .collect_vec();
             let updates = updates
                 .iter()
                 .map(|update| (update.var, self.of(update.value)));
@@ -147,6 +162,10 @@ impl ExprPrints<'_> {
             initial,
             ..
         } = service;
+        let orders = orders
+            .iter()
+            .map(|&Serving { of, order }| (of, order))
+            .collect_vec();
         debug_text((types, orders, states, initial, transitions.collect_vec()))
     }
 

@@ -45,9 +45,9 @@ pub fn simulate(
         replay::replay(model, query, &witness).map_err(|why| Matter::Halted(Halt::Fault(why)))?;
     trace.processes = size;
     match replay::first_fault(model, query, &witness, &hazards) {
-        Some((site, steps)) => Err(Matter::Undefined(
-            model.hazards[site].clone(),
-            Box::new(trace.start(steps)),
+        Some(fault) => Err(Matter::Undefined(
+            model.hazards[fault.site].clone(),
+            Box::new(trace.start(fault.steps)),
         )),
         None => Ok(trace.start(trace.depth())),
     }

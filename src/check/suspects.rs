@@ -22,14 +22,16 @@ fn first_undefined(plan: &Plan) -> Option<Matter> {
         let found = question.found()?;
         let query = question.problem.written_query();
         let sees_all_hazards = query.service.types.len() == model.service.types.len();
-        let (site, steps) = replay::first_fault(model, query, &found.witness, &plan.hazards)
-            .filter(|_| sees_all_hazards)?;
-        Some((steps, site, &found.trace))
+        if !sees_all_hazards {
+            return None;
+        }
+        let fault = replay::first_fault(model, query, &found.witness, &plan.hazards)?;
+        Some((fault, &found.trace))
     });
-    match faults.min_by_key(|&(steps, ..)| steps) {
-        Some((steps, site, trace)) => Some(Matter::Undefined(
-            model.hazards[site].clone(),
-            Box::new(trace.start(steps)),
+    match faults.min_by_key(|(fault, _)| fault.steps) {
+        Some((fault, trace)) => Some(Matter::Undefined(
+            model.hazards[fault.site].clone(),
+            Box::new(trace.start(fault.steps)),
         )),
         None if plan.tally.is_faulty => Some(Matter::Halted(Halt::Fault(
             "it lost track of an undefined operation".to_owned(),

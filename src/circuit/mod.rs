@@ -28,5 +28,5 @@ pub use names::LatchNames;
 pub use rounds::Rounds;
 pub use safety::Safety;
 pub use signal::Signal;
-pub use system::System;
+pub use system::{Keep, System};
 pub use unroll::Unrolling;

@@ -17,6 +17,15 @@ pub struct Register {
     pub bits: Vec<Lit>,
 }
 
+/// How a step can leave a bit of a free variable as it is.
+#[derive(Clone, Copy, Debug)]
+pub struct Keep {
+    /// It picks the next value.
+    pub input: Lit,
+    /// The signal that `input` must equal.
+    pub old_value: Lit,
+}
+
 #[derive(Clone, Debug)]
 pub struct System {
     pub machine: Machine,
@@ -34,9 +43,8 @@ pub struct System {
     pub counts: IndexVec<TypeId, Register>,
     /// For each client type, its "just answered" latch, or false.
     pub answered: IndexVec<TypeId, Lit>,
-    /// Inputs that pick a free variable's next value,
-    /// each with the signal that would keep the value.
-    pub keeps: Vec<(Lit, Lit)>,
+    /// One for each input that picks a free variable's next value.
+    pub keeps: Vec<Keep>,
     /// For each transition, whether it fires.
     pub fires: IndexVec<TransitionId, Lit>,
     /// For each of the query's probes, whether it holds.

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 
 use crate::describe;
-use crate::model::{ExprId, Model, Op, Rule, Stepping, Transition, VarId};
+use crate::model::{Constraint, ExprId, Model, Op, Rule, Stepping, Transition, VarId};
 use crate::source::one_line;
 
 pub fn emit(model: &Model) -> String {
@@ -93,7 +93,7 @@ fn dependencies(model: &Model) -> Vec<String> {
             }
         }
     }
-    for (index, &(moment, condition)) in model.constraints.iter().enumerate() {
+    for (index, &Constraint { moment, condition }) in model.constraints.iter().enumerate() {
         let keyword = moment.keyword();
         lines.push(format!("c{index} [label={keyword}, shape=plain]"));
         for var in vars_read(model, condition) {

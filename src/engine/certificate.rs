@@ -9,13 +9,16 @@ use crate::circuit::{Lit, Safety, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Stop, Turn, Work};
 
+/// Two frames of one path.
+pub struct FramePair {
+    pub earlier: usize,
+    pub later: usize,
+}
+
 pub enum Certificate {
     /// No run is bad within `k - 1` steps, and no `k` good frames lead to a bad one if the
     /// `distinct` pairs differ.
-    Induction {
-        k: usize,
-        distinct: Vec<(usize, usize)>,
-    },
+    Induction { k: usize, distinct: Vec<FramePair> },
     /// No run enters any of these cubes, and no step from outside them is the first to reach a bad
     /// frame.
     Invariant(Vec<Vec<Lit>>),
@@ -118,7 +121,7 @@ impl<'a> Checker<'a> {
     }
 
     /// Checks what [`Certificate::Induction`] claims, given the machine's facts.
-    fn induction(&self, k: usize, distinct: &[(usize, usize)]) -> Work<()> {
+    fn induction(&self, k: usize, distinct: &[FramePair]) -> Work<()> {
         let facts = &self.safety.machine.facts;
         let bad = self.safety.bad;
         let mut base = self.fresh(true);
@@ -132,8 +135,8 @@ impl<'a> Checker<'a> {
         }
         step.extend(&[]);
         step.require(k, facts);
-        for &(one, other) in distinct {
-            step.require_distinct(one, other);
+        for pair in distinct {
+            step.require_distinct(pair.earlier, pair.later);
         }
         refute(&mut step, k, &[vec![bad]], "the induction step")
     }

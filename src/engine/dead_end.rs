@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::method::{Method, Outcome};
 use super::problem::Problem;
-use crate::circuit::{Aig, Counts, Lit, Machine, System, Unrolling};
+use crate::circuit::{Aig, Counts, Keep, Lit, Machine, System, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -78,11 +78,9 @@ enum DeadEnd {
 /// A way to leave a state: for each input's node, a constant or a signal of the state.
 type Exit = HashMap<usize, Lit>;
 
-/// An input that picks a free variable's next value, and is asked to keep the value.
-struct Keep {
-    input: Lit,
-    /// The signal of the state that it then equals.
-    old_value: Lit,
+/// A bit of a free variable that is asked to keep its value.
+struct KeptBit {
+    keep: Keep,
     /// Says so, in the solver for one step.
     assumption: Lit,
 }
@@ -118,12 +116,12 @@ impl Prober<'_> {
         let mut kept = self.all_keeps();
         loop {
             assumptions.truncate(state.len());
-            assumptions.extend(kept.iter().map(|keep| keep.assumption));
+            assumptions.extend(kept.iter().map(|bit| bit.assumption));
             if self.step.cnf.solve(&assumptions)? {
                 break;
             }
             let before = kept.len();
-            kept.retain(|keep| !self.step.cnf.was_needed(keep.assumption));
+            kept.retain(|bit| !self.step.cnf.was_needed(bit.assumption));
             // No keep is to blame, so the state itself has no step.
             if kept.len() == before {
                 return Ok(None);
@@ -134,20 +132,19 @@ impl Prober<'_> {
         for input in &self.system.machine.inputs {
             exit.insert(input.node(), chosen.contains(input).into());
         }
-        for keep in kept {
+        for KeptBit { keep, .. } in kept {
             exit.insert(keep.input.node(), keep.old_value);
         }
         Ok(Some(exit))
     }
 
-    fn all_keeps(&mut self) -> Vec<Keep> {
+    fn all_keeps(&mut self) -> Vec<KeptBit> {
         let mut keeps = Vec::new();
-        for &(input, old_value) in &self.system.keeps {
-            let chosen = self.step.at(0, input);
-            let old = self.step.at(0, old_value);
-            keeps.push(Keep {
-                input,
-                old_value,
+        for &keep in &self.system.keeps {
+            let chosen = self.step.at(0, keep.input);
+            let old = self.step.at(0, keep.old_value);
+            keeps.push(KeptBit {
+                keep,
                 assumption: !self.step.cnf.aig.xor(chosen, old),
             });
         }

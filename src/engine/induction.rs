@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
-use super::certificate::Certificate;
+use super::certificate::{Certificate, FramePair};
 use super::method::{Method, Outcome, Shape};
 use super::problem::Problem;
 use super::prover::{Finding, Prover};
@@ -67,7 +67,7 @@ struct InductionStep<'a> {
     /// The latches of each frame.
     states: Vec<Vec<Lit>>,
     /// The pairs of frames that have been made to differ.
-    distinct: Vec<(usize, usize)>,
+    distinct: Vec<FramePair>,
 }
 
 impl InductionStep<'_> {
@@ -90,8 +90,8 @@ impl InductionStep<'_> {
                 return Ok(false);
             }
             // A shortest run to a bad frame repeats no state.
-            for &(one, other) in &repeats {
-                self.path.require_distinct(one, other);
+            for pair in &repeats {
+                self.path.require_distinct(pair.earlier, pair.later);
             }
             self.distinct.extend(repeats);
         }
@@ -99,13 +99,16 @@ impl InductionStep<'_> {
     }
 
     /// After "yes": the pairs of frames that have the same state.
-    fn repeats(&self) -> Vec<(usize, usize)> {
+    fn repeats(&self) -> Vec<FramePair> {
         let mut last_seen: HashMap<Vec<bool>, usize> = HashMap::new();
         let mut repeats = Vec::new();
         for (frame, state) in self.states.iter().enumerate() {
             let values = state.iter().map(|&bit| self.path.cnf.value(bit)).collect();
             if let Some(earlier) = last_seen.insert(values, frame) {
-                repeats.push((earlier, frame));
+                repeats.push(FramePair {
+                    earlier,
+                    later: frame,
+                });
             }
         }
         repeats

@@ -74,14 +74,14 @@ impl Problem {
         settings: Settings,
     ) -> Result<Problem, InputError> {
         let mut written = None;
-        if let Some((larger, ordinary, origins)) = follow::reduce_query(&model, &query)? {
+        if let Some(reduced) = follow::reduce_query(&model, &query)? {
             written = Some(Written {
                 model,
                 query: query.written,
-                origins,
+                origins: reduced.origins,
             });
-            model = Arc::new(larger);
-            query = ordinary;
+            model = Arc::new(reduced.model);
+            query = reduced.query;
         }
         Ok(Problem {
             model,

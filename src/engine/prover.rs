@@ -185,9 +185,9 @@ fn real_counts(service: &Service, witness: &Witness, of: TypeId) -> Vec<Value> {
     for &fired in &witness.fired {
         if let Some(index) = fired {
             let mut events = service.transitions[index].events.iter();
-            match events.find(|&&(_, client)| client == of) {
-                Some((Event::Request, _)) => count += 1,
-                Some((Event::Answer, _)) => count -= 1,
+            match events.find(|own| own.of == of).map(|own| own.event) {
+                Some(Event::Request) => count += 1,
+                Some(Event::Answer) => count -= 1,
                 None => {}
             }
         }

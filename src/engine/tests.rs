@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use index_vec::IndexSlice;
 
-use super::certificate::Certificate;
+use super::certificate::{Certificate, FramePair};
 use super::problem::{Problem, Settings};
 use crate::circuit::{Counts, Safety};
 use crate::lower::service_of;
@@ -43,6 +43,10 @@ fn a_wrong_certificate_fails_its_check() {
     assert!(invariant(vec![vec![c], vec![a]]).contains("the invariant's start"));
 
     let induction = |distinct| check(Certificate::Induction { k: 2, distinct });
-    assert_eq!(induction(vec![(0, 1)]), "Ok(())");
+    let first_two = FramePair {
+        earlier: 0,
+        later: 1,
+    };
+    assert_eq!(induction(vec![first_two]), "Ok(())");
     assert!(induction(Vec::new()).contains("the induction step"));
 }

@@ -16,7 +16,14 @@ pub struct Exprs {
     ids: HashTable<Entry>,
     hasher: DefaultHashBuilder,
     /// For a number that mentions counts, the weight of each. They have one sign.
-    weights: HashMap<ExprId, Vec<(TypeId, i64)>>,
+    weights: HashMap<ExprId, Vec<Weight>>,
+}
+
+/// What the count of one type is multiplied by in a sum. Weights are ordered by their types first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Weight {
+    pub of: TypeId,
+    pub factor: i64,
 }
 
 /// It keeps its hash, so that a table of millions can grow without visiting every node.
@@ -90,7 +97,7 @@ impl Exprs {
         }
         let id = ExprId::new(self.nodes.len());
         match op {
-            Op::Count(of) => self.set_weights(id, vec![(of, 1)]),
+            Op::Count(of) => self.set_weights(id, vec![Weight { of, factor: 1 }]),
             Op::Define(_) => self.set_weights(id, self.weights(args[0]).to_vec()),
             _ => {}
         }
@@ -152,11 +159,11 @@ impl Exprs {
             .collect()
     }
 
-    pub fn weights(&self, id: ExprId) -> &[(TypeId, i64)] {
+    pub fn weights(&self, id: ExprId) -> &[Weight] {
         self.weights.get(&id).map_or(&[], Vec::as_slice)
     }
 
-    pub fn set_weights(&mut self, id: ExprId, weights: Vec<(TypeId, i64)>) {
+    pub fn set_weights(&mut self, id: ExprId, weights: Vec<Weight>) {
         if !weights.is_empty() {
             self.weights.insert(id, weights);
         }

@@ -63,11 +63,18 @@ pub struct Population {
     pub steps: Vec<ExprId>,
     /// What holds of each process again and again.
     pub justice: Vec<ExprId>,
-    /// For each transition of a protocol, where it is written and that the process takes it in
-    /// this step.
-    pub moves: Vec<(Span, ExprId)>,
+    /// One for each transition of a protocol.
+    pub moves: Vec<ProcessMove>,
     /// The variable that the expressions above use, unless they have their own.
     pub subject: Option<BinderId>,
+}
+
+/// A transition of a protocol.
+#[derive(Clone, Copy, Debug)]
+pub struct ProcessMove {
+    pub span: Span,
+    /// That the process takes it in this step.
+    pub is_taken: ExprId,
 }
 
 impl Population {

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use itertools::Itertools;
 
-use super::{ExprId, Exprs, Model, Moment, Node, Op, Rule, Sort, Temporal, Traits};
+use super::{Compassion, ExprId, Exprs, Model, Moment, Node, Op, Rule, Sort, Temporal, Traits};
 
 /// The conditions under which expressions have no value.
 #[derive(Debug, Default)]
@@ -169,14 +169,12 @@ fn roots(model: &Model, formulas: impl Iterator<Item = ExprId>) -> Vec<Root> {
             _ => {}
         }
     }
-    for &(moment, constraint) in &model.constraints {
-        add(moment, constraint);
+    for constraint in &model.constraints {
+        add(constraint.moment, constraint.condition);
     }
     let mut formulas = formulas.collect_vec();
     formulas.extend(&model.justice);
-    for &(premise, conclusion) in &model.compassion {
-        formulas.extend([premise, conclusion]);
-    }
+    formulas.extend(model.compassion.iter().flat_map(Compassion::sides));
     for atom in atoms(exprs, &formulas) {
         if exprs[atom].has(Traits::STEP) {
             add(Moment::Step, atom);

@@ -19,15 +19,15 @@ mod var;
 mod witness;
 
 pub use domain::{Domain, Sort, Value, symbol_index, symbol_value};
-pub use expr::Exprs;
-pub use family::{Crowd, Family, Population, Template};
+pub use expr::{Exprs, Weight};
+pub use family::{Crowd, Family, Population, ProcessMove, Template};
 pub use ids::{PropertyId, StateId, TransitionId, TypeId, VarId};
 pub use node::{BinderId, ExprId, Node, Op, Traits};
 pub use predicate::Predicate;
 pub use property::{Claim, Paths, Property, Unsupported};
 pub use query::{Query, Semantics};
-pub use service::{Distinction, Service, Transition, Update};
-pub use system::{Binder, Model, Notation, Stepping};
+pub use service::{ClientEvent, Distinction, Service, Serving, Transition, Update};
+pub use system::{Binder, Compassion, Constraint, Model, Notation, Stepping};
 pub use var::{Rule, Var};
 pub use witness::{Named, Witness};
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
-use super::{Claim, ExprId, Model, Op, Paths, PropertyId, Service, Temporal, Traits, TypeId};
+use super::{
+    Claim, Compassion, ExprId, Model, Op, Paths, PropertyId, Service, Temporal, Traits, TypeId,
+};
 use crate::source::{InputError, Span};
 
 /// How pending clients are counted.
@@ -108,7 +110,7 @@ impl Query {
         if self.fair { &model.justice } else { &[] }
     }
 
-    pub fn compassion<'a>(&self, model: &'a Model) -> &'a [(ExprId, ExprId)] {
+    pub fn compassion<'a>(&self, model: &'a Model) -> &'a [Compassion] {
         if self.fair { &model.compassion } else { &[] }
     }
 

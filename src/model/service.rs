@@ -18,13 +18,20 @@ pub struct Service {
     pub initial: Vec<StateId>,
     pub transitions: IndexVec<TransitionId, Transition>,
     /// Whom an answer takes, for the types where it is not `any`.
-    pub orders: Vec<(TypeId, Order)>,
+    pub orders: Vec<Serving>,
     /// The accepting states. Without a `final` line there are none here, and all states accept.
     pub finals: Vec<StateId>,
     /// How many of the last types only count a part of a followed client's queue.
     pub segments: usize,
     /// In a service built to follow clients, what the written formulas can tell of each type.
     pub inherited: IndexVec<TypeId, Distinction>,
+}
+
+/// The order in which the clients of one type are answered.
+#[derive(Clone, Copy, Debug)]
+pub struct Serving {
+    pub of: TypeId,
+    pub order: Order,
 }
 
 /// What some formulas can tell of one client type, and so what a loop must keep as it is.
@@ -43,10 +50,17 @@ pub struct Transition {
     /// `None` is the state it fires in.
     pub to: Option<StateId>,
     /// At most one for each type.
-    pub events: Vec<(Event, TypeId)>,
+    pub events: Vec<ClientEvent>,
     pub guard: Option<ExprId>,
     pub updates: Vec<Update>,
     pub span: Span,
+}
+
+/// A request from, or an answer to, a client of one type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClientEvent {
+    pub event: Event,
+    pub of: TypeId,
 }
 
 #[derive(Clone, Debug)]
@@ -79,8 +93,8 @@ impl Service {
     pub fn order(&self, of: TypeId) -> Order {
         self.orders
             .iter()
-            .find(|&&(ordered, _)| ordered == of)
-            .map_or(Order::Any, |&(_, order)| order)
+            .find(|serving| serving.of == of)
+            .map_or(Order::Any, |serving| serving.order)
     }
 
     pub fn is_final(&self, state: StateId) -> bool {
@@ -103,7 +117,7 @@ impl Service {
         if transition.events.is_empty() {
             return "tau".to_owned();
         }
-        let text = |&(event, of): &(Event, TypeId)| match event {
+        let text = |&ClientEvent { event, of }| match event {
             Event::Request => format!("req {}", self.types[of]),
             Event::Answer => format!("ans {}", self.types[of]),
         };
@@ -120,7 +134,7 @@ impl Transition {
     pub fn types(&self, event: Event) -> impl Iterator<Item = TypeId> {
         self.events
             .iter()
-            .filter(move |&&(own, _)| own == event)
-            .map(|&(_, of)| of)
+            .filter(move |own| own.event == event)
+            .map(|own| own.of)
     }
 }

@@ -28,16 +28,15 @@ pub struct Model {
     /// The faults behind [`Op::Hazard`].
     pub hazards: Vec<InputError>,
     pub service: Arc<Service>,
-    /// Conditions on the first state, on every state, and on every step.
-    pub constraints: Vec<(Moment, ExprId)>,
+    pub constraints: Vec<Constraint>,
     /// Where the first constraint that can block a step is written.
     pub first_blocker: Option<Span>,
     /// A run counts only if it meets each of these LTL formulas.
     pub assumptions: Vec<ExprId>,
     /// A run counts only if each of these holds at infinitely many steps.
     pub justice: Vec<ExprId>,
-    /// A run counts only if, where the first holds at infinitely many steps, so does the second.
-    pub compassion: Vec<(ExprId, ExprId)>,
+    /// A run counts only if it meets each of these.
+    pub compassion: Vec<Compassion>,
     pub properties: IndexVec<PropertyId, Property>,
     pub warnings: Vec<InputError>,
 }
@@ -60,6 +59,26 @@ pub enum Stepping {
     Transitions,
     /// The variables' rules and the constraints. A service, if there is one, only counts clients.
     Rules,
+}
+
+/// A condition on the first state, on every state, or on every step.
+#[derive(Clone, Copy, Debug)]
+pub struct Constraint {
+    pub moment: Moment,
+    pub condition: ExprId,
+}
+
+/// If the trigger holds at infinitely many steps, so does the response.
+#[derive(Clone, Copy, Debug)]
+pub struct Compassion {
+    pub trigger: ExprId,
+    pub response: ExprId,
+}
+
+impl Compassion {
+    pub fn sides(&self) -> [ExprId; 2] {
+        [self.trigger, self.response]
+    }
 }
 
 /// A quantified client variable.
@@ -109,16 +128,27 @@ impl Model {
         self.predicates.len() - 1
     }
 
+    pub fn constrain(&mut self, moment: Moment, condition: ExprId) {
+        self.constraints.push(Constraint { moment, condition });
+    }
+
     /// Whether some infinite runs may not count.
     pub fn restricts_runs(&self) -> bool {
         !(self.assumptions.is_empty() && self.justice.is_empty() && self.compassion.is_empty())
     }
 
+    /// The conditions of all constraints.
+    pub fn conditions(&self) -> impl Iterator<Item = ExprId> {
+        self.constraints
+            .iter()
+            .map(|constraint| constraint.condition)
+    }
+
     pub fn constraints_at(&self, moment: Moment) -> impl Iterator<Item = ExprId> {
         self.constraints
             .iter()
-            .filter(move |&&(when, _)| when == moment)
-            .map(|&(_, condition)| condition)
+            .filter(move |constraint| constraint.moment == moment)
+            .map(|constraint| constraint.condition)
     }
 
     /// Whether a state can be without a successor. Only `TRANS` and `INVAR` can cause that.

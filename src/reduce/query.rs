@@ -145,11 +145,14 @@ impl UnfoldedQuery {
         let Sort::Int(right_low, right_high) = exprs[right].sort else {
             return;
         };
-        let kept = exprs.weights(left).iter().copied();
+        let kept = exprs
+            .weights(left)
+            .iter()
+            .map(|weight| (weight.of, weight.factor));
         let moved = exprs
             .weights(right)
             .iter()
-            .map(|&(of, weight)| (of, -weight));
+            .map(|weight| (weight.of, -weight.factor));
         let weights = kept.chain(moved).into_grouping_map().sum();
         for (of, weight) in weights {
             // The comparison as `sum op bound`, with positive weights and the bound at its highest.

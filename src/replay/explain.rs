@@ -9,7 +9,7 @@ use super::temporal::Timeline;
 use super::truth::Truth;
 use crate::describe;
 use crate::model::{BinderId, ExprId, Op, Quantifier, Temporal, Traits};
-use crate::trace::{Position, Quote, Remark, Role, When};
+use crate::trace::{Position, Quote, Remark, Role, Subformula, When};
 
 const MOST_REMARKS: usize = 8;
 const MOST_VISITS: usize = 100_000;
@@ -20,7 +20,7 @@ pub fn subformulas(
     observed: &Observations<'_>,
     timeline: &Timeline,
     formula: ExprId,
-) -> Vec<(String, Vec<Option<bool>>)> {
+) -> Vec<Subformula> {
     let mut parts = vec![Part::from(formula)];
     for next in 0..MOST_SUBFORMULAS {
         let Some(part) = parts.get(next) else { break };
@@ -31,7 +31,10 @@ pub fn subformulas(
     parts.truncate(MOST_SUBFORMULAS);
     let row = |part: &Part| {
         let truths = (0..=timeline.depth).map(|step| timeline.at(part, step).known());
-        (quote(observed, part).to_string(), truths.collect())
+        Subformula {
+            text: quote(observed, part).to_string(),
+            truths: truths.collect(),
+        }
     };
     parts.iter().map(row).unique().collect()
 }

@@ -8,8 +8,8 @@ use super::configuration::Configuration;
 use super::eval::Evaluator;
 use super::rejection::Rejection;
 use crate::model::{
-    Event, ExprId, Model, Moment, Op, Query, Rule, Traits, Transition, TransitionId, TypeId,
-    Update, Value, VarId, Witness,
+    ClientEvent, Event, ExprId, Model, Moment, Op, Query, Rule, Traits, Transition, TransitionId,
+    TypeId, Update, Value, VarId, Witness,
 };
 
 pub struct Interpreter<'a> {
@@ -63,7 +63,7 @@ impl<'a> Interpreter<'a> {
             _ => None,
         });
         let roots = rules
-            .chain(model.constraints.iter().map(|&(_, condition)| condition))
+            .chain(model.conditions())
             .chain(query.service.expressions())
             .chain(watched.iter().copied());
         let order = evaluator.order(roots);
@@ -204,7 +204,7 @@ impl Interpreter<'_> {
             require(is_right, at, "a variable has the wrong value")?;
         }
         let mut answered = index_vec![false; now.counts.len()];
-        for &(event, of) in &transition.events {
+        for &ClientEvent { event, of } in &transition.events {
             answered[of] = event == Event::Answer;
         }
         Ok(Configuration {
@@ -236,7 +236,7 @@ impl Interpreter<'_> {
     fn next_counts(&self, transition: &Transition, now: &Configuration) -> IndexVec<TypeId, Value> {
         let slots = self.evaluator.slots;
         let mut counts = now.counts.clone();
-        for &(event, of) in &transition.events {
+        for &ClientEvent { event, of } in &transition.events {
             let most = slots.map_or(Value::MAX, |slots| slots[of].into());
             counts[of] = match event {
                 Event::Answer => counts[of] - 1,

@@ -133,7 +133,7 @@ impl<'a> Loop<'a> {
         let mut justice = query.justice(self.model).iter();
         let mut compassion = query.compassion(self.model).iter();
         if justice.all(|&condition| recurs(condition))
-            && compassion.all(|&(premise, response)| !recurs(premise) || recurs(response))
+            && compassion.all(|pair| !recurs(pair.trigger) || recurs(pair.response))
         {
             Ok(())
         } else {

@@ -31,7 +31,7 @@ use temporal::Timeline;
 use truth::Truth;
 
 use crate::model::hazard::Hazards;
-use crate::model::{ExprId, Model, Moment, Query, Witness};
+use crate::model::{Compassion, ExprId, Model, Moment, Query, Witness};
 use crate::trace::Trace;
 
 /// The trace of `witness`, if it is a run of the model that meets the assumptions and breaks the
@@ -85,9 +85,7 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
 
 fn fairness_conditions(model: &Model, query: &Query) -> Vec<ExprId> {
     let mut conditions = query.justice(model).to_vec();
-    for &(premise, response) in query.compassion(model) {
-        conditions.extend([premise, response]);
-    }
+    conditions.extend(query.compassion(model).iter().flat_map(Compassion::sides));
     conditions
 }
 
@@ -107,29 +105,40 @@ fn settling_prefix(observed: &Observations<'_>, query: &Query, depth: usize) -> 
     (least <= depth).then(|| prefix(least))
 }
 
-/// The first undefined operation on a replayed witness: its index in `Model::hazards`, and the
-/// number of steps to it.
+/// An undefined operation on a run.
+#[derive(Clone, Copy)]
+pub struct Fault {
+    /// An index into `Model::hazards`.
+    pub site: usize,
+    /// The number of steps to it.
+    pub steps: usize,
+}
+
+/// The first undefined operation on a replayed witness.
 pub fn first_fault(
     model: &Model,
     query: &Query,
     witness: &Witness,
     hazards: &Hazards,
-) -> Option<(usize, usize)> {
+) -> Option<Fault> {
     let watched = hazards.conditions(&model.exprs);
     let mut interpreter = Interpreter::new(model, query, &watched).ok()?;
     let run = interpreter.follow(witness).ok()?;
     let culprit = |moment, at| hazards.culprit(&model.exprs, moment, |id| run.holds(id, at));
     if let Some(site) = culprit(Moment::Start, 0) {
-        return Some((site, 0));
+        return Some(Fault { site, steps: 0 });
     }
     for at in 0..=run.depth() {
         if let Some(site) = culprit(Moment::Always, at) {
-            return Some((site, at));
+            return Some(Fault { site, steps: at });
         }
         if at < run.depth()
             && let Some(site) = culprit(Moment::Step, at)
         {
-            return Some((site, at + 1));
+            return Some(Fault {
+                site,
+                steps: at + 1,
+            });
         }
     }
     None

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use index_vec::{IndexVec, index_vec};
 
 use super::rejection::Rejection;
-use crate::model::{Event, Model, Named, Order, Query, Service, TypeId, Witness};
-use crate::trace::{Fate, Story};
+use crate::model::{ClientEvent, Event, Model, Named, Order, Query, Service, TypeId, Witness};
+use crate::trace::{Fate, Overtaker, Story};
 
 index_vec::define_index_type! {
     /// An index into `Roster::clients`.
@@ -62,7 +62,7 @@ impl Roster {
         for (fired, step) in witness.fired.iter().zip(1..) {
             let events = fired.iter().flat_map(|&id| &service.transitions[id].events);
             let mut clients = Vec::new();
-            for &(event, of) in events {
+            for &ClientEvent { event, of } in events {
                 clients.push(match event {
                     Event::Request => desk.admit(of, step),
                     Event::Answer => desk.answer(of, step)?,
@@ -111,7 +111,10 @@ impl Roster {
                 && let Some(step) = later.answered_at
                 && client.is_pending(step)
             {
-                overtakers.push((step, later.name.clone()));
+                overtakers.push(Overtaker {
+                    step,
+                    client: later.name.clone(),
+                });
             }
         }
         overtakers.sort();

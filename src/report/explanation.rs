@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::trace::{Fate, Position, Remark, Story, When};
+use crate::trace::{Fate, Overtaker, Position, Remark, Story, When};
 
 const MOST_OVERTAKERS: usize = 3;
 
@@ -41,7 +41,7 @@ fn step(Position { step, turns }: Position) -> String {
 fn story(story: &Story) -> String {
     let named = story.overtakers.iter().take(MOST_OVERTAKERS);
     let mut overtakers = named
-        .map(|(step, name)| format!("{name} at step {step}"))
+        .map(|Overtaker { step, client }| format!("{client} at step {step}"))
         .collect_vec();
     if story.overtakers.len() > MOST_OVERTAKERS {
         overtakers.push(format!("{} more", story.overtakers.len() - MOST_OVERTAKERS));

@@ -8,7 +8,7 @@ use crate::circuit::counter::{Count, Counter, Counters};
 use crate::circuit::layout::MOST_UNARY;
 use crate::circuit::ltl::Compassion;
 use crate::circuit::system::Register;
-use crate::model::{Event, TransitionId, TypeId, Value};
+use crate::model::{ClientEvent, Event, TransitionId, TypeId, Value};
 
 /// No search gets this deep, so a count this wide never overflows.
 const BEYOND_ANY_DEPTH: u64 = u32::MAX as u64;
@@ -108,7 +108,7 @@ impl Encoder<'_> {
         };
         let mut changes: IndexVec<TypeId, Change> = index_vec![none; self.counts.len()];
         for (transition, &fires) in self.query.service.transitions.iter().zip(fires) {
-            for &(event, of) in &transition.events {
+            for &ClientEvent { event, of } in &transition.events {
                 let change = &mut changes[of];
                 match event {
                     Event::Request => change.up = aig.or(change.up, fires),

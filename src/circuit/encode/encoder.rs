@@ -10,7 +10,7 @@ use crate::circuit::layout::Layout;
 use crate::circuit::ltl::Compassion;
 use crate::circuit::machine::Machine;
 use crate::circuit::signal::Signal;
-use crate::circuit::system::Register;
+use crate::circuit::system::{Keep, Register};
 use crate::model::{ExprId, Model, Op, Sort, Traits, TypeId, Value, VarId};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Stop, Turn, Work};
@@ -33,7 +33,7 @@ pub struct Encoder<'a> {
     pub progress: Vec<Compassion>,
     /// Per type, the latch for "just answered", or false where nothing reads it.
     pub answered: IndexVec<TypeId, Lit>,
-    pub keeps: Vec<(Lit, Lit)>,
+    pub keeps: Vec<Keep>,
     /// Whether no transition is enabled.
     pub stuck: Lit,
 }

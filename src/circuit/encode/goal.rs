@@ -40,14 +40,10 @@ impl Encoder<'_> {
     fn fairness(&mut self, query: &UnfoldedQuery) -> Work<Goal> {
         let justice = self.truths(query.justice(self.model))?;
         let pairs = query.compassion(self.model);
-        self.prepare(
-            pairs
-                .iter()
-                .flat_map(|&(trigger, response)| [trigger, response]),
-        )?;
-        let compassion = pairs.iter().map(|&(trigger, response)| Compassion {
-            trigger: self.truth(trigger),
-            response: self.truth(response),
+        self.prepare(pairs.iter().flat_map(|pair| pair.sides()))?;
+        let compassion = pairs.iter().map(|pair| Compassion {
+            trigger: self.truth(pair.trigger),
+            response: self.truth(pair.response),
         });
         let compassion = compassion.collect_vec();
         Ok(Goal {

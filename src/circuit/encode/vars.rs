@@ -8,8 +8,8 @@ use super::encoder::Encoder;
 use crate::circuit::aig::Lit;
 use crate::circuit::layout::Layout;
 use crate::circuit::signal::Signal;
-use crate::circuit::system::Register;
-use crate::model::{ExprId, Moment, Rule, TransitionId, Var, VarId};
+use crate::circuit::system::{Keep, Register};
+use crate::model::{Constraint, ExprId, Moment, Rule, TransitionId, Var, VarId};
 use crate::turn::Work;
 
 /// A value that one transition gives to a variable.
@@ -44,8 +44,9 @@ impl Encoder<'_> {
                 let bits = machine.aig.leaves(layout.width());
                 let inputs = machine.new_inputs(layout.freedom());
                 self.free_next[id] = Some(layout.any_value(&mut machine.aig, &inputs));
-                self.keeps
-                    .extend(inputs.into_iter().zip(bits.iter().copied()));
+                for (&input, &old_value) in inputs.iter().zip(&bits) {
+                    self.keeps.push(Keep { input, old_value });
+                }
                 bits
             }
         };
@@ -59,8 +60,7 @@ impl Encoder<'_> {
             Rule::Stepped(value) => Some(value),
             _ => None,
         });
-        let constraints = model.constraints.iter().map(|&(_, condition)| condition);
-        self.prepare(next_values.chain(constraints))?;
+        self.prepare(next_values.chain(model.conditions()))?;
 
         let mut assignments = self.assignments(fires);
         for (id, var) in model.vars.iter_enumerated() {
@@ -121,7 +121,7 @@ impl Encoder<'_> {
 
     /// Hands the model's constraints, which are prepared, to the machine.
     pub(super) fn add_constraints(&mut self) {
-        for &(moment, condition) in &self.model.constraints {
+        for &Constraint { moment, condition } in &self.model.constraints {
             let condition = self.truth(condition);
             match moment {
                 Moment::Start => self.machine.initial.push(condition),

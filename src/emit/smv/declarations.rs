@@ -5,7 +5,7 @@ use super::sections::Sections;
 use super::service::ServiceWriter;
 use super::settings::Settings;
 use crate::describe;
-use crate::model::{Rule, Stepping, VarId};
+use crate::model::{Constraint, Rule, Stepping, VarId};
 use crate::source::one_line;
 
 pub fn variables(writer: &ServiceWriter<'_>, formulas: &Formulas<'_>, out: &mut Sections) {
@@ -56,17 +56,17 @@ pub fn constants(formulas: &Formulas<'_>, out: &mut Sections) {
 pub fn constraints(formulas: &Formulas<'_>, settings: Settings, out: &mut Sections) {
     let model = formulas.model;
     let lines = &mut out.constraints;
-    for &(moment, condition) in &model.constraints {
+    for &Constraint { moment, condition } in &model.constraints {
         lines.push(format!("{} {}", moment.keyword(), formulas.text(condition)));
     }
     for &condition in &model.justice {
         lines.push(format!("JUSTICE {}", formulas.text(condition)));
     }
     if !settings.for_bmc {
-        for &(premise, response) in &model.compassion {
-            let premise = formulas.text(premise);
-            let response = formulas.text(response);
-            lines.push(format!("COMPASSION ({premise}, {response})"));
+        for pair in &model.compassion {
+            let trigger = formulas.text(pair.trigger);
+            let response = formulas.text(pair.response);
+            lines.push(format!("COMPASSION ({trigger}, {response})"));
         }
     }
 }

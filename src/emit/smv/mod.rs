@@ -19,7 +19,7 @@ use self::sections::Sections;
 use self::service::ServiceWriter;
 pub use self::settings::Settings;
 use self::specification::specification;
-use crate::model::{ExprId, Model, PropertyId, Rule, Service};
+use crate::model::{Compassion, ExprId, Model, PropertyId, Rule, Service};
 use crate::reduce::{UnfoldedQuery, follow};
 use crate::report::Diagnostic;
 use crate::source::InputError;
@@ -78,10 +78,8 @@ fn roots(model: &Model, service: &Service, queries: &[&UnfoldedQuery]) -> Vec<Ex
         _ => None,
     });
     let mut roots = chain(rules, model.justice.iter().copied()).collect_vec();
-    for &(premise, response) in &model.compassion {
-        roots.extend([premise, response]);
-    }
-    roots.extend(model.constraints.iter().map(|&(_, condition)| condition));
+    roots.extend(model.compassion.iter().flat_map(Compassion::sides));
+    roots.extend(model.conditions());
     roots.extend(service.expressions());
     roots.extend(queries.iter().map(|query| query.formula));
     if queries.iter().any(|query| query.fair) {

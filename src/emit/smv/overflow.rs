@@ -33,7 +33,7 @@ fn first_overflow(model: &Model, roots: &[ExprId], most_pending: u64) -> Option<
     let exprs = &model.exprs;
     let overflows = |&id: &ExprId| {
         let weights = exprs.weights(id).iter();
-        let weight: i128 = weights.map(|&(_, weight)| i128::from(weight).abs()).sum();
+        let weight: i128 = weights.map(|weight| i128::from(weight.factor).abs()).sum();
         is_wide(exprs[id].sort, weight * i128::from(most_pending))
     };
     let parts = exprs.cone_where(roots.iter().copied(), |_| true);

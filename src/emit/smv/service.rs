@@ -9,7 +9,8 @@ use super::formula::Formulas;
 use super::sections::{Arm, Sections, case};
 use crate::describe::{infix, int, name};
 use crate::model::{
-    Compare, Event, Model, Service, StateId, Stepping, Transition, TransitionId, TypeId, VarId,
+    ClientEvent, Compare, Event, Model, Service, StateId, Stepping, Transition, TransitionId,
+    TypeId, VarId,
 };
 use crate::source::one_line;
 use crate::syntax::ast::{Expr, Infix, Kind};
@@ -134,7 +135,7 @@ impl<'a> ServiceWriter<'a> {
         let name = formulas.names.claim(&format!("{word}_{type_name}"));
         let with_event = self
             .firings()
-            .filter(|(transition, _)| transition.events.contains(&(event, of)));
+            .filter(|(transition, _)| transition.events.contains(&ClientEvent { event, of }));
         out.define(&name, &or(with_event.map(|(_, fires)| fires)));
         name
     }

@@ -83,8 +83,12 @@ fn premises(formulas: &Formulas<'_>, query: &UnfoldedQuery, settings: Settings) 
             let eventually = temporal(Temporal::Finally, formulas.syntax(condition));
             temporal(Temporal::Globally, eventually)
         };
-        for &(premise, response) in query.compassion(formulas.model) {
-            premises.push(infix(Infix::Implies, often(premise), often(response)));
+        for pair in query.compassion(formulas.model) {
+            premises.push(infix(
+                Infix::Implies,
+                often(pair.trigger),
+                often(pair.response),
+            ));
         }
     }
     premises

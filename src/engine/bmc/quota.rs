@@ -49,11 +49,11 @@ impl Waste {
                     ways.push(frames.at(frame, system.fires[transition]));
                 }
             }
-            Useful::Fill(wanted) => {
-                for &(of, level) in wanted {
-                    let counter = &system.counters[of];
+            Useful::Fill(counts) => {
+                for wanted in counts {
+                    let counter = &system.counters[wanted.of];
                     let up = frames.at(frame, counter.up);
-                    let full = frames.at(frame, is_seen_to_reach(counter, level as usize));
+                    let full = frames.at(frame, is_seen_to_reach(counter, wanted.level as usize));
                     ways.push(frames.cnf.aig.and(up, !full));
                 }
             }

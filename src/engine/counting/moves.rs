@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::conditions::Conditions;
 use super::row::{Interval, Place, Row, range_of};
-use crate::model::{Event, Model, Sort, StateId, Transition, TransitionId, Update};
+use crate::model::{ClientEvent, Event, Model, Sort, StateId, Transition, TransitionId, Update};
 use crate::reduce::UnfoldedQuery;
 
 /// One way for a transition to fire.
@@ -100,7 +100,7 @@ pub fn moves_of(model: &Model, query: &UnfoldedQuery, index: TransitionId) -> Ve
 /// What the transition does to the counts and the control states, when it fires in `source`.
 fn token_changes(transition: &Transition, source: Option<StateId>) -> Vec<Change> {
     let mut changes = Vec::new();
-    for &(event, of) in &transition.events {
+    for &ClientEvent { event, of } in &transition.events {
         let by = if event == Event::Request { 1 } else { -1 };
         changes.push(Change::exactly(Place::Count(of), by));
     }

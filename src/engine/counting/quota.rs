@@ -19,8 +19,14 @@ pub struct Quota {
 pub enum Useful {
     /// Fire one of these transitions.
     Fire(Vec<TransitionId>),
-    /// Bring a request of one of these types while its count is below this number.
-    Fill(Vec<(TypeId, i128)>),
+    /// Bring a request of one of these types while its count is below the level.
+    Fill(Vec<WantedCount>),
+}
+
+/// The count of this type must reach this level.
+pub struct WantedCount {
+    pub of: TypeId,
+    pub level: i128,
 }
 
 /// The quotas for getting to `case` that are worth telling a solver.
@@ -59,8 +65,9 @@ fn filling_quota(net: &Net, case: &Case) -> Option<Quota> {
     }
     let is_wanted = |place: &Place| matches!(place, Place::Count(of) if levels.contains_key(of));
     let per_step = net.most_per_move(|step| step.raised().filter(is_wanted).count() as i128);
+    let wanted = levels.iter().map(|(&of, &level)| WantedCount { of, level });
     Some(Quota {
         steps: steps_for(levels.values().sum(), per_step)?,
-        useful: Useful::Fill(levels.into_iter().collect()),
+        useful: Useful::Fill(wanted.collect()),
     })
 }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::layout::{Layout, VARS, packed, place_of_var};
 use super::program::{Instruction, Program};
 use crate::model::{
-    Event, ExprId, Model, Op, Rule, StateId, Transition, TransitionId, TypeId, VarId,
+    ClientEvent, Event, ExprId, Model, Op, Rule, StateId, Transition, TransitionId, TypeId, VarId,
 };
 use crate::reduce::UnfoldedQuery;
 
@@ -133,7 +133,7 @@ impl<'a> Compiler<'a> {
             updates.push(self.assignment(update.var, update.value)?);
         }
         let events = transition.events.iter();
-        let events = events.map(|&(event, of)| self.count_change(event, of));
+        let events = events.map(|&event| self.count_change(event));
         Some(Action {
             guard,
             to: transition.to.map(|state| state.index() as i64),
@@ -142,7 +142,7 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    fn count_change(&self, event: Event, of: TypeId) -> CountChange {
+    fn count_change(&self, ClientEvent { event, of }: ClientEvent) -> CountChange {
         let place = self.layout.place_of_count(of);
         match event {
             Event::Request => CountChange {

@@ -7,7 +7,7 @@ use super::automaton::Demands;
 use super::explore::Explored;
 use super::graph::{Edge, FAR, Graph};
 use super::store::Store;
-use crate::model::{Event, Service, TypeId};
+use crate::model::{ClientEvent, Event, Service, TypeId};
 use crate::turn::{Turn, Work};
 
 pub struct Outline {
@@ -92,7 +92,7 @@ fn loop_starts(
 fn traffic_of(service: &Service, edges: impl Iterator<Item = Edge>) -> IndexVec<TypeId, Traffic> {
     let mut traffic = index_vec![Traffic::default(); service.types.len()];
     for transition in edges.filter_map(|edge| edge.step) {
-        for &(event, of) in &service.transitions[transition].events {
+        for &ClientEvent { event, of } in &service.transitions[transition].events {
             match event {
                 Event::Request => traffic[of].has_request = true,
                 Event::Answer => traffic[of].has_answer = true,

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::process::{Action, Process};
-use crate::model::{ExprId, Exprs, Model, Population, StateId, Temporal};
+use crate::model::{ExprId, Exprs, Model, Population, ProcessMove, StateId, Temporal};
 use crate::source::InputError;
 use crate::syntax::population::{Protocol, Verb};
 use crate::syntax::service as ast;
@@ -37,7 +37,10 @@ pub fn add(
         }
         conditions.extend(transition.guard);
         let is_taken = exprs.all(conditions.iter().copied());
-        population.moves.push((transition.span, is_taken));
+        population.moves.push(ProcessMove {
+            span: transition.span,
+            is_taken,
+        });
         conditions.push(transition.to.map_or(stays, |state| enters[state]));
         moves.push(exprs.all(conditions));
     }

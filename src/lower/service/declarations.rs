@@ -10,7 +10,7 @@ use super::expression::Prefer;
 use super::lowering::{Lowering, Meaning, declared_twice};
 use super::variant::Variant;
 use crate::lower::shared::Lowered;
-use crate::model::{Domain, Order, Rule, Service, StateId, TypeId, Value, Var, VarId};
+use crate::model::{Domain, Order, Rule, Service, Serving, StateId, Value, Var, VarId};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
@@ -156,7 +156,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
     }
 
     /// A line for one type outweighs the line for all.
-    fn orders(&mut self) -> Vec<(TypeId, Order)> {
+    fn orders(&mut self) -> Vec<Serving> {
         let mut written = HashMap::new();
         self.each(&self.file.orders, |lowering, line| {
             let of = match &line.client_type {
@@ -175,7 +175,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
             if let Some(&order) = written.get(&Some(of)).or(written.get(&None))
                 && order != Order::Any
             {
-                orders.push((of, order));
+                orders.push(Serving { of, order });
             }
         }
         orders

@@ -8,7 +8,7 @@ use super::expression::Prefer;
 use super::lowering::{Lowering, Meaning};
 use super::variant::Variant;
 use crate::lower::shared::{Lowered, Operand, WithClients};
-use crate::model::{ExprId, StateId, Traits, Transition, Update, VarId};
+use crate::model::{ClientEvent, ExprId, StateId, Traits, Transition, Update, VarId};
 use crate::source::InputError;
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
@@ -35,7 +35,7 @@ impl<V: Variant> Lowering<'_, V> {
         refuse_repeats(written)?;
         for (event, name) in &written.events {
             let of = self.clients.client_type(name)?;
-            transition.events.push((*event, of));
+            transition.events.push(ClientEvent { event: *event, of });
         }
         if let Some(guard) = &written.guard {
             transition.guard = Some(self.guard(guard)?);

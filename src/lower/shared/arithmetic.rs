@@ -5,13 +5,13 @@ use itertools::Itertools;
 use super::builder::{Builder, Number, Operand};
 use super::errors::Lowered;
 use crate::limits;
-use crate::model::{Arith, Compare, ExprId, Op, Sort, Traits, TypeId, Value};
+use crate::model::{Arith, Compare, ExprId, Op, Sort, Traits, Value, Weight};
 use crate::source::{InputError, Span};
 
 const LARGEST_WEIGHT: u64 = 1_000_000;
 
-/// What the count of each type is multiplied by in a sum, in the order of the types.
-type Weights = Vec<(TypeId, i64)>;
+/// Those of a sum, in the order of the types.
+type Weights = Vec<Weight>;
 
 /// The least and the greatest value of an integer. They are wide enough for any product.
 #[derive(Clone, Copy)]
@@ -122,9 +122,12 @@ impl Builder {
     }
 
     /// The weights of the counts in `id * factor`.
-    fn scaled(&self, id: ExprId, factor: i64) -> impl Iterator<Item = (TypeId, i64)> {
+    fn scaled(&self, id: ExprId, factor: i64) -> impl Iterator<Item = Weight> {
         let weights = self.model.exprs.weights(id).iter();
-        weights.map(move |&(of, weight)| (of, weight.saturating_mul(factor)))
+        weights.map(move |weight| Weight {
+            of: weight.of,
+            factor: weight.factor.saturating_mul(factor),
+        })
     }
 
     /// The divisor, with 1 in place of 0 and a hazard for that.
@@ -160,9 +163,9 @@ impl Builder {
 }
 
 /// Sums the `terms` of each type, which come in the order of the types. All must have one sign.
-fn checked_weights(terms: impl Iterator<Item = (TypeId, i64)>, span: Span) -> Lowered<Weights> {
-    let weights: Weights = terms.filter(|&(_, weight)| weight != 0).collect();
-    if !weights.iter().map(|&(_, weight)| weight > 0).all_equal() {
+fn checked_weights(terms: impl Iterator<Item = Weight>, span: Span) -> Lowered<Weights> {
+    let weights: Weights = terms.filter(|weight| weight.factor != 0).collect();
+    if !weights.iter().map(|weight| weight.factor > 0).all_equal() {
         let message = "one count cannot be set against another: both are unbounded, \
                        so no threshold settles it";
         let help = "compare a sum of counts with a bounded number, as in `#a + #b < 5`, \
@@ -170,15 +173,17 @@ fn checked_weights(terms: impl Iterator<Item = (TypeId, i64)>, span: Span) -> Lo
         return Err(InputError::new(span, message).help(help));
     }
     let mut sums = Weights::with_capacity(weights.len());
-    for (of, weight) in weights {
+    for weight in weights {
         match sums.last_mut() {
-            Some((last, sum)) if *last == of => *sum = sum.saturating_add(weight),
-            _ => sums.push((of, weight)),
+            Some(sum) if sum.of == weight.of => {
+                sum.factor = sum.factor.saturating_add(weight.factor)
+            }
+            _ => sums.push(weight),
         }
     }
     if sums
         .iter()
-        .any(|(_, sum)| sum.unsigned_abs() > LARGEST_WEIGHT)
+        .any(|sum| sum.factor.unsigned_abs() > LARGEST_WEIGHT)
     {
         let message = format!("the weight of a count is above {LARGEST_WEIGHT}");
         return Err(InputError::new(span, message).help("scale the comparison down"));

@@ -96,7 +96,7 @@ impl<'a> Lowering<'a> {
     /// Demands that `var` is one of `values` at `moment`. Gives an expression with all their parts.
     fn constrain(&mut self, moment: Moment, var: Operand, values: &Term) -> Lowered<ExprId> {
         let allowed = self.contains(values, var, var.span)?;
-        self.builder.model.constraints.push((moment, allowed));
+        self.builder.model.constrain(moment, allowed);
         let mut parts = Vec::new();
         self.map_scalars(values, var.span, &mut |_, part| {
             parts.push(part.id);

@@ -2,7 +2,9 @@
 
 use super::lowering::Lowering;
 use crate::lower::shared::{Lowered, Operand};
-use crate::model::{Compare, ExprId, Exprs, Model, Moment, Op, Rule, Traits, Value, VarId};
+use crate::model::{
+    Compare, Compassion, ExprId, Exprs, Model, Moment, Op, Rule, Traits, Value, VarId,
+};
 use crate::source::InputError;
 use crate::syntax::ast::Expr;
 use crate::syntax::smv::Item;
@@ -23,7 +25,8 @@ impl Lowering<'_> {
             Item::Compassion(trigger, response) => {
                 let trigger = self.condition_at(Moment::Step, trigger)?;
                 let response = self.condition_at(Moment::Step, response)?;
-                self.builder.model.compassion.push((trigger, response));
+                let pair = Compassion { trigger, response };
+                self.builder.model.compassion.push(pair);
             }
             _ => {}
         }
@@ -33,7 +36,7 @@ impl Lowering<'_> {
     fn constraint(&mut self, moment: Moment, written: &Expr) -> Lowered<()> {
         let condition = self.condition_at(moment, written)?;
         let model = &mut self.builder.model;
-        model.constraints.push((moment, condition));
+        model.constrain(moment, condition);
         if moment == Moment::Start {
             fix_starts(model, condition);
         } else {

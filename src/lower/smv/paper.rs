@@ -8,7 +8,7 @@ use super::lowering::Lowering;
 use super::term::Term;
 use crate::describe;
 use crate::lower::shared::Lowered;
-use crate::model::{Compare, Domain, Event, ExprId, Op, Service, Transition};
+use crate::model::{ClientEvent, Compare, Domain, Event, ExprId, Op, Service, Transition};
 use crate::source::{InputError, Span};
 
 const SHAPE: &str = "declare `IVAR ip : boolean;` in `main`, \
@@ -41,7 +41,7 @@ impl Lowering<'_> {
                 continue;
             };
             let of = self.clients.declare(&type_name);
-            transitions.push(transition(test, vec![(event, of)]));
+            transitions.push(transition(test, vec![ClientEvent { event, of }]));
             if event == Event::Answer {
                 // An answer with no one pending is still a step, as in the paper's listing.
                 let exprs = &mut self.builder.model.exprs;

@@ -33,11 +33,16 @@ struct Reduction {
     origins: Origins,
 }
 
-/// The ordinary model and query that stand for `query`; `None` if it follows no client.
-pub fn reduce_query(
-    model: &Model,
-    query: &Query,
-) -> Result<Option<(Model, UnfoldedQuery, Origins)>, InputError> {
+/// An ordinary query about a larger model.
+pub struct ReducedQuery {
+    pub model: Model,
+    pub query: UnfoldedQuery,
+    /// Leads from a run of this model back to one of the written model.
+    pub origins: Origins,
+}
+
+/// What stands for `query`; `None` if it follows no client.
+pub fn reduce_query(model: &Model, query: &Query) -> Result<Option<ReducedQuery>, InputError> {
     if !query.follows_clients(model) {
         return Ok(None);
     }
@@ -51,10 +56,14 @@ pub fn reduce_query(
     let query = UnfoldedQuery::new(&mut model, ordinary)?;
     for queue in reduction.queues {
         for invariant in queue.invariants(&mut model.exprs, query.thresholds[queue.of]) {
-            model.constraints.push((Moment::Always, invariant));
+            model.constrain(Moment::Always, invariant);
         }
     }
-    Ok(Some((model, query, reduction.origins)))
+    Ok(Some(ReducedQuery {
+        model,
+        query,
+        origins: reduction.origins,
+    }))
 }
 
 /// One ordinary model in which these properties have the verdicts that they have in `model`.

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use crate::model::{
-    Compare, Domain, Event, ExprId, Exprs, Model, Op, Order, Rule, Service, Transition, TypeId,
-    Update, VarId,
+    ClientEvent, Compare, Domain, Event, ExprId, Exprs, Model, Op, Order, Rule, Service,
+    Transition, TypeId, Update, VarId,
 };
 
 /// The values of a slot's status.
@@ -197,7 +197,7 @@ impl Queue {
         transition.guard = Some(exprs.all(transition.guard.into_iter().chain([way.guard])));
         match way.taker {
             Taker::Segment(segment) => {
-                transition.events.push((event, segment));
+                transition.events.push(ClientEvent { event, of: segment });
                 None
             }
             Taker::Slot(slot) => {

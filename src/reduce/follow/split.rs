@@ -5,7 +5,7 @@ use index_vec::IndexVec;
 use super::origins::{Origin, SlotEvent};
 use super::queue::Queue;
 use crate::limits;
-use crate::model::{Event, Exprs, Service, Transition, TransitionId};
+use crate::model::{ClientEvent, Event, Exprs, Service, Transition, TransitionId};
 use crate::reduce::unfold::TooLarge;
 
 /// A written transition, with a way for some of its events.
@@ -30,7 +30,7 @@ pub fn split(
                 slot_events: Vec::new(),
             },
         }];
-        for &(event, of) in &written.events {
+        for &ClientEvent { event, of } in &written.events {
             if let Some(queue) = queues.iter().find(|queue| queue.of == of) {
                 variants = steer_each_way(exprs, &variants, queue, event);
             }

@@ -160,7 +160,7 @@ fn count_states(expander: &mut Expander<'_>, written: &Model, most: i64) {
         let someone = exprs.any(classes);
         let is_positive = exprs.compare(Compare::Gt, count.before, zero);
         let agree = exprs.test(Op::Iff, &[is_positive, someone]);
-        expander.model.constraints.push((Moment::Always, agree));
+        expander.model.constrain(Moment::Always, agree);
     }
 }
 
@@ -218,7 +218,7 @@ fn follow(
             cases.push(exprs.all(conditions));
         }
         let goes_along = exprs.any(cases);
-        expander.model.constraints.push((Moment::Step, goes_along));
+        expander.model.constrain(Moment::Step, goes_along);
     }
     Ok(justice)
 }
@@ -245,6 +245,6 @@ fn move_crowd(model: &mut Model, graph: &Classes, occupied: &Marks, taken: &[Exp
     let marks = occupied.classes.iter();
     let sources = marks.map(|mark| mark.before).collect_vec();
     let someone = model.exprs.any(sources.iter().copied());
-    model.constraints.push((Moment::Start, someone));
+    model.constrain(Moment::Start, someone);
     occupied.flow(model, graph, &sources, taken, |_, _| None);
 }

@@ -115,11 +115,11 @@ impl<'a> Expander<'a> {
     ) -> Result<Vec<ExprId>, TooLarge> {
         for &rule in &population.initial {
             let rule = self.about(rule, process)?;
-            self.model.constraints.push((Moment::Start, rule));
+            self.model.constrain(Moment::Start, rule);
         }
         for &rule in &population.steps {
             let rule = self.about(rule, process)?;
-            self.model.constraints.push((Moment::Step, rule));
+            self.model.constrain(Moment::Step, rule);
         }
         let values = self.parties[process].values.before.clone();
         for (local, value) in values.into_iter().sorted() {
@@ -257,7 +257,7 @@ impl<'a> Expander<'a> {
         };
         // The template's range leaves the counts out.
         let weights = exprs.weights(written).iter();
-        let total_weight: i64 = weights.map(|(_, weight)| weight.abs()).sum();
+        let total_weight: i64 = weights.map(|weight| weight.factor.abs()).sum();
         let reach = total_weight.saturating_mul(self.most);
         let sort = Sort::Int(low.saturating_sub(reach), high.saturating_add(reach));
         exprs.add(op, args, sort)

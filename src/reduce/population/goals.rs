@@ -1,6 +1,6 @@
 //! Asks of a protocol which of its states and transitions are ever used.
 
-use crate::model::{Claim, Op, Paths, Property, Quantifier, Template};
+use crate::model::{Claim, Op, Paths, ProcessMove, Property, Quantifier, Template};
 
 /// The protocol with a `reach` for each state, that some process is in it; then one for each
 /// transition, that some process has just taken it.
@@ -16,9 +16,9 @@ pub fn with_moves_as_goals(template: &Template) -> Option<Template> {
         let is_there = population.predicate(model, state.index(), subject);
         goals.push((span, model.exprs.test(someone, &[is_there])));
     }
-    for &(span, takes) in &population.moves {
+    for &ProcessMove { span, is_taken } in &population.moves {
         // `LastStep` is true in the first state, so it is asked about the negation.
-        let fires = model.exprs.test(someone, &[takes]);
+        let fires = model.exprs.test(someone, &[is_taken]);
         let rests = model.exprs.not(fires);
         let rested = model.exprs.test(Op::LastStep, &[rests]);
         goals.push((span, model.exprs.not(rested)));

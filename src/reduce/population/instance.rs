@@ -81,7 +81,7 @@ fn start_in_order(expander: &mut Expander<'_>, local: usize) {
             let in_order = model
                 .exprs
                 .test(Op::Implies, &[is_early, previous_is_early]);
-            model.constraints.push((Moment::Start, in_order));
+            model.constrain(Moment::Start, in_order);
         }
     }
 }

@@ -38,7 +38,7 @@ pub fn set_next(model: &mut Model, variable: ExprId, value: ExprId) {
 /// Adds the constraint that `premise` implies `conclusion`.
 pub fn demand(model: &mut Model, moment: Moment, premise: ExprId, conclusion: ExprId) {
     let implication = model.exprs.test(Op::Implies, &[premise, conclusion]);
-    model.constraints.push((moment, implication));
+    model.constrain(moment, implication);
 }
 
 impl Marks {
@@ -101,7 +101,7 @@ impl Marks {
             let is_marked = model.exprs.any(reasons);
             if looks_ahead {
                 let agree = model.exprs.test(Op::Iff, &[mark.after, is_marked]);
-                model.constraints.push((Moment::Step, agree));
+                model.constrain(Moment::Step, agree);
             } else {
                 set_next(model, mark.before, is_marked);
             }

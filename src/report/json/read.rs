@@ -12,7 +12,7 @@ use crate::lower::Overrides;
 use crate::report::diagnostic::{Diagnostic, Severity};
 use crate::report::outcome::Report;
 use crate::report::result::{Excuse, PropertyResult, Verdict};
-use crate::trace::{State, Trace, Value};
+use crate::trace::{State, Subformula, Trace, Value};
 
 /// Sums of such times must not overflow.
 const MOST_SECONDS: f64 = 1e9;
@@ -148,7 +148,6 @@ pub fn read_trace(json: &Json) -> Option<Trace> {
     // The first state has no inputs.
     let last = states.last()?;
     let names = |key: &str| fields(&last[key]).map(|(name, _)| name.clone()).collect();
-    let subformula = |own: &Json| Some((field(own, "formula")?, field(own, "values")?));
     let mut trace = Trace {
         types: names("pending"),
         vars: names("vars"),
@@ -164,6 +163,13 @@ pub fn read_trace(json: &Json) -> Option<Trace> {
     }
     let is_well_formed = trace.loop_start.is_none_or(|start| start < trace.depth());
     is_well_formed.then_some(trace)
+}
+
+fn subformula(json: &Json) -> Option<Subformula> {
+    Some(Subformula {
+        text: field(json, "formula")?,
+        truths: field(json, "values")?,
+    })
 }
 
 /// The state that follows those of `trace`.

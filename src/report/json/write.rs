@@ -112,7 +112,7 @@ fn diagnostic(diagnostic: &Diagnostic) -> Json {
 
 pub fn trace(trace: &Trace) -> Json {
     let subformulas = trace.subformulas.iter();
-    let subformulas = subformulas.map(|(text, values)| json!({"formula": text, "values": values}));
+    let subformulas = subformulas.map(|part| json!({"formula": part.text, "values": part.truths}));
     let mut json = json!({
         "loop": trace.loop_start,
         "states": trace.states.iter().map(|own| state(trace, own)).collect::<Json>(),
