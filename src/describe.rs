@@ -8,7 +8,7 @@ use crate::model::{
     BinderId, Compare, Domain, ExprId, Model, Notation, Op, Quantifier, Sort, Temporal, TypeId,
     Value, symbol_index,
 };
-use crate::syntax::ast::{Binding, Expr, Infix, Kind, Name, WordConstant};
+use crate::syntax::ast::{Binding, CaseArm, Expr, Infix, Kind, Name, Slice, WordConstant};
 use crate::syntax::{Dialect, print};
 
 /// The expression as a user would write it, cut short if it is long.
@@ -210,7 +210,9 @@ fn quantified(mut binding: Binding, body: Expr) -> Kind {
 /// `operands` are conditions and values in turn, then the value for when no condition holds.
 fn case(mut operands: Vec<Expr>) -> Expr {
     operands.insert(operands.len() - 1, Kind::Bool(true).into());
-    Kind::Case(operands.into_iter().tuples().collect()).into()
+    let pairs = operands.into_iter().tuples();
+    let arms = pairs.map(|(condition, value)| CaseArm { condition, value });
+    Kind::Case(arms.collect()).into()
 }
 
 fn slice(operand: Expr, low: u32, result: Sort) -> Expr {
@@ -219,7 +221,12 @@ fn slice(operand: Expr, low: u32, result: Sort) -> Expr {
         _ => 1,
     };
     let high = low + width - 1;
-    Kind::Slice(Box::new([operand, int(high.into()), int(low.into())])).into()
+    let parts = Slice {
+        word: operand,
+        high: int(high.into()),
+        low: int(low.into()),
+    };
+    Kind::Slice(Box::new(parts)).into()
 }
 
 fn cast(operand: Expr, from: Sort, to: Sort) -> Expr {

@@ -115,7 +115,7 @@ fn read_service(
     let consts = tree
         .consts
         .iter()
-        .map(|(name, _)| name.text.clone())
+        .map(|constant| constant.name.text.clone())
         .collect();
     Ok(Reading { family, consts })
 }

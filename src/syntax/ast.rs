@@ -61,9 +61,9 @@ pub enum Kind {
     /// `req(x)`, `next(v)`, `max(a, b)` and the like.
     Call(Name, Vec<Expr>),
     /// `case c : v; … esac`.
-    Case(Vec<(Expr, Expr)>),
+    Case(Vec<CaseArm>),
     /// `c ? a : b`.
-    Conditional(Box<[Expr; 3]>),
+    Conditional(Box<Conditional>),
     /// `{a, b}`.
     Set(Vec<Expr>),
     /// `[a, b]`, on the right of an SMV `DEFINE`.
@@ -73,7 +73,27 @@ pub enum Kind {
     /// `array[index]`.
     Index(Box<Expr>, Box<Expr>),
     /// `word[high:low]`.
-    Slice(Box<[Expr; 3]>),
+    Slice(Box<Slice>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CaseArm {
+    pub condition: Expr,
+    pub value: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Conditional {
+    pub condition: Expr,
+    pub then: Expr,
+    pub otherwise: Expr,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Slice {
+    pub word: Expr,
+    pub high: Expr,
+    pub low: Expr,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -116,8 +136,13 @@ pub struct Modality {
     pub bounds: Option<Bounds>,
 }
 
-/// The first and last step, where `None` is `+oo`.
-pub type Bounds = (u32, Option<u32>);
+/// The steps that a temporal operator looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    pub first: u32,
+    /// `None` is `+oo`.
+    pub last: Option<u32>,
+}
 
 impl From<Temporal> for Modality {
     fn from(op: Temporal) -> Modality {
@@ -165,10 +190,11 @@ impl Kind {
                 vec![one]
             }
             Kind::Infix(_, left, right) | Kind::Index(left, right) => vec![left, right],
-            Kind::Conditional(three) | Kind::Slice(three) => three.iter().collect(),
+            Kind::Conditional(parts) => vec![&parts.condition, &parts.then, &parts.otherwise],
+            Kind::Slice(parts) => vec![&parts.word, &parts.high, &parts.low],
             Kind::Case(arms) => arms
                 .iter()
-                .flat_map(|(condition, value)| [condition, value])
+                .flat_map(|arm| [&arm.condition, &arm.value])
                 .collect(),
             Kind::And(all)
             | Kind::Or(all)

@@ -24,6 +24,14 @@ pub enum Delivery {
     Instant,
 }
 
+/// `send M`, `receive M` or `local NAME`.
+#[derive(Debug)]
+pub struct Action {
+    pub verb: Verb,
+    /// Of the message, or of the local action.
+    pub name: Name,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Verb {
     Send,
@@ -31,11 +39,17 @@ pub enum Verb {
     Local,
 }
 
-pub const VERBS: [(&str, Verb); 3] = [
-    ("send", Verb::Send),
-    ("receive", Verb::Receive),
-    ("local", Verb::Local),
-];
+const VERBS: [Verb; 3] = [Verb::Send, Verb::Receive, Verb::Local];
+
+impl Verb {
+    pub fn word(self) -> &'static str {
+        match self {
+            Verb::Send => "send",
+            Verb::Receive => "receive",
+            Verb::Local => "local",
+        }
+    }
+}
 
 impl Parser<'_> {
     /// The rest of a statement that starts with one of `PROTOCOL_WORDS`.
@@ -78,9 +92,8 @@ impl Parser<'_> {
         Ok(delivery)
     }
 
-    /// `send M`, `receive M` or `local NAME`.
-    pub(super) fn action(&mut self) -> Parsed<(Verb, Name)> {
-        let Some(&(_, verb)) = VERBS.iter().find(|(word, _)| self.at(word)) else {
+    pub(super) fn action(&mut self) -> Parsed<Action> {
+        let Some(verb) = VERBS.into_iter().find(|verb| self.at(verb.word())) else {
             let fix = "a process's step is `send M`, `receive M`, `local NAME` or `tau`";
             return Err(self.unexpected("an action", fix));
         };
@@ -89,7 +102,8 @@ impl Parser<'_> {
             Verb::Send | Verb::Receive => "a message",
             Verb::Local => "the action",
         };
-        Ok((verb, self.name(what)?))
+        let name = self.name(what)?;
+        Ok(Action { verb, name })
     }
 
     /// The rest of `exactly one P, Q`.

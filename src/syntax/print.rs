@@ -2,7 +2,9 @@
 
 use itertools::Itertools;
 
-use super::ast::{Binding, Expr, Infix, Kind, Modality, WordConstant};
+use super::ast::{
+    Binding, Bounds, CaseArm, Conditional, Expr, Infix, Kind, Modality, Slice, WordConstant,
+};
 use super::language::Dialect;
 use super::precedence::Level;
 use crate::operators::Quantifier;
@@ -80,12 +82,7 @@ impl Printer {
                 self.list("(", arguments, ")");
             }
             Kind::Case(arms) => self.case(arms),
-            Kind::Conditional(parts) => {
-                let [condition, then, otherwise] = &**parts;
-                self.write(condition, own.tighter());
-                self.after(" ? ", then, own.tighter());
-                self.after(" : ", otherwise, own);
-            }
+            Kind::Conditional(parts) => self.conditional(parts, own),
             Kind::Set(items) => self.list("{", items, "}"),
             Kind::Array(items) => self.list("[", items, "]"),
             Kind::Field(owner, field) => {
@@ -98,13 +95,7 @@ impl Printer {
                 self.after("[", index, Level::Implies);
                 self.put("]");
             }
-            Kind::Slice(parts) => {
-                let [word, high, low] = &**parts;
-                self.write(word, Level::Atom);
-                self.after("[", high, Level::Implies);
-                self.after(":", low, Level::Implies);
-                self.put("]");
-            }
+            Kind::Slice(parts) => self.slice(parts),
         }
     }
 
@@ -139,9 +130,22 @@ impl Printer {
         self.write(right, if groups_right { own } else { own.tighter() });
     }
 
-    fn case(&mut self, arms: &[(Expr, Expr)]) {
+    fn conditional(&mut self, parts: &Conditional, own: Level) {
+        self.write(&parts.condition, own.tighter());
+        self.after(" ? ", &parts.then, own.tighter());
+        self.after(" : ", &parts.otherwise, own);
+    }
+
+    fn slice(&mut self, parts: &Slice) {
+        self.write(&parts.word, Level::Atom);
+        self.after("[", &parts.high, Level::Implies);
+        self.after(":", &parts.low, Level::Implies);
+        self.put("]");
+    }
+
+    fn case(&mut self, arms: &[CaseArm]) {
         self.put("case ");
-        for (condition, value) in arms {
+        for CaseArm { condition, value } in arms {
             self.write(condition, Level::Implies);
             self.after(" : ", value, Level::Implies);
             self.put("; ");
@@ -184,7 +188,7 @@ impl Printer {
 /// A temporal operator without CTL's `A` or `E`, as in `G`, `F[2, 5]` or `BU 2..5`.
 fn operator_with_bounds(modality: Modality) -> String {
     let letter = modality.op.letter();
-    let Some((first, last)) = modality.bounds else {
+    let Some(Bounds { first, last }) = modality.bounds else {
         return letter.to_owned();
     };
     if modality.path.is_some() {

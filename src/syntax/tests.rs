@@ -2,7 +2,9 @@
 
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
-use super::ast::{Binding, Expr, Infix, Kind, Modality, Name, WordConstant};
+use super::ast::{
+    Binding, Bounds, CaseArm, Conditional, Expr, Infix, Kind, Modality, Name, Slice, WordConstant,
+};
 use super::language::Dialect;
 use super::parser::Parser;
 use super::precedence::INFIXES;
@@ -86,6 +88,17 @@ fn applied(modality: Modality, parts: &[Expr]) -> Kind {
     Kind::Temporal(modality, parts[..count].to_vec())
 }
 
+fn bounds(first: u32, last: Option<u32>) -> Option<Bounds> {
+    Some(Bounds { first, last })
+}
+
+fn arm(condition: &Expr, value: &Expr) -> CaseArm {
+    CaseArm {
+        condition: condition.clone(),
+        value: value.clone(),
+    }
+}
+
 /// What both dialects can make of the `parts`.
 fn shared_kinds(g: &mut Gen, dialect: Dialect, op: Temporal, parts: &[Expr; 3]) -> Vec<Kind> {
     let [a, b, _] = parts;
@@ -97,7 +110,7 @@ fn shared_kinds(g: &mut Gen, dialect: Dialect, op: Temporal, parts: &[Expr; 3]) 
         Kind::Infix(infix(g, dialect), boxed(a), boxed(b)),
         Kind::Infix(infix(g, dialect), boxed(b), boxed(a)),
     ];
-    let bounds = pick(g, &[None, None, Some((1, Some(2))), Some((3, None))]);
+    let bounds = pick(g, &[None, None, bounds(1, Some(2)), bounds(3, None)]);
     kinds.push(applied(
         Modality {
             op,
@@ -116,17 +129,25 @@ fn smv_kinds(g: &mut Gen, path: Quantifier, parts: &[Expr; 3]) -> Vec<Kind> {
     let modality = Modality {
         op: pick(g, &[Temporal::Finally, Temporal::Globally, Temporal::Until]),
         path: Some(path),
-        bounds: pick(g, &[None, Some((0, Some(4)))]),
+        bounds: pick(g, &[None, bounds(0, Some(4))]),
     };
     let owner = Expr::from(Kind::Name("a".to_owned()));
     vec![
         applied(modality, parts),
-        Kind::Case(vec![(a.clone(), b.clone()), (c.clone(), a.clone())]),
+        Kind::Case(vec![arm(a, b), arm(c, a)]),
         Kind::Set(vec![a.clone(), b.clone()]),
         Kind::Field(Box::new(owner), name(g)),
         Kind::Index(boxed(a), boxed(b)),
-        Kind::Slice(Box::new(parts.clone())),
-        Kind::Conditional(Box::new(parts.clone())),
+        Kind::Slice(Box::new(Slice {
+            word: a.clone(),
+            high: b.clone(),
+            low: c.clone(),
+        })),
+        Kind::Conditional(Box::new(Conditional {
+            condition: a.clone(),
+            then: b.clone(),
+            otherwise: c.clone(),
+        })),
     ]
 }
 

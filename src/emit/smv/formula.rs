@@ -14,7 +14,7 @@ use crate::model::{
     Value, VarId, symbol_index,
 };
 use crate::reduce::UnfoldedQuery;
-use crate::syntax::ast::{Expr, Infix, Kind};
+use crate::syntax::ast::{CaseArm, Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
 
 /// A temporal formula cannot be given a name in SMV, so one that shares its parts can be too long
@@ -251,7 +251,7 @@ impl<'a> Formulas<'a> {
         let Kind::Case(arms) = &syntax.kind else {
             return printed(&syntax);
         };
-        let arm = |(condition, value): &(Expr, Expr)| Arm::new(printed(condition), printed(value));
+        let arm = |arm: &CaseArm| Arm::new(printed(&arm.condition), printed(&arm.value));
         case(&arms.iter().map(arm).collect_vec())
     }
 
@@ -314,9 +314,15 @@ impl<'a> Formulas<'a> {
         }
         let mut arms = Vec::new();
         for Unfolding { variant, body } in unfoldings {
-            arms.push((self.is_variant(variant), self.syntax(body)));
+            arms.push(CaseArm {
+                condition: self.is_variant(variant),
+                value: self.syntax(body),
+            });
         }
-        arms.push((Kind::Bool(true).into(), Kind::Bool(false).into()));
+        arms.push(CaseArm {
+            condition: Kind::Bool(true).into(),
+            value: Kind::Bool(false).into(),
+        });
         Kind::Case(arms).into()
     }
 }

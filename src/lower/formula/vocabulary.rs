@@ -25,7 +25,7 @@ struct Uses<'a> {
 impl<'a> Uses<'a> {
     fn of(file: &'a ast::Service) -> Uses<'a> {
         let properties = file.properties.iter().map(|property| &property.formula);
-        let definitions = file.defines.iter().map(|(_, body)| body);
+        let definitions = file.defines.iter().map(|define| &define.body);
         let formulas = properties.chain(&file.assumptions).chain(definitions);
         let mut open: Vec<&Expr> = formulas.rev().collect();
         let mut uses = Uses::default();

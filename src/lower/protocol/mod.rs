@@ -17,7 +17,7 @@ use super::shared::Lowered;
 use crate::limits;
 use crate::model::{Crowd, Family, Template};
 use crate::source::InputError;
-use crate::syntax::population::{Delivery, Protocol, Verb};
+use crate::syntax::population::{Action, Delivery, Protocol, Verb};
 
 pub fn lower(input: &Input<'_>, protocol: &Protocol) -> Result<Family, Vec<InputError>> {
     let mut lowering = Lowering::new(input, ProtocolFile::default());
@@ -96,7 +96,8 @@ impl<'a> Lowering<'a, ProtocolFile> {
     fn check_messages(&mut self, protocol: &Protocol) {
         let known = protocol.messages.iter().map(|name| name.text.as_str());
         for transition in &self.file.transitions {
-            if let Some((Verb::Send | Verb::Receive, name)) = &transition.action
+            if let Some(Action { verb, name }) = &transition.action
+                && matches!(verb, Verb::Send | Verb::Receive)
                 && !protocol.messages.contains(name)
             {
                 let message = format!("there is no message `{}`", name.text);

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::lower::shared::Builder;
 use crate::lower::shared::population::{Alternative, Choice, declare_subject};
 use crate::model::{BinderId, ExprId, Exprs, Op, Population, Quantifier, Rule, StateId};
-use crate::syntax::population::{Protocol, VERBS, Verb};
+use crate::syntax::population::{Protocol, Verb};
 use crate::syntax::service as ast;
 
 /// What a process does when it takes a transition.
@@ -20,7 +20,7 @@ pub enum Action<'a> {
 impl<'a> Action<'a> {
     pub fn of(transition: &'a ast::Transition) -> Action<'a> {
         match &transition.action {
-            Some((verb, name)) => Action::Named(*verb, &name.text),
+            Some(action) => Action::Named(action.verb, &action.name.text),
             None => Action::Tau,
         }
     }
@@ -41,12 +41,10 @@ impl<'a> Action<'a> {
     }
 
     fn label(self) -> String {
-        let Action::Named(verb, name) = self else {
-            return "tau".to_owned();
-        };
-        let spelling = VERBS.iter().find(|&&(_, known)| known == verb);
-        let word = spelling.map_or("", |&(word, _)| word);
-        format!("{word} {name}")
+        match self {
+            Action::Tau => "tau".to_owned(),
+            Action::Named(verb, name) => format!("{} {name}", verb.word()),
+        }
     }
 }
 

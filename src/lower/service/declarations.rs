@@ -26,10 +26,10 @@ impl<'a, V: Variant> Lowering<'a, V> {
         for (index, var) in file.vars.iter().enumerate() {
             declared.push((&var.name, Meaning::Var(VarId::new(index))));
         }
-        for (name, body) in &file.consts {
+        for ast::Definition { name, body } in &file.consts {
             declared.push((name, Meaning::Const(body)));
         }
-        for (name, body) in &file.defines {
+        for ast::Definition { name, body } in &file.defines {
             declared.push((name, Meaning::Define(body)));
         }
         // Of two with one name, the later is the error.
@@ -38,7 +38,8 @@ impl<'a, V: Variant> Lowering<'a, V> {
             self.attempt(|lowering| lowering.declare_name(name, meaning));
         }
         for (wanted, value) in overrides {
-            if let Some((name, _)) = file.consts.iter().find(|(name, _)| name.text == *wanted) {
+            let mut names = file.consts.iter().map(|constant| &constant.name);
+            if let Some(name) = names.find(|name| name.text == *wanted) {
                 let value = self.builder.model.exprs.int(*value);
                 self.names.insert(&name.text, Meaning::Known(value));
             }
@@ -194,7 +195,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
     /// Lowers every `const` and `define`, also those that nothing uses.
     pub fn definitions(&mut self) {
         let file = self.file;
-        for (name, _) in file.consts.iter().chain(&file.defines) {
+        for ast::Definition { name, .. } in file.consts.iter().chain(&file.defines) {
             self.attempt(|lowering| lowering.name(&name.text, name.span));
         }
     }

@@ -33,15 +33,17 @@ impl<V: Variant> Lowering<'_, V> {
             transition.to = Some(self.state(name)?);
         }
         refuse_repeats(written)?;
-        for (event, name) in &written.events {
-            let of = self.clients.client_type(name)?;
-            transition.events.push(ClientEvent { event: *event, of });
+        for own in &written.events {
+            transition.events.push(ClientEvent {
+                event: own.event,
+                of: self.clients.client_type(&own.client_type)?,
+            });
         }
         if let Some(guard) = &written.guard {
             transition.guard = Some(self.guard(guard)?);
         }
-        for (name, value) in &written.updates {
-            transition.updates.push(self.update(name, value)?);
+        for ast::Update { var, value } in &written.updates {
+            transition.updates.push(self.update(var, value)?);
         }
         Ok(transition)
     }
@@ -98,14 +100,14 @@ impl<V: Variant> Lowering<'_, V> {
 
 /// Fails if `written` has two events for one type, or assigns a variable twice.
 fn refuse_repeats(written: &ast::Transition) -> Lowered<()> {
-    let types = written.events.iter().map(|(_, name)| name);
+    let types = written.events.iter().map(|own| &own.client_type);
     if let Some(name) = types.duplicates_by(|name| &name.text).next() {
         let message = format!("this step already has an event for `{}`", name.text);
         let help =
             "a step carries each type at most once: use two steps, with a state between them";
         return Err(InputError::new(name.span, message).help(help));
     }
-    let vars = written.updates.iter().map(|(name, _)| name);
+    let vars = written.updates.iter().map(|update| &update.var);
     if let Some(name) = vars.duplicates_by(|name| &name.text).next() {
         let message = format!("this step already assigns `{}`", name.text);
         return Err(InputError::new(name.span, message).help("keep one of the assignments"));

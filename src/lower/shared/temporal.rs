@@ -4,7 +4,7 @@ use super::builder::{Builder, Operand};
 use super::errors::Lowered;
 use crate::model::{ExprId, Op, Temporal};
 use crate::source::InputError;
-use crate::syntax::ast::Modality;
+use crate::syntax::ast::{Bounds, Modality};
 
 impl Builder {
     /// The LTL formula `modality(operands)`. A path quantifier is the caller's business.
@@ -12,7 +12,7 @@ impl Builder {
         use Temporal::*;
         let args = self.truth_values(operands)?;
         let exprs = &mut self.model.exprs;
-        let (Some((first, last)), Some(&goal)) = (modality.bounds, args.last()) else {
+        let Some((Bounds { first, last }, &goal)) = modality.bounds.zip(args.last()) else {
             return Ok(exprs.temporal(modality.op, &args));
         };
         let (step, join) = match modality.op {

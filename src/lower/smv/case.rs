@@ -5,12 +5,12 @@ use super::term::{Arm, Array, Set, Term};
 use crate::lower::shared::{Lowered, Operand};
 use crate::model::{ExprId, Op, Sort};
 use crate::source::{InputError, Span};
-use crate::syntax::ast::Expr;
+use crate::syntax::ast::{CaseArm, Conditional, Expr};
 
 impl Lowering<'_> {
-    pub fn written_case(&mut self, written: &[(Expr, Expr)], span: Span) -> Lowered<Term> {
+    pub fn written_case(&mut self, written: &[CaseArm], span: Span) -> Lowered<Term> {
         let mut arms = Vec::new();
-        for (condition, value) in written {
+        for CaseArm { condition, value } in written {
             arms.push(self.arm(condition, value)?);
         }
         let fault = InputError::new(span, "no condition of this `case` holds")
@@ -18,10 +18,9 @@ impl Lowering<'_> {
         self.exhaustive_case(arms, fault)
     }
 
-    pub fn conditional(&mut self, parts: &[Expr; 3], span: Span) -> Lowered<Term> {
-        let [condition, then, otherwise] = parts;
-        let arm = self.arm(condition, then)?;
-        let otherwise = self.term(otherwise)?;
+    pub fn conditional(&mut self, parts: &Conditional, span: Span) -> Lowered<Term> {
+        let arm = self.arm(&parts.condition, &parts.then)?;
+        let otherwise = self.term(&parts.otherwise)?;
         self.case(vec![arm], otherwise, span)
     }
 

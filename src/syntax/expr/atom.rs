@@ -1,7 +1,7 @@
 //! What binds more tightly than any operator: names, calls, brackets, `case` and selectors.
 
 use crate::source::InputError;
-use crate::syntax::ast::{Expr, Kind};
+use crate::syntax::ast::{CaseArm, Expr, Kind, Slice};
 use crate::syntax::language::Dialect;
 use crate::syntax::lexer::TokenKind;
 use crate::syntax::parser::{Parsed, Parser, reserved_as_name};
@@ -40,7 +40,11 @@ impl Parser<'_> {
         let opening = self.advance();
         let index = self.expr()?;
         let kind = match self.optional(":", Self::expr)? {
-            Some(low) => Kind::Slice(Box::new([whole, index, low])),
+            Some(low) => Kind::Slice(Box::new(Slice {
+                word: whole,
+                high: index,
+                low,
+            })),
             None => Kind::Index(Box::new(whole), Box::new(index)),
         };
         self.close("]", opening)?;
@@ -119,7 +123,7 @@ impl Parser<'_> {
             self.expect(":", SHAPE)?;
             let value = self.expr()?;
             self.expect(";", SHAPE)?;
-            arms.push((condition, value));
+            arms.push(CaseArm { condition, value });
             if self.eat("esac") {
                 return Ok(Kind::Case(arms));
             }

@@ -3,7 +3,7 @@
 use crate::limits;
 use crate::operators::Temporal;
 use crate::source::Span;
-use crate::syntax::ast::{Expr, Infix, Kind};
+use crate::syntax::ast::{Conditional, Expr, Infix, Kind};
 use crate::syntax::language::Dialect;
 use crate::syntax::parser::{Parsed, Parser, too_deep};
 use crate::syntax::precedence::Level;
@@ -108,7 +108,11 @@ impl Parser<'_> {
         let then = self.expr()?;
         self.expect(":", "write `condition ? a : b`")?;
         let otherwise = self.expr_at(Level::Conditional)?;
-        Ok(Kind::Conditional(Box::new([condition, then, otherwise])))
+        Ok(Kind::Conditional(Box::new(Conditional {
+            condition,
+            then,
+            otherwise,
+        })))
     }
 
     /// An atom, or a prefix operator with what it applies to.

@@ -90,19 +90,19 @@ impl Parser<'_> {
         if self.eat("+") {
             self.expect("oo", SHAPE)?;
             self.expect(")", SHAPE)?;
-            return Ok((first, None));
+            return Ok(Bounds { first, last: None });
         }
-        let last = self.bound(first)?;
+        let last = Some(self.bound(first)?);
         self.expect("]", SHAPE)?;
-        Ok((first, Some(last)))
+        Ok(Bounds { first, last })
     }
 
     /// `2..5`.
     fn ctl_bounds(&mut self) -> Parsed<Bounds> {
         let first = self.bound(0)?;
         self.expect("..", "write bounds as `2..5`")?;
-        let last = self.bound(first)?;
-        Ok((first, Some(last)))
+        let last = Some(self.bound(first)?);
+        Ok(Bounds { first, last })
     }
 
     fn bound(&mut self, least: u32) -> Parsed<u32> {

@@ -7,4 +7,4 @@ mod transition;
 mod tree;
 
 pub use file::parse;
-pub use tree::{Domain, Property, Service, Transition, Var};
+pub use tree::{Definition, Domain, Property, Service, Transition, Update, Var};

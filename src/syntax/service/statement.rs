@@ -1,9 +1,9 @@
 //! Tells the statements of a service apart, and reads those that start with a keyword.
 
-use super::tree::{Domain, Property, Serve, Service, Var};
+use super::tree::{Definition, Domain, Property, Serve, Service, Var};
 use crate::operators::Order;
 use crate::source::Span;
-use crate::syntax::ast::{Expr, Name};
+use crate::syntax::ast::Name;
 use crate::syntax::language::Language;
 use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::precedence::Level;
@@ -122,10 +122,11 @@ impl Parser<'_> {
     }
 
     /// `name = expression`.
-    fn equation(&mut self, what: &str, shape: &str) -> Parsed<(Name, Expr)> {
+    fn equation(&mut self, what: &str, shape: &str) -> Parsed<Definition> {
         let name = self.name(what)?;
         self.expect("=", shape)?;
-        Ok((name, self.expr()?))
+        let body = self.expr()?;
+        Ok(Definition { name, body })
     }
 
     fn var(&mut self) -> Parsed<Var> {

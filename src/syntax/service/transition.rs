@@ -1,8 +1,7 @@
 //! Reads `idle -> busy on req T when … do …`.
 
-use super::tree::Transition;
+use super::tree::{ClientEvent, Transition, Update};
 use crate::operators::Event;
-use crate::syntax::ast::{Expr, Name};
 use crate::syntax::language::Language;
 use crate::syntax::parser::{Parsed, Parser};
 
@@ -46,7 +45,7 @@ impl Parser<'_> {
     }
 
     /// `req T` or `ans T`.
-    fn event(&mut self) -> Parsed<(Event, Name)> {
+    fn event(&mut self) -> Parsed<ClientEvent> {
         let event = if self.eat("req") {
             Event::Request
         } else if self.eat("ans") {
@@ -55,13 +54,15 @@ impl Parser<'_> {
             let fix = "a step is `tau`, or a list such as `ans front, req back`";
             return Err(self.missing("`req` or `ans`", fix));
         };
-        Ok((event, self.name("a client type")?))
+        let client_type = self.name("a client type")?;
+        Ok(ClientEvent { event, client_type })
     }
 
     /// `n := n + 1`.
-    fn update(&mut self) -> Parsed<(Name, Expr)> {
-        let name = self.name("a variable")?;
+    fn update(&mut self) -> Parsed<Update> {
+        let var = self.name("a variable")?;
         self.expect(":=", "write `do n := n + 1`, with commas between several")?;
-        Ok((name, self.expr()?))
+        let value = self.expr()?;
+        Ok(Update { var, value })
     }
 }

@@ -3,12 +3,12 @@
 use crate::operators::{Event, Order};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Name};
-use crate::syntax::population::{Protocol, Verb};
+use crate::syntax::population::{Action, Protocol};
 
 /// A `.sps` or `.fotl` file. Statements may come in any order.
 #[derive(Debug, Default)]
 pub struct Service {
-    pub consts: Vec<(Name, Expr)>,
+    pub consts: Vec<Definition>,
     pub clients: Vec<Name>,
     pub states: Vec<Name>,
     pub initial: Vec<Name>,
@@ -16,7 +16,7 @@ pub struct Service {
     /// The `serve` lines.
     pub orders: Vec<Serve>,
     pub vars: Vec<Var>,
-    pub defines: Vec<(Name, Expr)>,
+    pub defines: Vec<Definition>,
     pub transitions: Vec<Transition>,
     pub assumptions: Vec<Expr>,
     pub properties: Vec<Property>,
@@ -32,6 +32,13 @@ impl Service {
         let text = format!("spec{}", self.properties.len() + 1);
         Name { text, span }
     }
+}
+
+/// `name = body`, after `const` or `define`.
+#[derive(Debug)]
+pub struct Definition {
+    pub name: Name,
+    pub body: Expr,
 }
 
 #[derive(Debug)]
@@ -63,13 +70,27 @@ pub struct Transition {
     /// `None` is `same`.
     pub to: Option<Name>,
     /// Empty for `tau`.
-    pub events: Vec<(Event, Name)>,
+    pub events: Vec<ClientEvent>,
     /// In a protocol. `None` is `tau`.
-    pub action: Option<(Verb, Name)>,
+    pub action: Option<Action>,
     pub guard: Option<Expr>,
-    /// Each variable after `do`, with its new value.
-    pub updates: Vec<(Name, Expr)>,
+    /// What stands after `do`.
+    pub updates: Vec<Update>,
     pub span: Span,
+}
+
+/// `req T` or `ans T`.
+#[derive(Debug)]
+pub struct ClientEvent {
+    pub event: Event,
+    pub client_type: Name,
+}
+
+/// `var := value`.
+#[derive(Debug)]
+pub struct Update {
+    pub var: Name,
+    pub value: Expr,
 }
 
 #[derive(Debug)]
