@@ -5,8 +5,8 @@
 use itertools::Itertools;
 
 use crate::model::{
-    BinderId, Compare, Domain, ExprId, Model, Notation, Op, Quantifier, Sort, Temporal, TypeId,
-    Value, symbol_index,
+    BinderId, Compare, Domain, ExprId, Model, Notation, Op, PredicateId, Quantifier, Sort,
+    Temporal, TypeId, Value, symbol_index,
 };
 use crate::syntax::ast::{Binding, CaseArm, Expr, Infix, Kind, Name, Slice, WordConstant};
 use crate::syntax::{Dialect, print};
@@ -168,7 +168,7 @@ fn client_name(model: &Model, client: BinderId) -> &str {
     &model.binders[client.index as usize].name
 }
 
-fn predicate(model: &Model, index: usize, process: BinderId) -> Expr {
+fn predicate(model: &Model, index: PredicateId, process: BinderId) -> Expr {
     let predicate = &model.predicates[index];
     let mut arguments = vec![name(client_name(model, process))];
     if let Some(argument) = &predicate.argument {

@@ -6,7 +6,7 @@ use std::ops::Index;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 use itertools::Itertools;
 
-use super::{BinderId, ExprId, Node, Op, Sort, Traits, TypeId, Value, VarId};
+use super::{BinderId, ExprId, Node, Op, PredicateId, Sort, Traits, TypeId, Value, VarId};
 use crate::operators::{Arith, Compare, Temporal};
 
 #[derive(Clone, Debug, Default)]
@@ -76,7 +76,7 @@ impl Exprs {
     }
 
     /// An [`Op::Is`]. With `is_input`, it says what the process does in a step.
-    pub fn predicate(&mut self, index: usize, process: BinderId, is_input: bool) -> ExprId {
+    pub fn predicate(&mut self, index: PredicateId, process: BinderId, is_input: bool) -> ExprId {
         let traits = if is_input {
             Traits::INPUT | Traits::VARIES
         } else {

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{BinderId, Domain, ExprId, Model, Rule, Var};
+use index_vec::IndexVec;
+
+use super::{BinderId, Domain, ExprId, LocalId, Model, PredicateId, Rule, Var};
 use crate::source::Span;
 
 /// Instances in a stated order. `reduce::member` builds them, and an abstraction of them all.
@@ -56,7 +58,7 @@ pub enum Crowd {
 pub struct Population {
     /// Each process's own variables: `Input`, `Free`, or `Stepped` and boolean. The first is a
     /// protocol's control state.
-    pub locals: Vec<Var>,
+    pub locals: IndexVec<LocalId, Var>,
     /// What holds of each process at the start.
     pub initial: Vec<ExprId>,
     /// What holds of each process at each step. `X` reads the next state.
@@ -79,14 +81,13 @@ pub struct ProcessMove {
 
 impl Population {
     /// Declares a local, and gives its index.
-    pub fn add_local(&mut self, name: String, domain: Domain, rule: Rule) -> usize {
+    pub fn add_local(&mut self, name: String, domain: Domain, rule: Rule) -> LocalId {
         self.locals.push(Var {
             name,
             domain,
             start: None,
             rule,
-        });
-        self.locals.len() - 1
+        })
     }
 
     /// A new boolean local, and the predicate of `model` that it is true.
@@ -97,13 +98,13 @@ impl Population {
         name: &str,
         argument: Option<&str>,
         rule: Rule,
-    ) -> usize {
+    ) -> PredicateId {
         let local = self.add_local(local, Domain::Bool, rule);
         model.add_predicate(name, argument, local, 1)
     }
 
     /// The predicate of `model` at this index, of `process`.
-    pub fn predicate(&self, model: &mut Model, index: usize, process: BinderId) -> ExprId {
+    pub fn predicate(&self, model: &mut Model, index: PredicateId, process: BinderId) -> ExprId {
         let is_input = self.locals[model.predicates[index].local].is_input();
         model.exprs.predicate(index, process, is_input)
     }

@@ -30,3 +30,13 @@ index_vec::define_index_type! {
     pub struct TransitionId = u32;
     DISPLAY_FORMAT = "{}";
 }
+
+index_vec::define_index_type! {
+    /// An index into `Model::predicates`.
+    pub struct PredicateId = u32;
+}
+
+index_vec::define_index_type! {
+    /// An index into `Population::locals`.
+    pub struct LocalId = u32;
+}

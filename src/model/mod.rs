@@ -21,7 +21,7 @@ mod witness;
 pub use domain::{Domain, Sort, Value, symbol_index, symbol_value};
 pub use expr::{Exprs, Weight};
 pub use family::{Crowd, Family, Population, ProcessMove, Template};
-pub use ids::{PropertyId, StateId, TransitionId, TypeId, VarId};
+pub use ids::{LocalId, PredicateId, PropertyId, StateId, TransitionId, TypeId, VarId};
 pub use node::{BinderId, ExprId, Node, Op, Traits};
 pub use predicate::Predicate;
 pub use property::{Claim, Paths, Property, Unsupported};

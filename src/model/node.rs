@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 use std::sync::Arc;
 
-use super::{Sort, StateId, TypeId, Value, VarId};
+use super::{PredicateId, Sort, StateId, TypeId, Value, VarId};
 use crate::operators::{Arith, Compare, Quantifier, Temporal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,8 +66,8 @@ pub enum Op {
     /// `ans(x)`.
     IsAnswered(BinderId),
     SameClient(BinderId, BinderId),
-    /// A process meets the predicate at this index of its `Population`. Only a template has these.
-    Is(usize, BinderId),
+    /// A process meets this predicate. Only a template has these.
+    Is(PredicateId, BinderId),
     /// This and the next four work bit by bit on words.
     Not,
     And,

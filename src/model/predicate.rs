@@ -1,13 +1,12 @@
 //! What a formula can say of one process.
 
-use super::Value;
+use super::{LocalId, Value};
 
 /// That a local has a value. It is written `name(x)` or `name(x, argument)`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Predicate {
     pub name: String,
     pub argument: Option<String>,
-    /// An index into `Population::locals`.
-    pub local: usize,
+    pub local: LocalId,
     pub value: Value,
 }

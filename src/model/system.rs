@@ -5,8 +5,8 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::{
-    Domain, ExprId, Exprs, Op, Predicate, Property, PropertyId, Rule, Service, TypeId, Value, Var,
-    VarId,
+    Domain, ExprId, Exprs, LocalId, Op, Predicate, PredicateId, Property, PropertyId, Rule,
+    Service, TypeId, Value, Var, VarId,
 };
 use crate::operators::Moment;
 use crate::source::{InputError, Sources, Span};
@@ -24,7 +24,7 @@ pub struct Model {
     pub defines: Vec<String>,
     pub binders: Vec<Binder>,
     /// The meanings of [`Op::Is`].
-    pub predicates: Vec<Predicate>,
+    pub predicates: IndexVec<PredicateId, Predicate>,
     /// The faults behind [`Op::Hazard`].
     pub hazards: Vec<InputError>,
     pub service: Arc<Service>,
@@ -116,16 +116,15 @@ impl Model {
         &mut self,
         name: &str,
         argument: Option<&str>,
-        local: usize,
+        local: LocalId,
         value: Value,
-    ) -> usize {
+    ) -> PredicateId {
         self.predicates.push(Predicate {
             name: name.to_owned(),
             argument: argument.map(str::to_owned),
             local,
             value,
-        });
-        self.predicates.len() - 1
+        })
     }
 
     pub fn constrain(&mut self, moment: Moment, condition: ExprId) {

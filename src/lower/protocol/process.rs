@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use crate::lower::shared::Builder;
 use crate::lower::shared::population::{Alternative, Choice, declare_subject};
-use crate::model::{BinderId, ExprId, Exprs, Op, Population, Quantifier, Rule, StateId};
+use crate::model::{BinderId, ExprId, Exprs, LocalId, Op, Population, Quantifier, Rule, StateId};
 use crate::syntax::population::{Protocol, Verb};
 use crate::syntax::service as ast;
 
@@ -74,8 +74,7 @@ impl Process<'_> {
 pub struct Flag {
     /// It is true of the subject.
     pub holds: ExprId,
-    /// Its place in `Population::locals`.
-    local: usize,
+    local: LocalId,
 }
 
 /// Writes the rules that hold of each process.

@@ -81,8 +81,8 @@ pub fn predicate(
     process: BinderId,
     argument: Option<&str>,
 ) -> Lowered<ExprId> {
-    let mut predicates = model.predicates.iter();
-    let index = predicates
+    let index = model
+        .predicates
         .position(|known| known.name == name.text && known.argument.as_deref() == argument);
     if let Some(index) = index {
         return Ok(population.predicate(model, index, process));

@@ -15,8 +15,8 @@ use super::rules::{ProcessRules, claims, locals_in_use, settle};
 use super::sides::{Side, Sides};
 use crate::describe;
 use crate::model::{
-    Compare, Domain, ExprId, Exprs, Model, Moment, Op, Population, PropertyId, Sort, Template,
-    Traits,
+    Compare, Domain, ExprId, Exprs, LocalId, Model, Moment, Op, Population, PropertyId, Sort,
+    Template, Traits,
 };
 
 /// The numbers of processes that an abstraction stands for.
@@ -137,7 +137,7 @@ fn expander<'a>(
     expander
 }
 
-fn constants(exprs: &mut Exprs, values: &Values) -> HashMap<usize, ExprId> {
+fn constants(exprs: &mut Exprs, values: &Values) -> HashMap<LocalId, ExprId> {
     let mut constants = HashMap::new();
     for (local, value) in assigned(values) {
         constants.insert(local, exprs.scalar(value));

@@ -1,20 +1,21 @@
 //! The states that one process can be in, and its moves between them, whatever the others do.
 
 use hashbrown::HashMap;
+use index_vec::{IndexVec, index_vec};
 
 use super::sides::{Side, Sides};
-use crate::model::{Domain, ExprId, Model, Node, Op, Population, Rule, Temporal, Value};
+use crate::model::{Domain, ExprId, LocalId, Model, Node, Op, Population, Rule, Temporal, Value};
 
 /// Past these, an abstraction would be too large to be of use.
 const MOST_MOVES: usize = 30_000;
 const MOST_VISITS: usize = 30_000_000;
 
 /// A value for some of the locals.
-pub type Values = Vec<Option<Value>>;
+pub type Values = IndexVec<LocalId, Option<Value>>;
 
 /// The locals that have a value, each with it.
-pub fn assigned(values: &Values) -> impl Iterator<Item = (usize, Value)> {
-    let by_local = values.iter().enumerate();
+pub fn assigned(values: &Values) -> impl Iterator<Item = (LocalId, Value)> {
+    let by_local = values.iter_enumerated();
     by_local.filter_map(|(local, value)| value.map(|value| (local, value)))
 }
 
@@ -33,7 +34,7 @@ pub struct Classes {
     pub initial: usize,
     pub moves: Vec<Move>,
     /// For each local, whether a process picks its next value.
-    pub is_free: Vec<bool>,
+    pub is_free: IndexVec<LocalId, bool>,
 }
 
 impl Classes {
@@ -41,17 +42,17 @@ impl Classes {
     pub fn new(
         model: &Model,
         population: &Population,
-        locals: &[usize],
+        locals: &[LocalId],
         initial: ExprId,
         step: ExprId,
     ) -> Option<Classes> {
-        let (inputs, stored): (Vec<usize>, Vec<usize>) = locals
+        let (inputs, stored): (Vec<LocalId>, Vec<LocalId>) = locals
             .iter()
             .partition(|&&local| population.locals[local].is_input());
         let mut search = Search {
             model,
             population,
-            values: Sides::both(vec![None; population.locals.len()]),
+            values: Sides::both(index_vec![None; population.locals.len()]),
             found: Vec::new(),
             visits: 0,
         };
@@ -98,10 +99,10 @@ impl Classes {
 #[derive(Clone, Copy)]
 struct Place {
     side: Side,
-    local: usize,
+    local: LocalId,
 }
 
-fn places(side: Side, locals: &[usize]) -> Vec<Place> {
+fn places(side: Side, locals: &[LocalId]) -> Vec<Place> {
     locals.iter().map(|&local| Place { side, local }).collect()
 }
 

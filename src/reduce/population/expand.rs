@@ -13,8 +13,8 @@ use super::sides::{Side, Sides};
 use crate::describe;
 use crate::limits;
 use crate::model::{
-    BinderId, ExprId, Model, Moment, Node, Op, Population, PropertyId, Quantifier, Rule, Sort,
-    Temporal, Traits, TypeId,
+    BinderId, ExprId, Model, Moment, Node, Op, Population, PredicateId, PropertyId, Quantifier,
+    Rule, Sort, Temporal, Traits, TypeId,
 };
 
 /// The expansion has more than [`limits::EXPANSION_STEPS`] parts.
@@ -90,8 +90,8 @@ impl<'a> Expander<'a> {
         Ok(expanded)
     }
 
-    /// Whether `party` exists and meets the predicate at this index.
-    pub fn is_in(&mut self, party: PartyId, predicate: usize, side: Side) -> ExprId {
+    /// Whether `party` exists and meets `predicate`.
+    pub fn is_in(&mut self, party: PartyId, predicate: PredicateId, side: Side) -> ExprId {
         let party = &self.parties[party];
         let meets = party.meets(self.model, predicate, side);
         self.model.exprs.all([party.exists[side], meets])
@@ -99,10 +99,11 @@ impl<'a> Expander<'a> {
 
     /// For each party of the domain, whether it exists and is in this control state.
     pub fn who_is_in(&mut self, state: TypeId, side: Side) -> Vec<ExprId> {
+        // A protocol's first predicates are its control states.
+        let predicate = PredicateId::new(state.index());
         let mut present = Vec::new();
         for party in each(&self.domain) {
-            // A protocol's first predicates are its control states.
-            present.push(self.is_in(party, state.index(), side));
+            present.push(self.is_in(party, predicate, side));
         }
         present
     }

@@ -1,6 +1,6 @@
 //! Asks of a protocol which of its states and transitions are ever used.
 
-use crate::model::{Claim, Op, Paths, ProcessMove, Property, Quantifier, Template};
+use crate::model::{Claim, Op, Paths, PredicateId, ProcessMove, Property, Quantifier, Template};
 
 /// The protocol with a `reach` for each state, that some process is in it; then one for each
 /// transition, that some process has just taken it.
@@ -13,7 +13,7 @@ pub fn with_moves_as_goals(template: &Template) -> Option<Template> {
     let mut goals = Vec::new();
     // A protocol's first predicates are its control states.
     for (state, span) in model.service.state_spans.clone().into_iter_enumerated() {
-        let is_there = population.predicate(model, state.index(), subject);
+        let is_there = population.predicate(model, PredicateId::new(state.index()), subject);
         goals.push((span, model.exprs.test(someone, &[is_there])));
     }
     for &ProcessMove { span, is_taken } in &population.moves {

@@ -7,7 +7,7 @@ use super::expand::{Expander, TooLarge};
 use super::party::{Party, PartyId, each};
 use super::rules::{locals_in_use, settle};
 use super::sides::{Side, Sides};
-use crate::model::{ExprId, Model, Moment, Op, PropertyId, Template, TypeId};
+use crate::model::{ExprId, LocalId, Model, Moment, Op, PredicateId, PropertyId, Template, TypeId};
 use crate::source::InputError;
 
 /// The instance with `processes` processes, and with only the properties at these indices.
@@ -68,10 +68,11 @@ fn count(expander: &mut Expander<'_>, state: TypeId, side: Side) -> ExprId {
 }
 
 /// Processes differ only by name, so they may as well start in the order of this local's values.
-fn start_in_order(expander: &mut Expander<'_>, local: usize) {
-    let predicates = expander.model.predicates.iter();
+fn start_in_order(expander: &mut Expander<'_>, local: LocalId) {
+    let predicates = expander.model.predicates.iter_enumerated();
     let values = predicates
-        .positions(|predicate| predicate.local == local)
+        .filter(|(_, predicate)| predicate.local == local)
+        .map(|(id, _)| id)
         .collect_vec();
     for (previous, process) in each(&expander.domain).tuple_windows() {
         for end in 1..=values.len() {
@@ -86,7 +87,7 @@ fn start_in_order(expander: &mut Expander<'_>, local: usize) {
     }
 }
 
-fn meets_any(expander: &mut Expander<'_>, process: PartyId, predicates: &[usize]) -> ExprId {
+fn meets_any(expander: &mut Expander<'_>, process: PartyId, predicates: &[PredicateId]) -> ExprId {
     let mut cases = Vec::new();
     for &predicate in predicates {
         cases.push(expander.is_in(process, predicate, Side::Before));

@@ -5,7 +5,9 @@ use std::ops::Range;
 use hashbrown::HashMap;
 
 use super::sides::{Side, Sides};
-use crate::model::{Domain, ExprId, Exprs, Model, Op, Population, Rule, Sort, Value};
+use crate::model::{
+    Domain, ExprId, Exprs, LocalId, Model, Op, Population, PredicateId, Rule, Sort, Value,
+};
 
 index_vec::define_index_type! {
     /// An index into `Expander::parties`.
@@ -22,7 +24,7 @@ pub struct Party {
     /// Whether there is such a process.
     pub exists: Sides<ExprId>,
     /// The value of each local in use.
-    pub values: Sides<HashMap<usize, ExprId>>,
+    pub values: Sides<HashMap<LocalId, ExprId>>,
 }
 
 impl Party {
@@ -30,10 +32,10 @@ impl Party {
     pub fn process(
         model: &mut Model,
         population: &Population,
-        locals: &[usize],
+        locals: &[LocalId],
         name: &str,
     ) -> Party {
-        let mut values: Sides<HashMap<usize, ExprId>> = Sides::default();
+        let mut values: Sides<HashMap<LocalId, ExprId>> = Sides::default();
         for &local in locals {
             let own = &population.locals[local];
             let starts_false = own.domain == Domain::Bool && matches!(own.rule, Rule::Stepped(_));
@@ -54,14 +56,14 @@ impl Party {
         }
     }
 
-    /// Whether it meets the predicate at this index.
-    pub fn meets(&self, model: &mut Model, predicate: usize, side: Side) -> ExprId {
+    /// Whether it meets `predicate`.
+    pub fn meets(&self, model: &mut Model, predicate: PredicateId, side: Side) -> ExprId {
         let predicate = &model.predicates[predicate];
         self.has(&mut model.exprs, predicate.local, predicate.value, side)
     }
 
     /// Whether its `local` has the `wanted` value.
-    pub fn has(&self, exprs: &mut Exprs, local: usize, wanted: Value, side: Side) -> ExprId {
+    pub fn has(&self, exprs: &mut Exprs, local: LocalId, wanted: Value, side: Side) -> ExprId {
         let value = self.values[side][&local];
         match exprs[value].constant() {
             Some(constant) => exprs.truth(constant == wanted),

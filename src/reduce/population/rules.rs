@@ -4,8 +4,8 @@ use hashbrown::HashSet;
 use itertools::Itertools;
 
 use crate::model::{
-    Claim, ExprId, Model, Notation, Op, Population, Property, PropertyId, Rule, Stepping, Template,
-    Temporal,
+    Claim, ExprId, LocalId, Model, Notation, Op, Population, Property, PropertyId, Rule, Stepping,
+    Template, Temporal,
 };
 
 /// The formulas of these properties.
@@ -19,7 +19,7 @@ pub fn claims(model: &Model, properties: &[PropertyId]) -> Vec<ExprId> {
 
 /// The locals that these properties and the rules depend on. The others would only make lassos
 /// longer.
-pub fn locals_in_use(template: &Template, properties: &[PropertyId]) -> Vec<usize> {
+pub fn locals_in_use(template: &Template, properties: &[PropertyId]) -> Vec<LocalId> {
     let model = &template.shared;
     let population = &template.population;
     let mut open = claims(model, properties);
@@ -62,7 +62,7 @@ pub struct ProcessRules {
 }
 
 impl ProcessRules {
-    pub fn new(model: &mut Model, population: &Population, locals: &[usize]) -> ProcessRules {
+    pub fn new(model: &mut Model, population: &Population, locals: &[LocalId]) -> ProcessRules {
         let mut rules = ProcessRules {
             initial: population.initial.clone(),
             steps: population.steps.clone(),
@@ -70,7 +70,7 @@ impl ProcessRules {
         let Some(subject) = population.subject else {
             return rules;
         };
-        for index in 0..model.predicates.len() {
+        for index in model.predicates.indices() {
             let local = model.predicates[index].local;
             if let Rule::Stepped(rule) = population.locals[local].rule
                 && locals.contains(&local)

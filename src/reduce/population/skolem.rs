@@ -6,12 +6,12 @@ use super::party::Party;
 use super::sides::Side;
 use crate::limits;
 use crate::model::polarity::{Need, need};
-use crate::model::{BinderId, ExprId, Model, Node, Op, Population, Quantifier, Traits};
+use crate::model::{BinderId, ExprId, LocalId, Model, Node, Op, Population, Quantifier, Traits};
 
 pub struct Skolem<'a> {
     model: &'a mut Model,
     population: &'a Population,
-    locals: &'a [usize],
+    locals: &'a [LocalId],
     /// Their variables are the model's own.
     pub followed: Vec<Party>,
     /// Only results that make no new followed process, since each of those is for one place.
@@ -25,7 +25,7 @@ impl<'a> Skolem<'a> {
     pub fn new(
         model: &'a mut Model,
         population: &'a Population,
-        locals: &'a [usize],
+        locals: &'a [LocalId],
     ) -> Skolem<'a> {
         Skolem {
             model,
