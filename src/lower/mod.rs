@@ -10,6 +10,8 @@ mod protocol;
 mod service;
 mod shared;
 mod smv;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -131,13 +133,18 @@ fn read_smv(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
 
 /// The model that `text` is, for tests.
 #[cfg(test)]
-pub fn service_of(text: &str) -> crate::model::Model {
+pub fn model_of(text: &str, language: Language) -> crate::model::Model {
     let reading = read(
         "test",
         text,
-        Language::Service,
+        language,
         &Overrides::default(),
         &Turn::default(),
     );
     reading.unwrap().family.written().clone()
+}
+
+#[cfg(test)]
+pub fn service_of(text: &str) -> crate::model::Model {
+    model_of(text, Language::Service)
 }

@@ -15,6 +15,8 @@ mod property;
 mod query;
 mod service;
 mod system;
+#[cfg(test)]
+mod tests;
 mod var;
 mod witness;
 

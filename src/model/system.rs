@@ -104,7 +104,7 @@ impl Model {
             start: start.map(Into::into),
             rule,
         });
-        if rule == Rule::Input {
+        if self.vars[id].is_input() {
             self.exprs.input(id, sort)
         } else {
             self.exprs.add(Op::Var(id), &[], sort)

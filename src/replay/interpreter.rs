@@ -51,6 +51,20 @@ fn require(condition: bool, at: usize, complaint: &str) -> Result<(), Rejection>
     }
 }
 
+/// Checks that `witness` has a value for each variable in each state, and fires only transitions
+/// that there are.
+pub fn check_shape(model: &Model, query: &Query, witness: &Witness) -> Result<(), Rejection> {
+    let states = &witness.values;
+    let fits = states.len() == witness.fired.len() + 1
+        && states.iter().all(|values| values.len() == model.vars.len());
+    require(fits, 0, "the witness does not fit the model")?;
+    for (fired, at) in witness.fired.iter().zip(1..) {
+        let exists = fired.is_none_or(|id| id.index() < query.service.transitions.len());
+        require(exists, at, "there is no such transition")?;
+    }
+    Ok(())
+}
+
 impl<'a> Interpreter<'a> {
     pub fn new(
         model: &'a Model,
@@ -89,8 +103,8 @@ impl<'a> Interpreter<'a> {
         self.evaluator.evaluate(late, now, next);
     }
 
+    /// `witness` must have passed [`check_shape`].
     pub fn follow(&mut self, witness: &Witness) -> Result<Run, Rejection> {
-        self.check_shape(witness)?;
         let depth = witness.fired.len();
         let mut run = Run::default();
         let mut now = self.first_configuration(witness);
@@ -113,14 +127,6 @@ impl<'a> Interpreter<'a> {
         }
         run.configurations.push(now);
         Ok(run)
-    }
-
-    fn check_shape(&self, witness: &Witness) -> Result<(), Rejection> {
-        let states = &witness.values;
-        let vars = self.model.vars.len();
-        let fits = states.len() == witness.fired.len() + 1
-            && states.iter().all(|values| values.len() == vars);
-        require(fits, 0, "the witness does not fit the model")
     }
 
     fn first_configuration(&self, witness: &Witness) -> Configuration {
@@ -189,7 +195,7 @@ impl Interpreter<'_> {
         claimed: &IndexSlice<VarId, [Value]>,
         at: usize,
     ) -> Result<Configuration, Rejection> {
-        let transition = fired.and_then(|id| self.query.service.transitions.get(id));
+        let transition = fired.map(|id| &self.query.service.transitions[id]);
         let is_enabled = match transition {
             Some(transition) => self.is_enabled(transition, now),
             None => self.evaluator.stuck,

@@ -21,7 +21,7 @@ mod truth;
 
 use itertools::Itertools;
 
-use interpreter::Interpreter;
+use interpreter::{Interpreter, check_shape};
 use lasso::Loop;
 use observations::Observations;
 pub use rejection::Rejection;
@@ -37,6 +37,8 @@ use crate::trace::Trace;
 /// The trace of `witness`, if it is a run of the model that meets the assumptions and breaks the
 /// formula.
 pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, Rejection> {
+    check_shape(model, query, witness)?;
+
     // If clients are followed, each answer has one to go to.
     let roster = Roster::new(model, query, witness)?;
     let skeleton = Skeleton::new(model, query, &roster);
@@ -121,6 +123,7 @@ pub fn first_fault(
     witness: &Witness,
     hazards: &Hazards,
 ) -> Option<Fault> {
+    check_shape(model, query, witness).ok()?;
     let watched = hazards.conditions(&model.exprs);
     let mut interpreter = Interpreter::new(model, query, &watched).ok()?;
     let run = interpreter.follow(witness).ok()?;

@@ -3,8 +3,11 @@
 use index_vec::index_vec;
 
 use super::replay;
-use crate::lower::service_of;
-use crate::model::{PropertyId, Query, Semantics, TransitionId, Witness};
+use crate::lower::{model_of, service_of};
+use crate::model::{
+    Model, Named, PropertyId, Query, Semantics, StateId, TransitionId, TypeId, Value, Witness,
+};
+use crate::syntax::Language;
 
 /// Transitions: 0 is a request, 1 an answer, and 2 sets the flag.
 const QUEUE: &str = "clients job states open initial open var flag : boolean = FALSE
@@ -12,22 +15,57 @@ const QUEUE: &str = "clients job states open initial open var flag : boolean = F
     open -> same on ans job
     open -> same on tau do flag := TRUE ";
 
-fn verdict(rest: &str, fired: &[usize], loop_start: Option<usize>) -> Result<usize, String> {
-    let mut model = service_of(&format!("{QUEUE}{rest}"));
+/// It follows a client, who must wait for ever to break it.
+const ALL_ARE_ANSWERED: &str = "spec G (forall x) (req(x) -> F ans(x))";
+
+/// The depth of the trace, if `witness` breaks the first property of `model`.
+fn replayed(mut model: Model, witness: &Witness) -> Result<usize, String> {
     let query = Query::of(&mut model, PropertyId::new(0), Semantics::Exact)
         .unwrap()
         .unwrap();
+    replay(&model, &query, witness).map(|trace| trace.depth())
+}
+
+fn queue(rest: &str) -> Model {
+    service_of(&format!("{QUEUE}\n{rest}"))
+}
+
+fn run_of_queue(fired: &[usize], loop_start: Option<usize>) -> Witness {
     let values = (0..=fired.len())
         .map(|at| index_vec![fired[..at].contains(&2).into()])
         .collect();
     let transition = |&index: &usize| Some(TransitionId::new(index));
-    let witness = Witness {
+    Witness {
         values,
         fired: fired.iter().map(transition).collect(),
         loop_start,
         ..Witness::default()
+    }
+}
+
+fn verdict(rest: &str, fired: &[usize], loop_start: Option<usize>) -> Result<usize, String> {
+    replayed(queue(rest), &run_of_queue(fired, loop_start))
+}
+
+/// The verdict on a loop through these `values` of `n`, which is free to be 0, 1 or 2.
+fn smv_verdict(rest: &str, values: &[Value]) -> Result<usize, String> {
+    let model = model_of(
+        &format!("MODULE main\nVAR n : 0..2;\n{rest}"),
+        Language::Smv,
+    );
+    let witness = Witness {
+        values: values.iter().map(|&value| index_vec![value]).collect(),
+        fired: vec![Some(TransitionId::new(0)); values.len() - 1],
+        loop_start: Some(0),
+        ..Witness::default()
     };
-    replay(&model, &query, &witness).map(|trace| trace.depth())
+    replayed(model, &witness)
+}
+
+#[track_caller]
+fn assert_rejected(verdict: Result<usize, String>, reason: &str) {
+    let rejection = verdict.unwrap_err();
+    assert!(rejection.contains(reason), "{rejection}");
 }
 
 #[test]
@@ -78,4 +116,68 @@ fn what_is_no_counterexample_is_rejected_with_the_reason() {
         let rejection = verdict(rest, fired, loop_start).unwrap_err();
         assert!(rejection.contains(reason), "{rest}: {rejection}");
     }
+}
+
+#[test]
+fn a_transition_that_the_model_lacks_is_rejected() {
+    let reason = "at step 2, there is no such transition";
+    assert_rejected(verdict("spec G #job < 1", &[0, 3], None), reason);
+    assert_rejected(verdict(ALL_ARE_ANSWERED, &[0, 3], Some(1)), reason);
+
+    // Where no transition is enabled, it must not pass for a stutter.
+    let stuck = service_of("states a initial a var flag : boolean spec flag");
+    let reason = "at step 1, there is no such transition";
+    assert_rejected(replayed(stuck, &run_of_queue(&[0], None)), reason);
+}
+
+#[test]
+fn an_unfair_loop_is_rejected() {
+    for fairness in ["JUSTICE n = 1", "COMPASSION (n = 0, n = 1)"] {
+        let rest = format!("{fairness}\nLTLSPEC F n = 2");
+        assert_eq!(smv_verdict(&rest, &[0, 1, 0]), Ok(2));
+        assert_rejected(smv_verdict(&rest, &[0, 0]), "the loop is not fair");
+    }
+}
+
+#[test]
+fn a_followed_client_that_changes_inside_the_loop_is_rejected() {
+    // Three requests, an answer, and then a loop of a request and an answer.
+    let verdict = |order: &str, arrives, is_answered| {
+        let mut witness = run_of_queue(&[0, 0, 0, 1, 0, 1], Some(4));
+        witness.named.push(Named {
+            of: TypeId::new(0),
+            arrives,
+            is_answered,
+        });
+        replayed(queue(&format!("{order}\n{ALL_ARE_ANSWERED}")), &witness)
+    };
+    let reason = "does not stand in each turn of the loop";
+    assert_eq!(verdict("", 3, None), Ok(6));
+    // It arrives, is answered, or moves up in its queue.
+    assert_rejected(verdict("", 5, None), reason);
+    assert_rejected(verdict("", 3, Some(6)), reason);
+    assert_rejected(verdict("serve fifo", 3, None), reason);
+}
+
+#[test]
+fn a_variable_out_of_range_is_rejected() {
+    assert_eq!(smv_verdict("LTLSPEC G n = 0", &[0, 2]), Ok(1));
+    let reason = "at step 1, a variable is outside its range";
+    assert_rejected(smv_verdict("LTLSPEC G n = 0", &[0, 3]), reason);
+}
+
+#[test]
+fn a_wrong_first_state_is_rejected() {
+    let mut witness = run_of_queue(&[], None);
+    witness.start = StateId::new(1);
+    let model = queue("states closed\nspec G open");
+    assert_rejected(replayed(model, &witness), "the state is not initial");
+
+    let mut witness = run_of_queue(&[], None);
+    witness.values[0] = index_vec![1];
+    let model = queue("spec G !flag");
+    assert_rejected(replayed(model, &witness), "the wrong first value");
+
+    let verdict = smv_verdict("INIT n < 2\nLTLSPEC G n < 2", &[2]);
+    assert_rejected(verdict, "the state is not initial");
 }

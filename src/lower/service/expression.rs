@@ -172,9 +172,10 @@ impl<'a, V: Variant> Lowering<'a, V> {
             ));
         }
         let symbols = self.builder.model.symbols.iter().map(String::as_str);
-        let known = self.names.keys().copied().chain(symbols);
+        let built_in = ["TRUE", "FALSE"].iter().chain(V::BUILT_IN_NAMES);
+        let known = self.names.keys().chain(built_in).copied().chain(symbols);
         let help = "declare it as a state, or with `var`, `const` or `define`";
-        error.suggest(name, known.chain(["TRUE", "FALSE", "stuck"]), help)
+        error.suggest(name, known, help)
     }
 
     fn comparison(&mut self, op: Compare, left: &Expr, right: &Expr) -> Lowered<ExprId> {

@@ -52,6 +52,7 @@ impl ServiceFile {
 impl Variant for ServiceFile {
     const NOTATION: Notation = Notation::Service;
     const MEMBERS: Members = Members::Clients;
+    const BUILT_IN_NAMES: &[&str] = &["stuck"];
 
     fn other_name(&self, builder: &mut Builder, name: &str) -> Option<ExprId> {
         if name == "stuck" {

@@ -9,6 +9,8 @@ use crate::syntax::ast::{Expr, Name};
 pub trait Variant {
     const NOTATION: Notation;
     const MEMBERS: Members;
+    /// The names that need no declaration, besides `TRUE` and `FALSE`.
+    const BUILT_IN_NAMES: &[&str] = &[];
 
     /// Fails if the name of a state is no condition by itself.
     fn check_bare_state(&self, _name: &str, _span: Span) -> Lowered<()> {

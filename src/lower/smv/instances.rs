@@ -9,7 +9,7 @@ use super::lowering::{Entry, Instance, Lowering, MAIN, ProcessId};
 use super::term::{Path, Term, element, field};
 use super::words::word_width;
 use crate::lower::shared::Lowered;
-use crate::model::{Compare, Domain, ExprId, Op, Rule, Var};
+use crate::model::{Compare, Domain, Rule};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Kind, Name};
 use crate::syntax::smv::{Item, Module, Type, VarKind};
@@ -205,7 +205,8 @@ impl<'a> Lowering<'a> {
             VarKind::Input => Rule::Input,
             VarKind::Frozen => Rule::Kept,
         };
-        let value = self.add_var(&path, domain, rule);
+        let model = &mut self.builder.model;
+        let value = model.add_var(path.to_string(), domain, None, rule);
         self.declare(path, Entry::Known(Term::Scalar(value)), line.span)
     }
 
@@ -260,23 +261,6 @@ impl<'a> Lowering<'a> {
         self.declare(Rc::clone(path), named, span)
     }
 
-    /// Adds a variable to the model, and gives its value.
-    pub fn add_var(&mut self, name: &str, domain: Domain, rule: Rule) -> ExprId {
-        let model = &mut self.builder.model;
-        let sort = domain.sort();
-        let id = model.vars.push(Var {
-            name: name.to_owned(),
-            domain,
-            start: None,
-            rule,
-        });
-        if model.vars[id].is_input() {
-            model.exprs.input(id, sort)
-        } else {
-            model.exprs.add(Op::Var(id), &[], sort)
-        }
-    }
-
     fn enumeration(&mut self, members: &[Expr]) -> Lowered<Domain> {
         if let [first, second] = members
             && let (Kind::Bool(one), Kind::Bool(other)) = (&first.kind, &second.kind)
@@ -314,7 +298,9 @@ impl<'a> Lowering<'a> {
             let name = if path.is_empty() { "main" } else { path };
             values.push(self.builder.declare_symbol(name));
         }
-        let selector = self.add_var(SELECTOR, Domain::enumeration(values.clone()), Rule::Input);
+        let domain = Domain::enumeration(values.clone());
+        let model = &mut self.builder.model;
+        let selector = model.add_var(SELECTOR.to_owned(), domain, None, Rule::Input);
         self.declare(SELECTOR.into(), Entry::Known(Term::Scalar(selector)), span)?;
         for (path, value) in processes.iter().zip(values) {
             let name = field(path, "running");

@@ -229,7 +229,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn choice(&mut self, domain: Domain) -> ExprId {
-        let name = format!("choice{}", self.builder.model.vars.len());
-        self.add_var(&name, domain, Rule::Choice)
+        let model = &mut self.builder.model;
+        let name = format!("choice{}", model.vars.len());
+        model.add_var(name, domain, None, Rule::Choice)
     }
 }

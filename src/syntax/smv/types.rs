@@ -60,13 +60,13 @@ impl Parser<'_> {
 
     /// `word[8]`, with or without `signed` or `unsigned` before it.
     fn word_type(&mut self) -> Parsed<Type> {
-        let start = self.span();
         let signed = self.eat("signed");
         self.eat("unsigned");
         self.advance();
+        let opening = self.span();
         self.expect("[", "write `unsigned word[8]`")?;
         let width = self.expr()?;
-        self.close("]", start)?;
+        self.close("]", opening)?;
         Ok(Type::Word { signed, width })
     }
 
