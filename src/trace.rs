@@ -189,8 +189,8 @@ impl Trace {
 
     /// The types whose counts rise with each turn of the loop, and by how much.
     pub fn growth(&self) -> Vec<(&str, u64)> {
-        let first = self.loop_start.and_then(|start| self.states.get(start));
-        let (Some(first), Some(last)) = (first, self.states.last()) else {
+        let the_loop = self.loop_start.and_then(|start| self.states.get(start..));
+        let Some([first, .., last]) = the_loop else {
             return Vec::new();
         };
         let counts = first.pending.iter().zip(&last.pending);

@@ -77,7 +77,9 @@ impl Progress {
 
     fn show_held_results(&mut self) {
         let results = std::mem::take(&mut self.held);
-        if let (Some(live), Some(style)) = (&self.live, self.style) {
+        if let Some(live) = &self.live
+            && let Some(style) = self.style
+        {
             self.shown.extend(results.iter().map(|result| result.place));
             live.suspend(|| output::print(text::results(&results, style, |_| true)));
             return;

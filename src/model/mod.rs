@@ -2,6 +2,7 @@
 //!
 //! It may use `source` and `operators`, and knows no syntax.
 
+mod bounds;
 mod dependencies;
 mod domain;
 mod expr;
@@ -20,6 +21,7 @@ mod tests;
 mod var;
 mod witness;
 
+pub use bounds::Bounds;
 pub use domain::{Domain, Sort, Value, symbol_index, symbol_value};
 pub use expr::{Exprs, Weight};
 pub use family::{Crowd, Family, Population, ProcessMove, Template};

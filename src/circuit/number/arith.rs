@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Bounds, Number, Rung, unary_at_least};
+use super::{Number, Rung, unary_at_least};
 use crate::circuit::aig::{Aig, Lit};
 use crate::circuit::bits;
-use crate::model::{Arith, Value};
+use crate::model::{Arith, Bounds, Value};
 
 /// Two unary numbers are combined value by value if that takes no more pairs than this.
 const MOST_PAIRS: usize = 2_048;
@@ -63,38 +63,22 @@ impl Number {
 }
 
 fn result_bounds(op: Arith, left: Bounds, right: Bounds) -> Bounds {
-    let magnitude = |bounds: Bounds| bounds.low.abs().max(bounds.high.abs());
     match op {
-        Arith::Add => Bounds {
-            low: left.low + right.low,
-            high: left.high + right.high,
-        },
-        Arith::Sub => Bounds {
-            low: left.low - right.high,
-            high: left.high - right.low,
-        },
-        Arith::Mul => {
-            let corners = [
-                left.low * right.low,
-                left.low * right.high,
-                left.high * right.low,
-                left.high * right.high,
-            ];
-            let (low, high) = corners.into_iter().minmax().into_option().unwrap_or((0, 0));
-            Bounds { low, high }
-        }
+        Arith::Add => left + right,
+        Arith::Sub => left - right,
+        Arith::Mul => left * right,
         Arith::Div if left.low >= 0 && right.low > 0 => Bounds {
             low: left.low / right.high,
             high: left.high / right.low,
         },
         Arith::Div => Bounds {
-            low: -magnitude(left),
-            high: magnitude(left),
+            low: -left.magnitude(),
+            high: left.magnitude(),
         },
         // A remainder has the sign of the dividend, and is no larger than either operand.
         Arith::Mod => Bounds {
-            low: left.low.min(0).max(-magnitude(right)),
-            high: left.high.max(0).min(magnitude(right)),
+            low: left.low.min(0).max(-right.magnitude()),
+            high: left.high.max(0).min(right.magnitude()),
         },
     }
 }

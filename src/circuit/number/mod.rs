@@ -12,7 +12,7 @@ use itertools::Itertools;
 
 use super::aig::{Aig, Lit};
 use super::bits;
-use crate::model::Value;
+use crate::model::{Bounds, Value};
 
 /// One value of a unary number.
 /// It is held in both forms; only the one that is read becomes clauses.
@@ -29,33 +29,6 @@ pub enum Number {
     Unary(Arc<[Rung]>),
     /// In two's complement.
     Binary(Arc<[Lit]>, Bounds),
-}
-
-/// The least and the greatest value of a number.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Bounds {
-    low: Value,
-    high: Value,
-}
-
-impl Bounds {
-    fn contains(self, value: Value) -> bool {
-        (self.low..=self.high).contains(&value)
-    }
-
-    /// The tightest bounds that take in both.
-    fn hull(self, other: Bounds) -> Bounds {
-        Bounds {
-            low: self.low.min(other.low),
-            high: self.high.max(other.high),
-        }
-    }
-
-    /// The bits that two's complement needs for all values within them.
-    fn width(self) -> usize {
-        let sign_bits = |value: Value| (value ^ (value >> 127)).leading_zeros();
-        (129 - sign_bits(self.low).min(sign_bits(self.high))) as usize
-    }
 }
 
 impl Number {

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Bounds, Number, Rung, unary_at_least};
+use super::{Number, Rung, unary_at_least};
 use crate::circuit::aig::{Aig, Lit};
 use crate::circuit::bits;
-use crate::model::Value;
+use crate::model::{Bounds, Value};
 
 /// A unary number, and when it is the one chosen.
 struct UnaryArm<'a> {

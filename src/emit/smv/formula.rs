@@ -199,10 +199,11 @@ impl<'a> Formulas<'a> {
 
     /// As in `job_ge2`, for `#job >= 2`.
     fn client_bit_name(&self, node: &Node) -> Option<String> {
-        let (Op::Compare(Compare::Ge), &[left, right]) = (node.op, &*node.args) else {
+        if node.op != Op::Compare(Compare::Ge) {
             return None;
-        };
-        match (self.model.exprs[left].op, self.model.exprs[right].op) {
+        }
+        let exprs = &self.model.exprs;
+        match (exprs[node.args[0]].op, exprs[node.args[1]].op) {
             (Op::Count(of), Op::Const(least @ 1..)) => {
                 Some(format!("{}_ge{least}", self.model.service.types[of]))
             }

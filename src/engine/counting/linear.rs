@@ -165,7 +165,9 @@ fn bounds_of_latches(model: &Model, system: &mut System) -> Vec<LatchBound> {
         }
     }
     for (var, register) in system.vars.iter_enumerated() {
-        if let (Some(range), Some(register)) = (range_of(model, var), register) {
+        if let Some(range) = range_of(model, var)
+            && let Some(register) = register
+        {
             for above in 1..=register.bits.len() as i128 {
                 bounds.extend(Bound::both_ways(Place::Var(var), range.low + above));
             }

@@ -104,7 +104,8 @@ fn token_changes(transition: &Transition, source: Option<StateId>) -> Vec<Change
         let by = if event == Event::Request { 1 } else { -1 };
         changes.push(Change::exactly(Place::Count(of), by));
     }
-    if let (Some(from), Some(to)) = (source, transition.to)
+    if let Some(from) = source
+        && let Some(to) = transition.to
         && from != to
     {
         changes.push(Change::exactly(Place::State(from), -1));

@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
+use itertools::Itertools;
 
 /// The bit of a byte that says that the number goes on. The other seven are digits, lowest first.
 const MORE: u8 = 0x80;
@@ -58,7 +59,7 @@ impl Store {
         let numbers = packed.split_inclusive(|byte| byte & MORE == 0);
         let mut numbers = numbers.map(read_number);
         let mut next = 0;
-        while let (Some(zeros), Some(value)) = (numbers.next(), numbers.next()) {
+        while let Some((zeros, value)) = numbers.next_tuple() {
             let place = next + zeros as usize;
             row[place] = from_zigzag(value);
             next = place + 1;

@@ -5,20 +5,13 @@ use itertools::Itertools;
 use super::builder::{Builder, Number, Operand};
 use super::errors::Lowered;
 use crate::limits;
-use crate::model::{Arith, Compare, ExprId, Op, Sort, Traits, Value, Weight};
+use crate::model::{Arith, Bounds, Compare, ExprId, Op, Sort, Traits, Value, Weight};
 use crate::source::{InputError, Span};
 
 const LARGEST_WEIGHT: u64 = 1_000_000;
 
 /// Those of a sum, in the order of the types.
 type Weights = Vec<Weight>;
-
-/// The least and the greatest value of an integer. They are wide enough for any product.
-#[derive(Clone, Copy)]
-struct Bounds {
-    low: Value,
-    high: Value,
-}
 
 impl Builder {
     pub fn negate(&mut self, operand: Operand) -> Lowered<ExprId> {
@@ -58,7 +51,7 @@ impl Builder {
                 ..right
             })?;
         }
-        let bounds = Bounds::of_result(op, one.into(), other.into());
+        let bounds = result_bounds(op, one.into(), other.into());
         self.integer(Op::Arith(op), &[one.id, second], bounds, weights, span)
     }
 
@@ -200,47 +193,29 @@ impl From<Number> for Bounds {
     }
 }
 
-impl Bounds {
-    /// Those of `left op right`. A divisor of 0 stands for 1.
-    fn of_result(op: Arith, left: Bounds, right: Bounds) -> Bounds {
-        match op {
-            Arith::Add => Bounds {
-                low: left.low + right.low,
-                high: left.high + right.high,
-            },
-            Arith::Sub => Bounds {
-                low: left.low - right.high,
-                high: left.high - right.low,
-            },
-            Arith::Mul => Bounds::around([
-                left.low * right.low,
-                left.low * right.high,
-                left.high * right.low,
-                left.high * right.high,
-            ]),
-            Arith::Div => {
-                // A quotient is extreme where the divisor is at an end, or next to zero.
-                let divisors = [right.low, right.high, -1, 0, 1]
-                    .into_iter()
-                    .filter(|divisor| (right.low..=right.high).contains(divisor))
-                    .map(|divisor| if divisor == 0 { 1 } else { divisor });
-                Bounds::around(divisors.flat_map(|by| [left.low / by, left.high / by]))
-            }
-            Arith::Mod if left.low == left.high && right.low == right.high && right.low != 0 => {
-                Bounds::around([left.low % right.low])
-            }
-            Arith::Mod => {
-                let most = (right.low.abs().max(right.high.abs()) - 1).max(0);
-                Bounds {
-                    low: left.low.clamp(-most, 0),
-                    high: left.high.clamp(0, most),
-                }
+/// The bounds of `left op right`. A divisor of 0 stands for 1.
+fn result_bounds(op: Arith, left: Bounds, right: Bounds) -> Bounds {
+    match op {
+        Arith::Add => left + right,
+        Arith::Sub => left - right,
+        Arith::Mul => left * right,
+        Arith::Div => {
+            // A quotient is extreme where the divisor is at an end, or next to zero.
+            let divisors = [right.low, right.high, -1, 0, 1]
+                .into_iter()
+                .filter(|&divisor| right.contains(divisor))
+                .map(|divisor| if divisor == 0 { 1 } else { divisor });
+            Bounds::around(divisors.flat_map(|by| [left.low / by, left.high / by]))
+        }
+        Arith::Mod if left.low == left.high && right.low == right.high && right.low != 0 => {
+            Bounds::around([left.low % right.low])
+        }
+        Arith::Mod => {
+            let most = (right.magnitude() - 1).max(0);
+            Bounds {
+                low: left.low.clamp(-most, 0),
+                high: left.high.clamp(0, most),
             }
         }
-    }
-
-    fn around(values: impl IntoIterator<Item = Value>) -> Bounds {
-        let (low, high) = values.into_iter().minmax().into_option().unwrap_or((0, 0));
-        Bounds { low, high }
     }
 }

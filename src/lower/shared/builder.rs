@@ -135,7 +135,7 @@ impl Builder {
 
     /// A comparison of integers or symbols, folded if both are constants.
     pub fn compared(&mut self, op: Compare, left: ExprId, right: ExprId) -> ExprId {
-        let (Some(one), Some(other)) = (self.constant(left), self.constant(right)) else {
+        let Some((one, other)) = self.constant(left).zip(self.constant(right)) else {
             return self.model.exprs.compare(op, left, right);
         };
         self.model.exprs.truth(match op {

@@ -125,7 +125,7 @@ impl Lowering<'_> {
         let Equation { op, left, right } = equation;
         let these = self.as_array(one, left)?;
         let those = self.as_array(other, right)?;
-        let (Some(these), Some(those)) = (these, those) else {
+        let Some((these, those)) = these.zip(those) else {
             let one = self.as_scalar(one, left)?;
             let other = self.as_scalar(other, right)?;
             return self.builder.compare(op, one, other);

@@ -142,7 +142,8 @@ impl<'a> Lowering<'a> {
         })?;
         let checked = self.in_domain(&values, target.var, span)?;
         // A constant that has gained a hazard is always out of range.
-        if let (Term::Scalar(written), Term::Scalar(checked)) = (&values, &checked)
+        if let Term::Scalar(written) = &values
+            && let Term::Scalar(checked) = &checked
             && self.builder.constant(*written).is_some()
             && self.builder.constant(*checked).is_none()
         {

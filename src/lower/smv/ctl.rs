@@ -88,15 +88,17 @@ impl Lowering<'_> {
 
     /// `op(operands)`, with the bounds that `written` has if it is temporal.
     fn apply(&mut self, op: Op, written: &Expr, operands: &[Operand]) -> Lowered<ExprId> {
-        let (Op::Temporal(op), Kind::Temporal(written, _)) = (op, &written.kind) else {
-            return self.builder.logic(op, operands);
-        };
-        let modality = Modality {
-            op,
-            path: None,
-            bounds: written.bounds,
-        };
-        self.builder.temporal(modality, operands)
+        if let Op::Temporal(op) = op
+            && let Kind::Temporal(written, _) = &written.kind
+        {
+            let modality = Modality {
+                op,
+                path: None,
+                bounds: written.bounds,
+            };
+            return self.builder.temporal(modality, operands);
+        }
+        self.builder.logic(op, operands)
     }
 }
 

@@ -263,7 +263,8 @@ impl<'a> Lowering<'a> {
 
     fn enumeration(&mut self, members: &[Expr]) -> Lowered<Domain> {
         if let [first, second] = members
-            && let (Kind::Bool(one), Kind::Bool(other)) = (&first.kind, &second.kind)
+            && let Kind::Bool(one) = first.kind
+            && let Kind::Bool(other) = second.kind
             && one != other
         {
             return Ok(Domain::Bool);

@@ -140,7 +140,9 @@ impl<'a> Unfolder<'a> {
         for client in known {
             candidates.push(Candidate { client, exists });
         }
-        if let (Some(client), Some(exists)) = (fresh, spare) {
+        if let Some(client) = fresh
+            && let Some(exists) = spare
+        {
             candidates.push(Candidate { client, exists });
         }
         candidates
