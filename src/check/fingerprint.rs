@@ -59,11 +59,9 @@ impl<'a> Fingerprints<'a> {
                 (Moment::Step, &population.steps),
                 (Moment::Always, &population.justice),
             ] {
-                constraints.extend(
-                    rules
-                        .iter()
-                        .map(|&condition| Constraint { moment, condition }),
-                );
+                for &condition in rules {
+                    constraints.push(Constraint { moment, condition });
+                }
             }
         }
         Fingerprints::with_constraints(family.written(), &constraints)
@@ -131,10 +129,12 @@ impl ExprPrints<'_> {
         }
     }
 
+    /// A tuple, as the keys need.
     fn constraint(&mut self, constraint: &Constraint) -> (&'static str, String) {
         (constraint.moment.keyword(), self.of(constraint.condition))
     }
 
+    /// Its events and orders are written as tuples, as the keys need.
     fn service(&mut self, service: &Service) -> String {
         let transitions = service.transitions.iter().map(|transition| {
             let Transition {
