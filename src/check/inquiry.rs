@@ -1,4 +1,7 @@
 //! The work on some properties of one family: which members are taken on, and when.
+//!
+//! Members are taken from the lineup until an instance has the run that is sought, or the family is
+//! proved. After a proof, instances are only taken on to find a run that the proof is about.
 
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
@@ -35,14 +38,14 @@ pub struct Inquiry {
     /// The instances among them are in the family's order.
     pub attempts: IndexVec<AttemptId, Attempt>,
     /// What has not been taken on yet, in order.
-    lineup: VecDeque<Target>,
+    lineup: VecDeque<Topic>,
     /// Whether a proof for each instance of the lineup answers all that was asked.
-    is_exhaustive: bool,
+    lineup_is_whole: bool,
 }
 
 /// What an attempt is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+pub enum Topic {
     /// The properties, on one member.
     Member(Member),
     /// The parts of a protocol that no member gets to.
@@ -50,7 +53,7 @@ pub enum Target {
 }
 
 pub struct Attempt {
-    pub target: Target,
+    pub topic: Topic,
     pub start: Instant,
     pub stage: Stage,
 }
@@ -73,9 +76,9 @@ pub fn sizes_asked(options: &Options) -> RangeInclusive<usize> {
     }
 }
 
-/// The instances of a template by size, with its abstractions after the second. Most faults show in
-/// the first, and then no abstraction is built.
-fn lineup_of(crowd: Crowd, options: &Options) -> VecDeque<Target> {
+/// The instances of a template by size, with its abstractions after the first. Most faults show in
+/// that one, and then no abstraction is built.
+fn lineup_of(crowd: Crowd, options: &Options) -> VecDeque<Topic> {
     let mut members: VecDeque<Member> = sizes_asked(options).map(Member::Size).collect();
     if members.len() > 1 {
         members.insert(1, Member::Abstraction(Domains::Finite));
@@ -83,7 +86,7 @@ fn lineup_of(crowd: Crowd, options: &Options) -> VecDeque<Target> {
             members.insert(1, Member::Abstraction(Domains::All));
         }
     }
-    members.into_iter().map(Target::Member).collect()
+    members.into_iter().map(Topic::Member).collect()
 }
 
 impl Attempt {
@@ -95,11 +98,11 @@ impl Attempt {
     }
 
     pub fn is_instance(&self) -> bool {
-        matches!(self.target, Target::Member(member) if member.is_instance())
+        matches!(self.topic, Topic::Member(member) if member.is_instance())
     }
 
     pub fn is_abstraction(&self) -> bool {
-        matches!(self.target, Target::Member(Member::Abstraction(_)))
+        matches!(self.topic, Topic::Member(Member::Abstraction(_)))
     }
 
     fn has_proof(&self) -> bool {
@@ -109,7 +112,7 @@ impl Attempt {
     /// Whether it is a member on which some property has no answer yet.
     fn is_open(&self) -> bool {
         match &self.stage {
-            Stage::Preparing => self.target != Target::Survey,
+            Stage::Preparing => self.topic != Topic::Survey,
             Stage::Planned(plan) => plan.tally.open_properties > 0,
             _ => false,
         }
@@ -120,36 +123,36 @@ impl Attempt {
         matches!(self.stage, Stage::Preparing)
             || self
                 .plan()
-                .is_some_and(|plan| plan.is_open(&Role::FairRun(None)))
+                .is_some_and(|plan| plan.is_open(&Role::FAIR_RUN))
     }
 }
 
 impl Inquiry {
     /// The inquiries that answer `selection`.
     pub fn all_for(selection: Selection<'_>, options: &Options) -> Vec<Inquiry> {
-        let new = |asked: Vec<Asked>, lineup: VecDeque<Target>, is_exhaustive| Inquiry {
+        let new = |asked: Vec<Asked>, lineup: VecDeque<Topic>, lineup_is_whole| Inquiry {
             family: selection.family.clone(),
             asked: asked.into(),
             attempts: IndexVec::new(),
             lineup,
-            is_exhaustive,
+            lineup_is_whole,
         };
         let Some(crowd) = selection.family.crowd() else {
             return vec![new(
                 selection.asked.clone(),
-                [Target::Member(Member::Only)].into(),
+                [Topic::Member(Member::Only)].into(),
                 true,
             )];
         };
         // A member has only the locals that its property needs, so each property has its own.
-        let is_exhaustive = options
+        let lineup_is_whole = options
             .processes
             .as_ref()
             .is_some_and(|sizes| *sizes == sizes_asked(options));
-        let of_property = |&asked| new(vec![asked], lineup_of(crowd, options), is_exhaustive);
+        let of_property = |&asked| new(vec![asked], lineup_of(crowd, options), lineup_is_whole);
         let mut inquiries: Vec<Inquiry> = selection.asked.iter().map(of_property).collect();
         if crowd == Crowd::Processes {
-            inquiries.push(new(Vec::new(), [Target::Survey].into(), false));
+            inquiries.push(new(Vec::new(), [Topic::Survey].into(), false));
         }
         inquiries
     }
@@ -170,7 +173,7 @@ impl Inquiry {
 
     /// Takes on the next of the lineup, if it is due.
     pub fn take_on_next(&mut self) -> Option<AttemptId> {
-        let &target = self.lineup.front()?;
+        let &topic = self.lineup.front()?;
         if !self.needs_more_members() {
             return None;
         }
@@ -190,7 +193,7 @@ impl Inquiry {
         }
         self.lineup.pop_front();
         Some(self.attempts.push(Attempt {
-            target,
+            topic,
             start: Instant::now(),
             stage: Stage::Preparing,
         }))
@@ -206,13 +209,13 @@ impl Inquiry {
                 .any(|question| question.fault().is_some()),
             _ => false,
         };
-        let needs_run = self.runs(&Role::FairRun(None)) == Runs::NotFound;
-        let is_sought = if self.is_proved() {
+        let needs_run = self.runs(&Role::FAIR_RUN) == Runs::NotFound;
+        let lacks_a_run = if self.is_proved() {
             needs_run && self.has_fair_proof()
         } else {
             self.first_found().is_none()
         };
-        is_sought && !self.attempts.iter().any(is_lost)
+        lacks_a_run && !self.attempts.iter().any(is_lost)
     }
 
     /// The first instance on which every property has a run of the kind sought.
@@ -228,14 +231,14 @@ impl Inquiry {
     }
 
     /// Whether the instances so far are all that there are.
-    pub fn is_exhausted(&self) -> bool {
-        self.is_exhaustive && self.has_all_instances()
+    pub fn has_whole_family(&self) -> bool {
+        self.lineup_is_whole && self.has_all_instances()
     }
 
     /// Whether some property is proved for the whole family.
     pub fn is_proved(&self) -> bool {
         self.abstractions().any(Attempt::has_proof)
-            || (self.is_exhausted() && self.instances().all(Attempt::has_proof))
+            || (self.has_whole_family() && self.instances().all(Attempt::has_proof))
     }
 
     /// Whether a property about infinite runs is proved for some member.
@@ -245,8 +248,9 @@ impl Inquiry {
 
     /// Whether some property may still get another answer on some member.
     pub fn has_open_property(&self) -> bool {
-        let is_sought = !self.has_all_instances() && !self.is_proved() && self.needs_more_members();
-        (is_sought && !self.asked.is_empty()) || self.attempts.iter().any(Attempt::is_open)
+        let has_more_to_try =
+            !self.has_all_instances() && !self.is_proved() && self.needs_more_members();
+        (has_more_to_try && !self.asked.is_empty()) || self.attempts.iter().any(Attempt::is_open)
     }
 
     /// Whether nothing that is still open could change a verdict, vacuity aside.
@@ -268,7 +272,7 @@ impl Inquiry {
         }
         let by_abstraction = self.abstractions().map(runs).find(has_none);
         let is_each_empty =
-            self.is_exhausted() && self.instances().all(|attempt| has_none(&runs(attempt)));
+            self.has_whole_family() && self.instances().all(|attempt| has_none(&runs(attempt)));
         let by_instances = self.instances().map(runs).next().filter(|_| is_each_empty);
         by_abstraction.or(by_instances).unwrap_or(Runs::NotFound)
     }
@@ -276,11 +280,11 @@ impl Inquiry {
     /// Whether the answers on this member can still change what is concluded of its properties.
     pub fn needs_answers_on(&self, id: AttemptId) -> bool {
         let attempt = &self.attempts[id];
-        match (attempt.target, self.first_found()) {
-            (Target::Member(Member::Only), _) => true,
+        match (attempt.topic, self.first_found()) {
+            (Topic::Member(Member::Only), _) => true,
             (_, Some(first)) => attempt.is_instance() && id < first,
             // It can widen a proof for finite domains.
-            (Target::Member(Member::Abstraction(Domains::All)), None) if !self.is_exhaustive => {
+            (Topic::Member(Member::Abstraction(Domains::All)), None) if !self.lineup_is_whole => {
                 true
             }
             _ => !self.is_proved(),

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
 use super::conclusion::{Conclusion, Finding, Runs, Scope, Subject, Why};
-use super::inquiry::{Inquiry, Stage, Target, sizes_asked};
+use super::inquiry::{Inquiry, Stage, Topic, sizes_asked};
 use super::notice::{Doubt, Matter};
 use super::opinion::{is_deep_enough, opinion, why_finished};
 use super::options::Options;
@@ -140,7 +140,7 @@ impl Judge<'_> {
     /// Each member that has an answer for the property, with what that says.
     fn opinions(&self, slot: Slot) -> impl Iterator<Item = (Member, Finding)> {
         self.inquiry.attempts.iter().filter_map(move |attempt| {
-            let Target::Member(member) = attempt.target else {
+            let Topic::Member(member) = attempt.topic else {
                 return None;
             };
             Some((

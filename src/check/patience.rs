@@ -1,9 +1,12 @@
 //! How long a question is worth waiting for.
+//!
+//! Two clocks count. A question's `Status` has the time spent on it alone. `Overtime` starts when
+//! every verdict is known, and bounds the wait for what can only add a warning.
 
 use std::time::Duration;
 
 use super::conclusion::Runs;
-use super::inquiry::{AttemptId, Inquiry, Target};
+use super::inquiry::{AttemptId, Inquiry, Topic};
 use super::options::{DEFAULT_TIMEOUT, Options};
 use super::plan::{Plan, QuestionId, Role};
 use crate::schedule::Status;
@@ -38,10 +41,10 @@ pub struct Patience<'a> {
 impl Patience<'_> {
     /// Whether to go on building a member, or a survey.
     pub fn wants_attempt(&self, inquiry: &Inquiry, attempt: AttemptId) -> bool {
-        match inquiry.attempts[attempt].target {
-            Target::Survey => self.has_time_for_warning(true),
-            Target::Member(_) => {
-                inquiry.needs_answers_on(attempt) || self.wants_run(inquiry, &Role::FairRun(None))
+        match inquiry.attempts[attempt].topic {
+            Topic::Survey => self.has_time_for_warning(true),
+            Topic::Member(_) => {
+                inquiry.needs_answers_on(attempt) || self.wants_run(inquiry, &Role::FAIR_RUN)
             }
         }
     }
@@ -75,17 +78,15 @@ impl Patience<'_> {
             Role::SingleStart => self.provers_have_time(status),
             Role::Hazards if self.overtime.is_none() => self.provers_have_time(status),
             Role::FairRun(_) | Role::FirstState => !status.has_run && self.wants_run(inquiry, role),
-            // With no dead end, a finite counterexample goes on for ever, and so does a first
-            // state.
-            Role::DeadEnd if plan.tally.open_endless > 0 => true,
-            Role::DeadEnd
-                if !plan.model.restricts_runs()
-                    && self.wants_run(inquiry, &Role::FairRun(None)) =>
-            {
-                true
-            }
+            Role::DeadEnd if self.verdict_rests_on_dead_ends(inquiry, plan) => true,
             _ => self.wants_warning(plan, role, status),
         }
+    }
+
+    /// With no dead end, a finite counterexample goes on for ever, and so does a first state.
+    fn verdict_rests_on_dead_ends(&self, inquiry: &Inquiry, plan: &Plan) -> bool {
+        let any_run_counts = !plan.model.restricts_runs();
+        plan.tally.open_endless > 0 || (any_run_counts && self.wants_run(inquiry, &Role::FAIR_RUN))
     }
 
     fn provers_have_time(&self, status: &Status) -> bool {

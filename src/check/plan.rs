@@ -44,6 +44,9 @@ pub enum Role {
 }
 
 impl Role {
+    /// Any infinite run that counts, whatever its counts.
+    pub const FAIR_RUN: Role = Role::FairRun(None);
+
     /// Whether its answer can change every property's verdict, vacuity aside.
     pub fn is_condition(&self) -> bool {
         matches!(self, Role::Hazards | Role::SingleStart)
@@ -255,7 +258,7 @@ impl Plan {
                 NoRun::NoFairRun
             });
         }
-        let has_lasso = self.tally.has_fair_lasso && *role == Role::FairRun(None);
+        let has_lasso = self.tally.has_fair_lasso && *role == Role::FAIR_RUN;
         // A run that cannot end is infinite, however long its loop is.
         let never_ends = self.is_proved(&Role::DeadEnd) && !self.model.restricts_runs();
         let follows_from_start = never_ends || self.asked(role).is_none();

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use index_vec::IndexVec;
 
 use super::conclusion::Conclusion;
-use super::inquiry::{AttemptId, Inquiry, Stage, Target};
+use super::inquiry::{AttemptId, Inquiry, Stage, Topic};
 use super::judge::Judge;
 use super::notice::{Matter, Notice};
 use super::observer::{Activity, Observer};
@@ -126,15 +126,15 @@ pub fn check<'a>(
 /// What an errand does to ready one attempt.
 fn prepare(
     family: &Family,
-    target: Target,
+    topic: Topic,
     properties: &[PropertyId],
     options: &Options,
     turn: &Turn,
 ) -> Preparation {
-    let plan = match (target, family) {
-        (Target::Member(member), _) => planner::plan(family, member, properties, options, turn)?,
-        (Target::Survey, Family::Sizes(template)) => planner::plan_survey(template, options, turn)?,
-        (Target::Survey, Family::One(_)) => None,
+    let plan = match (topic, family) {
+        (Topic::Member(member), _) => planner::plan(family, member, properties, options, turn)?,
+        (Topic::Survey, Family::Sizes(template)) => planner::plan_survey(template, options, turn)?,
+        (Topic::Survey, Family::One(_)) => None,
     };
     Ok(plan.map(|plan| {
         let keys = if options.checkpoint.is_some() {
@@ -146,9 +146,9 @@ fn prepare(
     }))
 }
 
-fn priority(target: Target, role: &Role) -> Priority {
-    let weight = match (role, target) {
-        (Role::Property(_), Target::Member(Member::Size(size))) if size > SMALL_SIZES => 2,
+fn priority(topic: Topic, role: &Role) -> Priority {
+    let weight = match (role, topic) {
+        (Role::Property(_), Topic::Member(Member::Size(size))) if size > SMALL_SIZES => 2,
         (Role::Property(_), _) => FULL_SHARE,
         _ => 1,
     };
@@ -251,7 +251,7 @@ impl<'a> Scheduler<'a> {
         for (id, inquiry) in self.inquiries.iter_mut_enumerated() {
             while let Some(attempt) = inquiry.take_on_next() {
                 let family = inquiry.family.clone();
-                let target = inquiry.attempts[attempt].target;
+                let topic = inquiry.attempts[attempt].topic;
                 let properties: Vec<PropertyId> =
                     inquiry.asked.iter().map(|asked| asked.property).collect();
                 let options = self.options.clone();
@@ -260,7 +260,7 @@ impl<'a> Scheduler<'a> {
                     attempt,
                 };
                 self.errands.add(key, move |turn| {
-                    prepare(&family, target, &properties, &options, turn)
+                    prepare(&family, topic, &properties, &options, turn)
                 });
                 has_new = true;
             }
@@ -295,7 +295,7 @@ impl<'a> Scheduler<'a> {
             keys.restore(&mut plan, store);
             self.remembered.push((of, keys));
         }
-        let target = self.inquiries[of.inquiry].attempts[of.attempt].target;
+        let topic = self.inquiries[of.inquiry].attempts[of.attempt].topic;
         for (id, question) in plan
             .questions
             .iter_enumerated()
@@ -306,7 +306,7 @@ impl<'a> Scheduler<'a> {
                 key,
                 Arc::clone(&question.problem),
                 question.shares.clone(),
-                priority(target, &question.role),
+                priority(topic, &question.role),
             );
         }
         plan
@@ -370,7 +370,7 @@ impl<'a> Scheduler<'a> {
     fn activities(&self) -> Vec<Activity<'_>> {
         let activities = self.pool.at_work().filter_map(|work| {
             let QuestionKey { of, question } = work.key;
-            let Target::Member(member) = self.inquiries[of.inquiry].attempts[of.attempt].target
+            let Topic::Member(member) = self.inquiries[of.inquiry].attempts[of.attempt].topic
             else {
                 return None;
             };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::ic3::Pdr;
 use super::method::{Method, Outcome};
 use super::problem::Problem;
-use super::prover::Finding;
+use super::prover::SafetyAnswer;
 use crate::circuit::{Counts, Lit, Safety, System};
 use crate::turn::{Turn, Work};
 
@@ -32,11 +32,11 @@ impl Method for Coverage {
                 continue;
             }
             match pdr.prove(probe)? {
-                Finding::Safe(certificate) => {
+                SafetyAnswer::Safe(certificate) => {
                     certificate.check(&Safety::whole(machine.clone(), probe), problem, turn)?;
                     problem.unreachable_probes().push(index);
                 }
-                Finding::Unsafe(run) => {
+                SafetyAnswer::Unsafe(run) => {
                     // The run may reach other probes on its way, which saves their questions.
                     for values in machine.simulate(&run, |_, _| {}) {
                         for (is_reached, probe) in reached.iter_mut().zip(probes) {

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::certificate::{Certificate, FramePair};
 use super::method::{Method, Outcome, Shape};
 use super::problem::Problem;
-use super::prover::{Finding, Prover};
+use super::prover::{Prover, SafetyAnswer};
 use crate::circuit::{Lit, Safety, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
@@ -32,7 +32,7 @@ impl Method for Induction {
     }
 }
 
-fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<Finding> {
+fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<SafetyAnswer> {
     let unrolling = |from_start| {
         let solver = problem.solver(Workload::Unrolling, turn);
         Unrolling::new(&safety.machine, from_start, solver)
@@ -48,12 +48,12 @@ fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<Finding>
         let k = base.frames();
         if step.holds_with_one_more_frame()? {
             let distinct = step.distinct;
-            return Ok(Finding::Safe(Certificate::Induction { k, distinct }));
+            return Ok(SafetyAnswer::Safe(Certificate::Induction { k, distinct }));
         }
         base.extend(&[]);
         let bad = base.at(k, safety.bad);
         if base.cnf.solve(&[bad])? {
-            return Ok(Finding::Unsafe(base.run()));
+            return Ok(SafetyAnswer::Unsafe(base.run()));
         }
         base.cnf.require(!bad);
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ic3::Pdr;
 use super::method::{Method, Outcome, Shape};
 use super::problem::Problem;
-use super::prover::{Finding, Prover};
+use super::prover::{Prover, SafetyAnswer};
 use crate::circuit::{Lit, Rounds, Safety};
 use crate::turn::{Turn, Work};
 
@@ -33,15 +33,15 @@ impl Method for KLiveness {
             // One IC3 serves every k, so that it keeps its lemmas.
             let mut pdr = Pdr::new(&rounds.machine, Lit::TRUE, problem, turn);
             for &more_than_k in &rounds.more_than {
-                let finding = match pdr.prove(more_than_k)? {
-                    Finding::Safe(certificate) => Finding::Safe(certificate),
-                    Finding::Unsafe(run) => match rounds.counterexample_in(run) {
-                        Some(counterexample) => Finding::Unsafe(counterexample),
+                let answer = match pdr.prove(more_than_k)? {
+                    SafetyAnswer::Safe(certificate) => SafetyAnswer::Safe(certificate),
+                    SafetyAnswer::Unsafe(run) => match rounds.counterexample_in(run) {
+                        Some(counterexample) => SafetyAnswer::Unsafe(counterexample),
                         None => continue,
                     },
                 };
                 let safety = Safety::whole(rounds.machine.clone(), more_than_k);
-                return Ok(Some((safety, finding)));
+                return Ok(Some((safety, answer)));
             }
             Ok(None)
         })

@@ -21,6 +21,14 @@ pub trait Method: Sync {
         FULL_SHARE
     }
 
+    /// Works on a thread of its own, beside the problem's other methods.
+    ///
+    /// - It polls `turn` often, and a search ends once `Problem::is_searched`.
+    /// - A run goes to `Problem::report`, or to `Problem::offer` if it may not be real. It settles
+    ///   the problem only when some method has shown the depths below it clean.
+    /// - `Problem::clean_to` is only for a depth of which every run was covered.
+    /// - It checks its own certificate before it returns a proof, as `Prover` does.
+    /// - It may be stopped and started again, with only what it told the problem left.
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome>;
 }
 

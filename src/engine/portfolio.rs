@@ -12,8 +12,9 @@ use super::k_liveness::KLiveness;
 use super::method::{Method, Shape, Share};
 use super::problem::Problem;
 
-/// Every method that answers a property.
-const METHODS: [&dyn Method; 7] = [
+/// The methods of `--engine auto`, which also answer the questions behind warnings. One that serves
+/// a single kind of question, such as `Recall`, is picked by the planner.
+const METHODS: &[&dyn Method] = &[
     &Bmc, &Explicit, &KLiveness, &Ic3, &Diagrams, &Linear, &Induction,
 ];
 
@@ -41,16 +42,31 @@ pub enum Engine {
 }
 
 impl Engine {
+    /// The name for `--engine`, if none of this choice's methods proves.
+    pub(crate) fn name_if_search_only(self) -> Option<&'static str> {
+        match self {
+            Engine::Bmc => Some(Bmc.name()),
+            Engine::Explicit => Some(Explicit.name()),
+            Engine::Auto
+            | Engine::Kind
+            | Engine::Ic3
+            | Engine::Klive
+            | Engine::Linear
+            | Engine::Bdd => None,
+        }
+    }
+
     /// The methods that take `problem`, each with its share of the cores.
     pub(crate) fn shares(self, problem: &Problem) -> Vec<Share> {
         let beside_search = |other| vec![Share::full(&Bmc), Share::full(other)];
         let mut shares = match self {
             Engine::Auto => METHODS
-                .map(|method| Share {
+                .iter()
+                .map(|&method| Share {
                     method,
                     weight: method.weight(Shape::of(problem)),
                 })
-                .to_vec(),
+                .collect(),
             Engine::Bmc => vec![Share::full(&Bmc)],
             Engine::Kind => beside_search(&Induction),
             Engine::Ic3 => beside_search(&Ic3),

@@ -18,7 +18,7 @@ use crate::turn::{Turn, Work};
 const HIGHEST_BOUND: u64 = 1 << 12;
 
 /// What a prover finds out about a safety problem.
-pub enum Finding {
+pub enum SafetyAnswer {
     Safe(Certificate),
     /// A run to a bad frame.
     Unsafe(Run),
@@ -48,23 +48,25 @@ impl<'a> Prover<'a> {
     }
 
     /// Proves the problem with a method for safety.
-    pub fn by_safety(self, prove: impl Fn(&Safety) -> Work<Finding>) -> Work<Outcome> {
-        let mut without_loop = true;
+    pub fn by_safety(self, prove: impl Fn(&Safety) -> Work<SafetyAnswer>) -> Work<Outcome> {
+        // Fairness is left out at first, as most invariants do not need it. Once a finite run is
+        // not enough, it stays in for all later rounds.
+        let mut fairness_matters = false;
         self.refine(|system| {
-            // Fairness is left out at first, as most invariants do not need it.
-            if without_loop && let Some(safety) = Safety::finite(system) {
-                let finding = prove(&safety)?;
-                without_loop = matches!(finding, Finding::Safe(_)) || !system.goal.needs_loop;
-                if without_loop {
-                    return Ok(Some((safety, finding)));
+            if !fairness_matters && let Some(safety) = Safety::finite(system) {
+                let answer = prove(&safety)?;
+                let is_safe = matches!(answer, SafetyAnswer::Safe(_));
+                if is_safe || !system.goal.needs_loop {
+                    return Ok(Some((safety, answer)));
                 }
+                fairness_matters = true;
             }
             let safety = Safety::looping(system);
-            let mut finding = prove(&safety)?;
-            if let Finding::Unsafe(run) = &mut finding {
+            let mut answer = prove(&safety)?;
+            if let SafetyAnswer::Unsafe(run) = &mut answer {
                 run.loop_start = safety.loop_start(run);
             }
-            Ok(Some((safety, finding)))
+            Ok(Some((safety, answer)))
         })
     }
 
@@ -72,7 +74,7 @@ impl<'a> Prover<'a> {
     /// with `None`.
     pub fn refine(
         mut self,
-        mut attempt: impl FnMut(&System) -> Work<Option<(Safety, Finding)>>,
+        mut attempt: impl FnMut(&System) -> Work<Option<(Safety, SafetyAnswer)>>,
     ) -> Work<Outcome> {
         let problem = self.problem;
         while problem.found().is_none() {
@@ -81,8 +83,8 @@ impl<'a> Prover<'a> {
             let mut argument = impose_all(lemmas, &mut system);
             let witness = match attempt(&system)? {
                 None => break,
-                Some((_, Finding::Unsafe(run))) => system.witness(&run),
-                Some((safety, Finding::Safe(certificate))) => {
+                Some((_, SafetyAnswer::Unsafe(run))) => system.witness(&run),
+                Some((safety, SafetyAnswer::Safe(certificate))) => {
                     certificate.check(&safety, problem, self.turn)?;
                     let names = LatchNames::new(&problem.model, &problem.query, &system, &safety);
                     argument.extend(certificate.describe(|lit| names.of(lit)));

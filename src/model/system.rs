@@ -29,7 +29,8 @@ pub struct Model {
     pub hazards: Vec<InputError>,
     pub service: Arc<Service>,
     pub constraints: Vec<Constraint>,
-    /// Where the first constraint that can block a step is written.
+    /// Where the first constraint that can block a step is written. With `None`, the methods take
+    /// it that no run ends.
     pub first_blocker: Option<Span>,
     /// A run counts only if it meets each of these LTL formulas.
     pub assumptions: Vec<ExprId>,
@@ -41,7 +42,8 @@ pub struct Model {
     pub warnings: Vec<InputError>,
 }
 
-/// How a model's expressions are spelt when they are shown.
+/// How a model's expressions are spelt when they are shown, and whether they are typed as loosely
+/// as SMV's.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Notation {
     #[default]
@@ -127,8 +129,15 @@ impl Model {
         })
     }
 
+    /// Adds a constraint that leaves every state a successor. For any other, see `add_blocker`.
     pub fn constrain(&mut self, moment: Moment, condition: ExprId) {
         self.constraints.push(Constraint { moment, condition });
+    }
+
+    /// Adds a constraint, written at `span`, that may leave a state without a successor.
+    pub fn add_blocker(&mut self, moment: Moment, condition: ExprId, span: Span) {
+        self.constrain(moment, condition);
+        self.first_blocker.get_or_insert(span);
     }
 
     /// Whether some infinite runs may not count.

@@ -1,10 +1,10 @@
 //! Annotations for GitHub Actions, each on the line of its property or error.
 
 use super::diagnostic::Diagnostic;
-use super::outcome::Report;
 use super::result::{PropertyResult, Verdict};
 use super::text;
 use super::trace_table::Detail;
+use super::whole::Report;
 use crate::source::{is_steering, without_commands};
 
 /// The runner cuts a longer message, which it measures in UTF-16.

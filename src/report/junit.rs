@@ -6,10 +6,10 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::diagnostic::Diagnostic;
-use super::outcome::Report;
 use super::result::PropertyResult;
 use super::text::{self, Style};
 use super::trace_table::Detail;
+use super::whole::Report;
 
 struct Case<'a> {
     file: &'a str,

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::diagnostic::Diagnostic;
-use super::outcome::Report;
+use super::whole::Report;
 use crate::check::{Part, Shard};
 
 const MOST_LISTED: usize = 20;

@@ -13,16 +13,16 @@ pub mod json;
 pub mod junit;
 pub mod merge;
 mod notices;
-mod outcome;
 mod processes;
 mod result;
 pub mod table;
 pub mod text;
 mod trace_table;
 mod verdicts;
+mod whole;
 pub mod words;
 
 pub use diagnostic::{Diagnostic, Severity};
-pub use outcome::{Exit, Report};
 pub use result::{PropertyResult, Verdict};
 pub use trace_table::Detail;
+pub use whole::{Exit, Report};

@@ -5,9 +5,9 @@ use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
 use super::diagnostic::Diagnostic;
-use super::outcome::Report;
 use super::result::{Excuse, PropertyResult, Verdict};
 use super::trace_table::{self, Detail};
+use super::whole::Report;
 use super::words::{counted, duration};
 use crate::check::{Clients, Kind, REPLAY};
 use crate::source::whole_line;

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::explanation;
-use super::outcome::Report;
 use super::result::{Excuse, PropertyResult, Verdict};
+use super::whole::Report;
 use super::words::counted;
 use crate::check::{Conclusion, Finding, Findings, Gone, Kind, NoRun, REPLAY, Runs, Scope, Why};
 use crate::engine::Engine;
@@ -157,18 +157,24 @@ fn about_runs(runs: Runs) -> Option<&'static str> {
 }
 
 fn why_open(why: &Why, engine: Engine) -> String {
-    let has_prover = engine != Engine::Bmc;
+    match (why, engine.name_if_search_only()) {
+        (Why::Halted(Halt::OutOfTime), Some(name)) => {
+            return format!("time ran out, and --engine {name} does not prove");
+        }
+        (Why::DepthReached | Why::ProversGaveUp, Some(name)) => {
+            return format!("--engine {name} does not prove");
+        }
+        _ => {}
+    }
     let text = match why {
         Why::Halted(Halt::Fault(_)) => "a fault in Throng stopped the check",
         Why::Halted(Halt::Interrupted) => "the run was interrupted",
         Why::Halted(Halt::OutOfMemory) => {
             "memory ran out; try a higher --memory, or fewer properties at once"
         }
-        Why::Halted(Halt::OutOfTime) if has_prover => {
+        Why::Halted(Halt::OutOfTime) => {
             "time ran out; try a longer --timeout, or smaller constants"
         }
-        Why::Halted(Halt::OutOfTime) => "time ran out, and --engine bmc does not prove",
-        Why::DepthReached | Why::ProversGaveUp if !has_prover => "--engine bmc does not prove",
         Why::DepthReached => "the search reached --depth; for more, raise it or use --prove",
         Why::ProversGaveUp => "the provers gave up; a counterexample may lie deeper than --depth",
         Why::MayBeUndefined => {

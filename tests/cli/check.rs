@@ -258,3 +258,13 @@ fn a_closed_pipe_is_quiet() {
         ("deep.sps\n", "")
     );
 }
+
+#[test]
+fn an_engine_that_only_searches_says_that_it_does_not_prove() {
+    let text = "service s\nclients job\nstates a\ninitial a\na -> a on req job\nspec p: G a\n";
+    for engine in ["bmc", "explicit"] {
+        let report = check(text, &["--engine", engine, "--depth", "3"]).json();
+        let expected = format!("--engine {engine} does not prove");
+        assert_eq!(report["results"][0]["reason"], expected.as_str());
+    }
+}

@@ -12,7 +12,7 @@ use crate::circuit::{Lit, Safety, System};
 use crate::engine::certificate::Certificate;
 use crate::engine::method::{Method, Outcome, Shape};
 use crate::engine::problem::Problem;
-use crate::engine::prover::{Finding, Prover};
+use crate::engine::prover::{Prover, SafetyAnswer};
 use crate::turn::{Turn, Work};
 
 pub struct Diagrams;
@@ -33,8 +33,8 @@ impl Method for Diagrams {
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         Prover::new(problem, turn, self.name()).refine(|system| {
             let question = Question::of(system);
-            let finding = decide(&question, problem, turn)?;
-            Ok(finding.map(|finding| (question.safety, finding)))
+            let answer = decide(&question, problem, turn)?;
+            Ok(answer.map(|answer| (question.safety, answer)))
         })
     }
 }
@@ -84,13 +84,13 @@ impl Question {
 }
 
 /// Gives up with `None` if there is a fair loop, but no lasso is found.
-fn decide(question: &Question, problem: &Problem, turn: &Arc<Turn>) -> Work<Option<Finding>> {
+fn decide(question: &Question, problem: &Problem, turn: &Arc<Turn>) -> Work<Option<SafetyAnswer>> {
     let mut relation = question.relation(turn)?;
     let bad = relation.target_states()?;
     let anywhere = relation.sets.constant(true);
     let counterexample = |path: Path| {
         let run = path.run(&question.safety.machine, problem, turn)?;
-        Ok(Finding::Unsafe(run))
+        Ok(SafetyAnswer::Unsafe(run))
     };
 
     let mut reachable = Rings::round_start(&mut relation, anywhere);
@@ -114,7 +114,7 @@ fn decide(question: &Question, problem: &Problem, turn: &Arc<Turn>) -> Work<Opti
         Loops::RuledOut(stages) => {
             let fresh = question.relation(turn)?;
             check(fresh, &relation.sets, &reachable.all, &stages)?;
-            Ok(Some(Finding::Safe(Certificate::Diagrams {
+            Ok(Some(SafetyAnswer::Safe(Certificate::Diagrams {
                 depth: reachable.depth(),
                 has_loops: !question.justice.is_empty(),
             })))

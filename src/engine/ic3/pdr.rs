@@ -11,7 +11,7 @@ use crate::circuit::{Lit, Machine, Run};
 use crate::engine::certificate::Certificate;
 use crate::engine::method::{Method, Outcome, Shape};
 use crate::engine::problem::Problem;
-use crate::engine::prover::{Finding, Prover};
+use crate::engine::prover::{Prover, SafetyAnswer};
 use crate::turn::{Turn, Work};
 
 pub struct Ic3;
@@ -61,20 +61,20 @@ impl<'a> Pdr<'a> {
     }
 
     /// It may be called again with another `bad`, and keeps what it has learnt.
-    pub fn prove(&mut self, bad: Lit) -> Work<Finding> {
+    pub fn prove(&mut self, bad: Lit) -> Work<SafetyAnswer> {
         if let Some(run) = self.frames.first.bad_at_once(bad)? {
-            return Ok(Finding::Unsafe(run));
+            return Ok(SafetyAnswer::Unsafe(run));
         }
         loop {
             while let Some(BadStep { from, last_inputs }) = self.frames.step_to_bad(bad)? {
                 if let Some(mut run) = self.block(from)? {
                     run.frames.push(last_inputs);
-                    return Ok(Finding::Unsafe(run));
+                    return Ok(SafetyAnswer::Unsafe(run));
                 }
             }
             self.frames.open();
             if let Some(lemmas) = self.frames.propagate()? {
-                return Ok(Finding::Safe(Certificate::Invariant(lemmas)));
+                return Ok(SafetyAnswer::Safe(Certificate::Invariant(lemmas)));
             }
         }
     }

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::lowering::{Lowering, Meaning};
 use super::variant::Variant;
 use crate::lower::shared::{Builder, Clients, Lowered, Operand, WithClients};
-use crate::model::{Compare, Domain, ExprId, Op, Sort, Value, VarId};
+use crate::model::{Compare, Domain, ExprId, Notation, Op, Sort, Value, VarId};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Infix, Kind, Name};
 
@@ -171,7 +171,9 @@ impl<'a, V: Variant> Lowering<'a, V> {
                 "`{name}` is a client type: `#{name}` is the number of its pending clients"
             ));
         }
+        // The other languages have symbols that no one wrote.
         let symbols = self.builder.model.symbols.iter().map(String::as_str);
+        let symbols = symbols.filter(|_| V::NOTATION == Notation::Service);
         let built_in = ["TRUE", "FALSE"].iter().chain(V::BUILT_IN_NAMES);
         let known = self.names.keys().chain(built_in).copied().chain(symbols);
         let help = "declare it as a state, or with `var`, `const` or `define`";

@@ -36,11 +36,11 @@ impl Lowering<'_> {
     fn constraint(&mut self, moment: Moment, written: &Expr) -> Lowered<()> {
         let condition = self.condition_at(moment, written)?;
         let model = &mut self.builder.model;
-        model.constrain(moment, condition);
         if moment == Moment::Start {
+            model.constrain(moment, condition);
             fix_starts(model, condition);
         } else {
-            model.first_blocker.get_or_insert(written.span);
+            model.add_blocker(moment, condition, written.span);
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::outcome::Report;
+use super::whole::Report;
 use super::{json, text};
 use crate::describe;
 use crate::model::{Family, StateId, Stepping};

@@ -10,8 +10,8 @@ use crate::check::{Clients, Kind, REPLAY, Shard};
 use crate::limits;
 use crate::lower::Overrides;
 use crate::report::diagnostic::{Diagnostic, Severity};
-use crate::report::outcome::Report;
 use crate::report::result::{Excuse, PropertyResult, Verdict};
+use crate::report::whole::Report;
 use crate::trace::{State, Subformula, Trace, Value};
 
 /// Sums of such times must not overflow.

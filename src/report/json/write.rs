@@ -7,8 +7,8 @@ use serde_json::{Value as Json, json};
 use crate::check::{Clients, Kind};
 use crate::lower::Overrides;
 use crate::report::diagnostic::{Diagnostic, Severity};
-use crate::report::outcome::Report;
 use crate::report::result::{Excuse, PropertyResult};
+use crate::report::whole::Report;
 use crate::trace::{State, Trace, Value};
 
 pub const FORMAT: u64 = 1;
