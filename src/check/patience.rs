@@ -73,7 +73,11 @@ impl Patience<'_> {
                     && self.provers_have_time(status)
             }
             Role::Property(_) => {
-                inquiry.needs_answers_on(attempt) && self.provers_have_time(status)
+                // A depth does not bound the search for a way to go on.
+                let is_unbounded = plan.questions[question].problem.query.must_go_on
+                    && self.options.timeout.is_none();
+                let has_time = !is_unbounded || status.used < DEFAULT_TIMEOUT;
+                inquiry.needs_answers_on(attempt) && has_time && self.provers_have_time(status)
             }
             Role::SingleStart => self.provers_have_time(status),
             Role::Hazards if self.overtime.is_none() => self.provers_have_time(status),

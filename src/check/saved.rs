@@ -3,14 +3,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use hashbrown::HashSet;
+
 use super::conclusion::{Conclusion, Finding, Gone, Scope, Subject, Why};
 use super::notice::Matter;
 use super::simulate::any_run;
 use crate::engine::{Problem, Recall, Recalled, Settings};
-use crate::model::{Claim, Family, Model, PropertyId, Semantics};
+use crate::model::{Claim, Domain, Family, Model, PropertyId, Semantics};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::member::{self, Built, Member};
-use crate::trace::Trace;
+use crate::trace::{Trace, Value};
 use crate::turn::Turn;
 
 /// The method of a finding that comes from a saved trace alone.
@@ -88,7 +90,7 @@ fn follow(
     ))
 }
 
-/// A state that `trace` visits, or a type that it has an event for, which `model` does not have.
+/// A state or a value that `trace` has, or a type that it has an event for, which `model` has not.
 fn lost_name<'a>(model: &Model, trace: &'a Trace) -> Option<&'a String> {
     let service = &model.service;
     let mut states = trace.states.iter().filter_map(|state| state.state.as_ref());
@@ -103,10 +105,29 @@ fn lost_name<'a>(model: &Model, trace: &'a Trace) -> Option<&'a String> {
             .any(|event| event.split_once(' ').is_some_and(|(_, of)| of == name))
     };
     let lost_state = states.find(|name| !service.states.contains(name));
-    lost_state.or_else(|| {
+    lost_state.or_else(|| lost_value(model, trace)).or_else(|| {
         trace
             .types
             .iter()
             .find(|name| !service.types.contains(name) && is_used(name))
+    })
+}
+
+/// A value of an enumeration. A protocol's states and actions are such values.
+fn lost_value<'a>(model: &Model, trace: &'a Trace) -> Option<&'a String> {
+    let enumerations = model
+        .vars
+        .iter()
+        .filter(|var| matches!(var.domain, Domain::Enum(_)));
+    let enumerations: HashSet<&String> = enumerations.map(|var| &var.name).collect();
+    let mut values = trace.states.iter().flat_map(|state| {
+        let vars = trace.vars.iter().zip(&state.vars);
+        vars.chain(trace.inputs.iter().zip(&state.inputs))
+    });
+    values.find_map(|(var, value)| match value {
+        Value::Text(name) if enumerations.contains(var) && !model.symbols.contains(name) => {
+            Some(name)
+        }
+        _ => None,
     })
 }

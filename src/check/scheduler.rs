@@ -259,7 +259,10 @@ impl<'a> Scheduler<'a> {
                     inquiry: id,
                     attempt,
                 };
-                self.errands.add(key, move |turn| {
+                // Nothing is nested more deeply than the model has parts, or its text letters.
+                let written = family.written();
+                let levels = written.exprs.len().max(written.sources.bytes());
+                self.errands.add(key, levels, move |turn| {
                     prepare(&family, topic, &properties, &options, turn)
                 });
                 has_new = true;

@@ -218,7 +218,8 @@ impl Problem {
         let model = self.written_model();
         let query = self.written_query();
         // Where no run ends, a finite one need not show how it goes on.
-        if query.must_go_on && witness.loop_start.is_none() && !self.needs_continuation() {
+        let goes_on = witness.can_go_on || !self.needs_continuation();
+        if query.must_go_on && witness.loop_start.is_none() && goes_on {
             let finite = Query {
                 must_go_on: false,
                 ..query.clone()

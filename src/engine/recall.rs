@@ -79,9 +79,9 @@ impl Recall {
             search.frames.cnf.require(lit);
         }
         if problem.query.must_go_on {
-            let fate = EndlessSearch::new(problem, search).fate_at(trace.depth(), HORIZON)?;
+            let fate = EndlessSearch::new(problem, search, turn).fate_at(trace.depth(), HORIZON)?;
             return Ok(match fate {
-                Fate::GoesOn(run) => Recalled::Counterexample(system.witness(&run)),
+                Fate::GoesOn(witness) => Recalled::Counterexample(witness),
                 Fate::Ends => Recalled::Harmless,
                 Fate::Open => Recalled::MayEnd,
             });

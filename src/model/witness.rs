@@ -17,6 +17,8 @@ pub struct Witness {
     pub fired: Vec<Option<TransitionId>>,
     /// The state that the last one repeats, but for counts that have grown.
     pub loop_start: Option<usize>,
+    /// Whether it is proved that the run can go on for ever, though it has no loop.
+    pub can_go_on: bool,
     /// The clients that the formula's followed quantifiers are about.
     pub named: Vec<Named>,
 }

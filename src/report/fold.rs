@@ -44,6 +44,9 @@ fn number(value: &Value) -> Option<i128> {
         Value::Text(text) if text.starts_with("0ud") || text.starts_with("0sd") => {
             text.rsplit('_').next()?.parse().ok()
         }
+        Value::Text(text) if text.starts_with("-0sd") => {
+            text.rsplit('_').next()?.parse::<i128>().ok()?.checked_neg()
+        }
         _ => None,
     }
 }

@@ -11,7 +11,7 @@ use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
 use super::budget::{Budget, Halt};
-use super::memory::MemoryWatch;
+use super::memory::{MemoryWatch, address_limit};
 use crate::limits;
 use crate::turn::Turn;
 
@@ -23,16 +23,28 @@ const SLOW: Duration = Duration::from_millis(100);
 /// Their stacks take much address space.
 const MOST_AT_ONCE: usize = 2;
 
-type Task<T> = Box<dyn FnOnce(&Arc<Turn>) -> T + Send>;
+type Chore<T> = Box<dyn FnOnce(&Arc<Turn>) -> T + Send>;
+
+struct Task<T> {
+    work: Chore<T>,
+    stack_bytes: usize,
+}
+
+/// The stack for work that recurses at most `levels` deep. It is cut to that only where address
+/// space is short.
+fn stack_for(levels: usize) -> usize {
+    const LEAST: usize = 4 << 20;
+    const PER_LEVEL: usize = limits::READER_STACK / limits::DEFINITION_NESTING;
+    match address_limit() {
+        Some(_) => (LEAST + PER_LEVEL * levels).min(limits::READER_STACK),
+        None => limits::READER_STACK,
+    }
+}
 
 struct Errand<T> {
     result: Receiver<Result<T, Halt>>,
     turn: Arc<Turn>,
     start: Instant,
-}
-
-fn deep_thread() -> thread::Builder {
-    thread::Builder::new().stack_size(limits::READER_STACK)
 }
 
 fn crash() -> Halt {
@@ -46,13 +58,14 @@ impl<T: Send + 'static> Errand<T> {
         let turn = Arc::new(Turn::default());
         let own_turn = Arc::clone(&turn);
         let caller: Thread = thread::current();
+        let builder = thread::Builder::new().stack_size(task.stack_bytes);
         let work = move || {
-            let result = catch_unwind(AssertUnwindSafe(|| task(&own_turn)));
+            let result = catch_unwind(AssertUnwindSafe(|| (task.work)(&own_turn)));
             // No one may be waiting any more.
             let _ = sender.send(result.map_err(|_| crash()));
             caller.unpark();
         };
-        deep_thread().spawn(work).map_err(|_| Halt::OutOfMemory)?;
+        builder.spawn(work).map_err(|_| Halt::OutOfMemory)?;
         Ok(Errand {
             result,
             turn,
@@ -83,7 +96,10 @@ pub fn supervised<T: Send + 'static>(
     if let Some(halt) = budget.halt() {
         return Err(halt);
     }
-    let errand = Errand::start(Box::new(task))?;
+    let errand = Errand::start(Task {
+        work: Box::new(task),
+        stack_bytes: limits::READER_STACK,
+    })?;
     let mut memory = MemoryWatch::new(budget.memory);
     loop {
         if let Some(result) = errand.wait(POLL_INTERVAL) {
@@ -103,7 +119,8 @@ pub fn supervised<T: Send + 'static>(
 /// Runs `task` to its end with a deep stack, whatever the caller's is.
 pub fn with_deep_stack<T: Send>(task: impl FnOnce() -> T + Send) -> Result<T, Halt> {
     thread::scope(|scope| {
-        let thread = deep_thread()
+        let thread = thread::Builder::new()
+            .stack_size(limits::READER_STACK)
             .spawn_scoped(scope, task)
             .map_err(|_| Halt::OutOfMemory)?;
         thread.join().map_err(|_| crash())
@@ -126,8 +143,18 @@ impl<Key: Copy, T: Send + 'static> Errands<Key, T> {
         }
     }
 
-    pub fn add(&mut self, key: Key, task: impl FnOnce(&Arc<Turn>) -> T + Send + 'static) {
-        self.waiting.push_back((key, Box::new(task)));
+    /// `work` recurses at most `levels` deep.
+    pub fn add(
+        &mut self,
+        key: Key,
+        levels: usize,
+        work: impl FnOnce(&Arc<Turn>) -> T + Send + 'static,
+    ) {
+        let task = Task {
+            work: Box::new(work),
+            stack_bytes: stack_for(levels),
+        };
+        self.waiting.push_back((key, task));
     }
 
     pub fn is_idle(&self) -> bool {

@@ -53,6 +53,10 @@ impl Sources {
         self.parts.first().map_or("", |part| &part.name)
     }
 
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
     pub fn text(&self, span: Span) -> &str {
         self.text
             .get(span.start as usize..span.end as usize)

@@ -313,3 +313,14 @@ fn a_ctl_trace_replays_until_it_can_only_die() {
     assert_eq!(folder.shell("throng replay a.smv a.spec1.itf.json").code, 1);
     assert_eq!(folder.shell("throng replay b.smv a.spec1.itf.json").code, 0);
 }
+
+#[test]
+fn a_ctl_counterexample_goes_on_though_its_loop_is_too_long_to_find() {
+    let counter = "VAR c : unsigned word[32]; dead : boolean;
+        ASSIGN init(c) := 0ud32_0; next(c) := c + 0ud32_1; init(dead) := FALSE;
+        SPEC AG c != 0ud32_2";
+    let verdicts =
+        |rule: &str| check(&main_with(&format!("{counter} {rule}")), &["-k", "5"]).verdicts();
+    assert_eq!(verdicts("TRANS !dead"), ["violated 2"]);
+    assert_eq!(verdicts("TRANS !dead & c < 0ud32_20"), ["vacuous"]);
+}

@@ -168,3 +168,24 @@ fn no_method_is_said_to_have_found_an_unknown() {
         "{text}"
     );
 }
+
+#[test]
+fn a_renamed_value_does_not_make_a_bug_gone() {
+    let service = "clients a states s initial s var m : {lo, hi} = lo
+        s -> s on req a do m := hi
+        spec p: G m = lo";
+    let protocol = "protocol p states lo, hi initial lo
+        lo -> hi on tau
+        spec p: G (forall x) lo(x)";
+    for text in [service, protocol] {
+        let folder = Folder::new();
+        folder
+            .write("old.sps", text)
+            .write("new.sps", text.replace("hi", "high"));
+        let report = folder.throng(&["check", "old.sps", "--format", "json"]);
+        folder.write("report.json", report.stdout);
+        let replayed = folder.throng(&["replay", "new.sps", "report.json"]);
+        assert_eq!(replayed.code, 3, "{replayed:?}");
+        assert!(replayed.stdout.contains("needs `hi`"), "{replayed:?}");
+    }
+}

@@ -2,15 +2,25 @@
 //!
 //! The model is finite. So if no counterexample of some depth can go on, there is a number of
 //! further steps that none survives; and if one can, it comes back to a state. Adding frames shows
-//! one or the other.
+//! one or the other. A loop can be very long, so it is also tried whether the same inputs, given
+//! again and again, are never refused.
+
+use std::sync::Arc;
 
 use super::search::Search;
-use crate::circuit::{Lit, Run};
+use crate::circuit::{Lit, Machine, Run, Unrolling};
 use crate::engine::Problem;
-use crate::turn::Work;
+use crate::model::Witness;
+use crate::solver::Workload;
+use crate::turn::{Turn, Work};
+
+/// The frames in a row that must have the same inputs. The third shows that they do not lead
+/// straight into a dead end.
+const STEADY_FRAMES: usize = 3;
 
 pub struct EndlessSearch<'a> {
     problem: &'a Problem,
+    turn: &'a Arc<Turn>,
     search: Search<'a>,
     /// For each depth, the literal that makes the frames up to there a counterexample.
     violations: Vec<Lit>,
@@ -19,7 +29,7 @@ pub struct EndlessSearch<'a> {
 /// What becomes of the counterexamples of one depth.
 pub enum Fate {
     /// This run starts with one, and goes on for ever.
-    GoesOn(Run),
+    GoesOn(Witness),
     /// There are none, or all of them end.
     Ends,
     /// Some get as far as was looked.
@@ -28,13 +38,18 @@ pub enum Fate {
 
 impl<'a> EndlessSearch<'a> {
     /// No depth below that of the last frame of `search` can be asked about.
-    pub fn new(problem: &'a Problem, mut search: Search<'a>) -> EndlessSearch<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        mut search: Search<'a>,
+        turn: &'a Arc<Turn>,
+    ) -> EndlessSearch<'a> {
         let mut violations = vec![Lit::FALSE; search.frames.frames()];
         if let Some(last) = violations.last_mut() {
             *last = search.end_here();
         }
         EndlessSearch {
             problem,
+            turn,
             search,
             violations,
         }
@@ -50,6 +65,7 @@ impl<'a> EndlessSearch<'a> {
     /// Looks up to `horizon` steps past `depth`.
     pub fn fate_at(&mut self, depth: usize, horizon: usize) -> Work<Fate> {
         self.extend_to(depth);
+        let system = self.search.system;
         let violation = self.violations[depth];
         while self.search.frames.cnf.solve(&[violation])? {
             let mut run = self.search.run();
@@ -57,12 +73,23 @@ impl<'a> EndlessSearch<'a> {
             run.loop_start = run.loop_start.filter(|&start| start < depth);
             if run.loop_start.is_some() || !self.problem.needs_continuation() {
                 run.frames.truncate(depth + 1);
-                return Ok(Fate::GoesOn(run));
+                return Ok(Fate::GoesOn(system.witness(&run)));
             }
             if let Some(run) = self.run_into_loop(violation, depth)? {
-                return Ok(Fate::GoesOn(run));
+                return Ok(Fate::GoesOn(system.witness(&run)));
             }
             let further = self.violations.len() - 1 - depth;
+            if further >= STEADY_FRAMES
+                && let Some(mut run) = self.run_with_steady_inputs(violation)?
+                && self.is_never_refused(&system.machine, &run)?
+            {
+                run.frames.truncate(depth + 1);
+                run.loop_start = run.loop_start.filter(|&start| start < depth);
+                return Ok(Fate::GoesOn(Witness {
+                    can_go_on: true,
+                    ..system.witness(&run)
+                }));
+            }
             if further >= horizon {
                 return Ok(Fate::Open);
             }
@@ -70,6 +97,50 @@ impl<'a> EndlessSearch<'a> {
             self.extend_to(depth + 2 * further + 1);
         }
         Ok(Fate::Ends)
+    }
+
+    /// A run that starts with a counterexample, and whose last frames all have the same inputs.
+    fn run_with_steady_inputs(&mut self, violation: Lit) -> Work<Option<Run>> {
+        let frames = &mut self.search.frames;
+        let last = frames.frames() - 1;
+        let is_steady = frames.cnf.aig.leaf();
+        for &input in &self.search.system.machine.inputs {
+            let kept = frames.at(last, input);
+            for back in 1..STEADY_FRAMES {
+                let earlier = frames.at(last - back, input);
+                frames.cnf.equal_if(&[is_steady], kept, earlier);
+            }
+        }
+        let exists = frames.cnf.solve(&[violation, is_steady])?;
+        Ok(exists.then(|| self.search.run()))
+    }
+
+    /// Whether the last inputs of `run` can be given for ever. By induction: from any state, two
+    /// steps with them that are allowed are followed by a third.
+    fn is_never_refused(&self, machine: &Machine, run: &Run) -> Work<bool> {
+        let Some(chosen) = run.frames.last() else {
+            return Ok(false);
+        };
+        let inputs = machine.inputs.iter();
+        let steady: Vec<(Lit, Lit)> = inputs
+            .map(|&input| (input, chosen.contains(&input).into()))
+            .collect();
+        let solver = self.problem.solver(Workload::Unrolling, self.turn);
+        let mut frames = Unrolling::new(machine, false, solver);
+        for _ in 0..STEADY_FRAMES {
+            frames.extend(&steady);
+        }
+        frames.require(0, &machine.facts);
+        frames.add_frame(&steady);
+        let mut refusals = Vec::new();
+        for &condition in &machine.step {
+            refusals.push(!frames.at(STEADY_FRAMES - 1, condition));
+        }
+        for &condition in &machine.always {
+            refusals.push(!frames.at(STEADY_FRAMES, condition));
+        }
+        frames.cnf.clause(&refusals);
+        Ok(!frames.cnf.solve(&[])?)
     }
 
     /// A run that starts with a counterexample of this depth,

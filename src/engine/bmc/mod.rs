@@ -14,7 +14,6 @@ pub use self::endless::{EndlessSearch, Fate};
 pub use self::search::Search;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem, Shape};
-use crate::circuit::System;
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -38,7 +37,7 @@ impl Method for Bmc {
         let solver = problem.solver(Workload::Unrolling, turn);
         let mut search = Search::new(&system, problem.settings.counters, solver);
         if problem.query.must_go_on {
-            return self.run_endless(problem, &system, search);
+            return self.run_endless(problem, EndlessSearch::new(problem, search, turn));
         }
         let mut guide = Guide::new(&problem.model, &problem.query);
         let start = Instant::now();
@@ -67,12 +66,11 @@ impl Method for Bmc {
 
 impl Bmc {
     /// The same, for a counterexample that must go on for ever.
-    fn run_endless(&self, problem: &Problem, system: &System, search: Search<'_>) -> Work<Outcome> {
-        let mut search = EndlessSearch::new(problem, search);
+    fn run_endless(&self, problem: &Problem, mut search: EndlessSearch<'_>) -> Work<Outcome> {
         while !problem.is_searched() {
             let depth = problem.least_depth();
             match search.fate_at(depth, usize::MAX)? {
-                Fate::GoesOn(run) => problem.report(system.witness(&run), self.name())?,
+                Fate::GoesOn(witness) => problem.report(witness, self.name())?,
                 Fate::Ends => problem.clean_to(depth),
                 Fate::Open => break,
             }

@@ -9,7 +9,7 @@ use crate::solver::Backend;
 use crate::turn::Work;
 
 pub struct Search<'a> {
-    system: &'a System,
+    pub system: &'a System,
     pub frames: Unrolling<'a>,
     counts: CountFrames<'a>,
     ending: Ending<'a>,
