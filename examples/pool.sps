@@ -2,16 +2,13 @@
 -- pool_fixed.sps has the repair.
 service pool
 const SIZE = 2
-clients waiting, running
-states serving, timed_out
-initial serving
+clients query { waiting, running }
 var free : 0..SIZE = SIZE
 
-serving -> same on req waiting
-serving -> same on ans waiting, req running when free > 0 do free := free - 1
-serving -> same on ans running do free := free + 1
-serving -> timed_out on ans running
-timed_out -> serving on tau
+arrive:   on req waiting
+start:    on waiting -> running when free > 0 do free := free - 1
+finish:   on ans running do free := free + 1
+time_out: on drop running
 
-spec never_overdrawn: G #running <= SIZE    -- expect: holds
-spec no_leak: G #running + free = SIZE      -- expect: violated 3
+invariant never_overdrawn: #running <= SIZE    -- expect: holds
+invariant no_leak: #running + free = SIZE      -- expect: violated 3

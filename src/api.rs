@@ -23,7 +23,7 @@ use crate::{check as checking, limits};
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) family: Family,
-    /// The names of its `const` lines.
+    /// The names of its `const` and `param` lines.
     pub(crate) consts: Vec<String>,
 }
 
@@ -80,14 +80,26 @@ impl Model {
         selected.map_err(|notice| Box::new(notice.into()))
     }
 
-    /// The one ordinary model that a command needs for these properties. A template needs a `size`.
+    /// A remark for a command that takes only the least values of the parameters, if any are open.
+    pub(crate) fn note_on_least_values(&self) -> Option<String> {
+        let Family::Values(parametric) = &self.family else {
+            return None;
+        };
+        let values = parametric.general.values_text(&parametric.least);
+        Some(format!(
+            "This takes the least values, {values}. Choose others with -D."
+        ))
+    }
+
+    /// The one ordinary model that a command needs for these properties. A template needs a `size`,
+    /// and parameters get their least values.
     pub(crate) fn instance(
         &self,
         size: Option<usize>,
         properties: &[PropertyId],
     ) -> Result<Built, Box<Diagnostic>> {
-        let member = Member::of_size(self.family.crowd().and(size));
-        let built = member::build(&self.family, member, properties)
+        let member = Member::usual(&self.family, size);
+        let built = member::build(&self.family, &member, properties, &Turn::default())
             .map_err(|error| self.complaint(error))?;
         built.ok_or_else(|| self.complaint(Matter::NoSize))
     }

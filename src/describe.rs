@@ -5,10 +5,12 @@
 use itertools::Itertools;
 
 use crate::model::{
-    BinderId, Compare, Domain, ExprId, Model, Notation, Op, PredicateId, Quantifier, Sort,
-    Temporal, TypeId, Value, symbol_index,
+    BinderId, Compare, Domain, Event, ExprId, Mark, Model, Notation, Op, PredicateId, Quantifier,
+    Service, Sort, Temporal, Value, symbol_index,
 };
-use crate::syntax::ast::{Binding, CaseArm, Expr, Infix, Kind, Name, Slice, WordConstant};
+use crate::syntax::ast::{
+    Binding, CaseArm, Conditional, Expr, Infix, Kind, Name, Slice, WordConstant,
+};
 use crate::syntax::{Dialect, print};
 
 /// The expression as a user would write it, cut short if it is long.
@@ -128,8 +130,11 @@ pub fn spelt_out(
         Op::Temporal(Temporal::Next) if model.exprs[node.args[0]].op == Op::LastStep => arg(0),
         Op::At(state) => name(&model.service.states[state]),
         Op::Stuck => name("stuck"),
-        Op::Count(of) => Kind::Count(type_name(model, of)).into(),
-        Op::Answered(of) => applied("answered", &model.service.types[of]),
+        Op::Count(of) => Kind::Count(Name::made_up(&model.service.phases[of])).into(),
+        Op::Parameter(id) => name(&model.parameters[id].name),
+        Op::Mark(own) => name(mark(&model.service, own)),
+        Op::IsDropped(client) => applied("dropped", client_name(model, client)),
+        Op::IsIn(of, client) => applied(&model.service.phases[of], client_name(model, client)),
         Op::IsPending(client) => applied("req", client_name(model, client)),
         Op::IsAnswered(client) => applied("ans", client_name(model, client)),
         Op::Is(index, process) => predicate(model, index, process),
@@ -149,6 +154,7 @@ pub fn spelt_out(
         Op::ShiftLeft => infix(Infix::ShiftLeft, arg(0), arg(1)),
         Op::ShiftRight => infix(Infix::ShiftRight, arg(0), arg(1)),
         Op::Concat => infix(Infix::Concat, arg(0), arg(1)),
+        Op::Case if model.notation == Notation::Service => choice(model, &node.args, arg),
         Op::Case => case(places.map(arg).collect()),
         Op::Slice(low) => slice(arg(0), low, node.sort),
         Op::Cast => cast(arg(0), model.exprs[node.args[0]].sort, node.sort),
@@ -160,8 +166,41 @@ fn applied(function: &str, argument: &str) -> Expr {
     call(function, vec![name(argument)])
 }
 
-fn type_name(model: &Model, of: TypeId) -> Name {
-    Name::made_up(&model.service.types[of])
+/// As in `took(start)` and `answered(job)`.
+pub fn mark(service: &Service, mark: Mark) -> String {
+    match mark {
+        Mark::Took(name) => format!("took({})", service.names[name]),
+        Mark::Left { of, by, least } => {
+            let verb = if by == Event::Answer {
+                "answered"
+            } else {
+                "dropped"
+            };
+            match least {
+                1 => format!("{verb}({})", service.types[of].name),
+                _ => format!("{verb}({}, {least})", service.types[of].name),
+            }
+        }
+    }
+}
+
+/// A service's `c ? a : b`, which may have been written as `min` or `max`.
+fn choice(model: &Model, args: &[ExprId], mut arg: impl FnMut(usize) -> Expr) -> Expr {
+    let test = &model.exprs[args[0]];
+    let function = match test.op {
+        Op::Compare(Compare::Lt) => "min",
+        Op::Compare(Compare::Gt) => "max",
+        _ => "",
+    };
+    if !function.is_empty() && test.args[..] == args[1..] {
+        return call(function, vec![arg(1), arg(2)]);
+    }
+    let parts = Conditional {
+        condition: arg(0),
+        then: arg(1),
+        otherwise: arg(2),
+    };
+    Kind::Conditional(Box::new(parts)).into()
 }
 
 fn client_name(model: &Model, client: BinderId) -> &str {
@@ -189,7 +228,8 @@ fn binding(model: &Model, quantifier: Quantifier, client: BinderId) -> Binding {
     Binding {
         quantifier,
         variables: vec![Name::made_up(&binder.name)],
-        client_type: needs_type.then(|| type_name(model, binder.client_type)),
+        client_type: needs_type
+            .then(|| Name::made_up(&model.service.types[binder.client_type].name)),
     }
 }
 
@@ -208,7 +248,7 @@ fn quantified(mut binding: Binding, body: Expr) -> Kind {
 }
 
 /// `operands` are conditions and values in turn, then the value for when no condition holds.
-fn case(mut operands: Vec<Expr>) -> Expr {
+pub fn case(mut operands: Vec<Expr>) -> Expr {
     operands.insert(operands.len() - 1, Kind::Bool(true).into());
     let pairs = operands.into_iter().tuples();
     let arms = pairs.map(|(condition, value)| CaseArm { condition, value });

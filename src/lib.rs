@@ -61,4 +61,4 @@ pub use report::{Diagnostic, PropertyResult, Report, Severity, Verdict};
 pub use schedule::Cancel;
 pub use solver::Solver;
 pub use syntax::Language;
-pub use trace::{State, Trace, Value};
+pub use trace::{Followed, State, Trace, Value};

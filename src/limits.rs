@@ -14,6 +14,14 @@ pub const CLIENT_VARIABLES: usize = 64;
 pub const FOLLOWED_CLIENTS: usize = 6;
 /// Transitions of a service that Throng builds, to follow clients or to intersect two services.
 pub const DERIVED_TRANSITIONS: usize = 250_000;
+/// Clients in one event, or in one phase at the start.
+pub const CLIENTS_AT_ONCE: i64 = 4_000_000;
+/// Parameters that are open in one service.
+pub const PARAMETERS: usize = 32;
+/// Values of the parameters that are tried for one property.
+pub const INSTANCES: usize = 4_096;
+/// Ways for the `min`, `max` and `?:` in one comparison of counts to turn out.
+pub const LINEAR_PIECES: usize = 256;
 /// Processes of a protocol, or elements of a formula's domain.
 pub const PROCESSES: usize = 64;
 /// The steps of `delivery within`.

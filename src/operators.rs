@@ -19,6 +19,18 @@ pub enum Compare {
 }
 
 impl Compare {
+    /// Whether it holds of two values that compare as `ordering`.
+    pub fn accepts(self, ordering: std::cmp::Ordering) -> bool {
+        match self {
+            Compare::Eq => ordering.is_eq(),
+            Compare::Ne => ordering.is_ne(),
+            Compare::Lt => ordering.is_lt(),
+            Compare::Le => ordering.is_le(),
+            Compare::Gt => ordering.is_gt(),
+            Compare::Ge => ordering.is_ge(),
+        }
+    }
+
     /// The comparison that means the same with its sides swapped.
     pub fn mirrored(self) -> Compare {
         match self {
@@ -99,18 +111,31 @@ impl Temporal {
     }
 }
 
-/// Which pending client an answer takes.
+/// Which clients of a phase a move or an answer takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
     Any,
     Fifo,
     Lifo,
+    /// Any, but no one is passed over for ever.
+    Fair,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
-    Request,
-    Answer,
+impl Order {
+    /// Whether it depends on when the clients entered.
+    pub fn is_by_age(self) -> bool {
+        matches!(self, Order::Fifo | Order::Lifo)
+    }
+}
+
+/// How many clients an event is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Amount<Number> {
+    Exactly(Number),
+    /// As many as the numbered events leave, but no more than this.
+    UpTo(Number),
+    /// All that the numbered events leave.
+    All,
 }
 
 /// When an assignment or a constraint applies.

@@ -6,7 +6,8 @@ use std::fmt;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Trace {
-    /// The names of the client types, in the order of [`State::pending`].
+    /// The names of the counts, in the order of [`State::pending`]: a type's phases, or the type if it
+    /// lists none.
     pub types: Vec<String>,
     /// The names of the variables, in the order of [`State::vars`].
     pub vars: Vec<String>,
@@ -21,6 +22,10 @@ pub struct Trace {
     /// For a protocol or a formula, the number of processes. The variables of the second are
     /// `p2.state` and so on.
     pub processes: Option<usize>,
+    /// The values of the parameters that were left open, in the order declared.
+    pub parameters: Vec<(String, i64)>,
+    /// The indices of transitions that stay enabled in the loop and never fire.
+    pub(crate) neglected: Vec<usize>,
     /// What `explanation` is worded from.
     pub(crate) remarks: Vec<Remark>,
     /// The outer parts of the formula.
@@ -31,21 +36,35 @@ pub struct Trace {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct State {
-    /// `req T`, `ans T`, several of them joined by `, `, `tau` or `stutter`. The first state has
-    /// none, nor has plain SMV.
+    /// As in `req a` or `all a -> b`, several of them joined by `, `; or `tau`, or `stutter`. The
+    /// first state has none, nor has plain SMV.
     pub event: Option<String>,
+    /// The name of the transition that fired, if it has one.
+    pub transition: Option<String>,
     /// The line of the transition that fired, in a service file.
     pub line: Option<usize>,
-    /// The control state, in a service file.
+    /// The control state, in a service that has states.
     pub state: Option<String>,
     /// The variables' values.
     pub vars: Vec<Value>,
     /// The inputs of the step that led here. The first state has none.
     pub inputs: Vec<Value>,
-    /// The number of pending clients of each type.
+    /// The number of pending clients in each phase.
     pub pending: Vec<u64>,
-    /// If the formula follows clients: the client of each event, as in `job 2`.
+    /// If the formula follows clients: whom each event is for, as in `job 2` or `job 1 + job 3`.
     pub clients: Vec<String>,
+    /// The followed clients that are pending, if their type lists phases.
+    pub followed: Vec<Followed>,
+}
+
+/// Where a followed client is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Followed {
+    /// As in `job 2`.
+    pub client: String,
+    /// The name of its phase.
+    pub phase: String,
 }
 
 /// The value of a variable.
@@ -119,11 +138,20 @@ pub(crate) struct Position {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Story {
     pub client: String,
-    /// The step of its request.
+    /// The step of its request; 0 if it is there at the start.
     pub arrives: usize,
+    /// `None` if its type lists no phases.
+    pub first_phase: Option<String>,
+    pub moves: Vec<Move>,
     /// In the order of their answers.
     pub overtakers: Vec<Overtaker>,
     pub fate: Fate,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Move {
+    pub step: usize,
+    pub phase: String,
 }
 
 /// A later client that is answered while an earlier one waits.
@@ -137,7 +165,10 @@ pub(crate) struct Overtaker {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fate {
     AnsweredAt(usize),
+    DroppedAt(usize),
     WaitsForEver,
+    /// It moves in each turn of the loop.
+    GoesRound,
     StillWaiting,
 }
 
@@ -182,12 +213,13 @@ impl Trace {
             vars: self.vars.clone(),
             inputs: self.inputs.clone(),
             processes: self.processes,
+            parameters: self.parameters.clone(),
             states: self.states.iter().take(steps + 1).cloned().collect(),
             ..Trace::default()
         }
     }
 
-    /// The types whose counts rise with each turn of the loop, and by how much.
+    /// The phases whose counts rise with each turn of the loop, and by how much.
     pub fn growth(&self) -> Vec<(&str, u64)> {
         let the_loop = self.loop_start.and_then(|start| self.states.get(start..));
         let Some([first, .., last]) = the_loop else {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use index_vec::IndexSlice;
 
-use crate::model::{Claim, Crowd, Family, PropertyId, TypeId, Unsupported};
+use crate::model::{Claim, Crowd, Family, PhaseId, PropertyId, Unsupported};
 use crate::reduce::population::Domains;
 use crate::schedule::{Halt, Proof};
 use crate::trace::Trace;
@@ -58,7 +58,7 @@ pub enum Clients {
 pub enum Finding {
     /// A run of the kind sought, which has been replayed.
     Found {
-        trace: Trace,
+        trace: Box<Trace>,
         method: &'static str,
         is_shortest: bool,
     },
@@ -143,6 +143,26 @@ pub enum Scope {
         proved: usize,
         searched: usize,
     },
+    /// The parameters have these values. `is_least` if all before them are proved.
+    At {
+        values: Vec<(String, i64)>,
+        is_least: bool,
+    },
+    /// These are all the values that the parameters can have.
+    AllValues(Stretch),
+    /// From the least values on, these are proved, and these were searched.
+    SomeValues {
+        proved: Option<Stretch>,
+        searched: Option<Stretch>,
+    },
+}
+
+/// The first few values of the parameters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stretch {
+    pub count: usize,
+    pub first: Vec<(String, i64)>,
+    pub last: Vec<(String, i64)>,
 }
 
 impl Subject {
@@ -151,7 +171,7 @@ impl Subject {
         family: &Family,
         property: PropertyId,
         place: usize,
-        slots: Option<&IndexSlice<TypeId, [u64]>>,
+        slots: Option<&IndexSlice<PhaseId, [u64]>>,
     ) -> Subject {
         let model = family.written();
         let property = &model.properties[property];
@@ -162,7 +182,7 @@ impl Subject {
             Claim::Reach(_) | Claim::Possible(_) => Kind::Reach,
             _ => Kind::Spec,
         };
-        let types = &property.service.types;
+        let types = &property.service.phases;
         let clients = match slots {
             _ if types.is_empty() || family.crowd().is_some() => Clients::None,
             Some(slots) => {

@@ -64,7 +64,19 @@ impl<'a> Fingerprints<'a> {
                 }
             }
         }
-        Fingerprints::with_constraints(family.written(), &constraints)
+        let mut prints = Fingerprints::with_constraints(family.written(), &constraints);
+        if let Family::Values(parametric) = family {
+            // The general model has only stand-ins for some numbers, so its text counts too.
+            let general = &parametric.general;
+            let bounds = general
+                .parameters
+                .iter()
+                .map(|own| (own.low, own.high))
+                .collect_vec();
+            let words = general.sources.whole().split_whitespace().collect_vec();
+            prints.behaviour = digest(&debug_text((&prints.behaviour, bounds, words)));
+        }
+        prints
     }
 
     fn with_constraints(model: &'a Model, constraints: &[Constraint]) -> Fingerprints<'a> {
@@ -100,7 +112,8 @@ impl<'a> Fingerprints<'a> {
         fair: bool,
         kind: &str,
     ) -> String {
-        let is_own = std::ptr::eq(service, &*self.exprs.model.service) || !service.types.is_empty();
+        let is_own =
+            std::ptr::eq(service, &*self.exprs.model.service) || !service.phases.is_empty();
         let service = is_own.then_some(&self.service);
         let fairness = fair.then_some(&self.fairness);
         let formula = self.exprs.of(formula);
@@ -147,7 +160,7 @@ impl ExprPrints<'_> {
             } = transition;
             let events = events
                 .iter()
-                .map(|&ClientEvent { event, of }| (event, of))
+                .map(|&ClientEvent { event, of, .. }| (event, of))
                 .collect_vec();
             let updates = updates
                 .iter()
@@ -156,7 +169,7 @@ impl ExprPrints<'_> {
             (from, to, events, guard.map(|guard| self.of(guard)), updates)
         });
         let Service {
-            types,
+            phases,
             orders,
             states,
             initial,
@@ -166,7 +179,12 @@ impl ExprPrints<'_> {
             .iter()
             .map(|&Serving { of, order }| (of, order))
             .collect_vec();
-        debug_text((types, orders, states, initial, transitions.collect_vec()))
+        let plain = debug_text((phases, orders, states, initial, transitions.collect_vec()));
+        if service.is_plain() && service.names.is_empty() {
+            plain
+        } else {
+            plain + &beyond_the_paper(service)
+        }
     }
 
     fn of_all(&mut self, roots: &[ExprId]) -> Vec<String> {
@@ -198,9 +216,29 @@ impl ExprPrints<'_> {
             Op::Quantified(quantifier, binder) => format!("{quantifier:?}{}", client(binder)),
             Op::IsPending(binder) => format!("req{}", client(binder)),
             Op::IsAnswered(binder) => format!("ans{}", client(binder)),
+            Op::IsDropped(binder) => format!("dropped{}", client(binder)),
+            Op::IsIn(phase, binder) => format!("in {phase}{}", client(binder)),
             Op::Is(index, binder) => debug_text(&self.model.predicates[index]) + &client(binder),
             Op::SameClient(one, other) => format!("{}={}", client(one), client(other)),
             _ => debug_text(op),
         }
     }
+}
+
+/// What a service with phases, numbers or names has besides.
+fn beyond_the_paper(service: &Service) -> String {
+    let types = service.types.iter().map(|of| &of.phases).collect_vec();
+    let amounts =
+        |transition: &Transition| transition.events.iter().map(|own| own.amount).collect_vec();
+    let transitions = service
+        .transitions
+        .iter()
+        .map(|own| (own.name, amounts(own)));
+    let fairness = service.fairness.iter().map(|own| (own.name, own.is_strong));
+    debug_text((
+        types,
+        &service.openings[0].counts,
+        transitions.collect_vec(),
+        fairness.collect_vec(),
+    ))
 }

@@ -3,17 +3,15 @@
 //! Members are taken from the lineup until an instance has the run that is sought, or the family is
 //! proved. After a proof, instances are only taken on to find a run that the proof is about.
 
-use std::collections::VecDeque;
-use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use index_vec::IndexVec;
 
 use super::conclusion::Runs;
+use super::lineup::{Lineup, Topic};
 use super::options::Options;
 use super::plan::{Plan, Role, Slot};
 use super::select::{Asked, Selection};
-use crate::limits;
 use crate::model::{Crowd, Family};
 use crate::reduce::member::Member;
 use crate::reduce::population::Domains;
@@ -23,8 +21,8 @@ use crate::source::InputError;
 /// How long an instance may stay open before the next is taken on beside it. It doubles with each
 /// that is open.
 const HEAD_START: Duration = Duration::from_secs(1);
-/// The largest size if a depth is given and no sizes are.
-const USUAL_SIZES: usize = 6;
+/// The same for values of parameters, most of which take a moment.
+const SHORT_HEAD_START: Duration = Duration::from_millis(50);
 
 index_vec::define_index_type! {
     /// An index into [`Inquiry::attempts`].
@@ -38,18 +36,7 @@ pub struct Inquiry {
     /// The instances among them are in the family's order.
     pub attempts: IndexVec<AttemptId, Attempt>,
     /// What has not been taken on yet, in order.
-    lineup: VecDeque<Topic>,
-    /// Whether a proof for each instance of the lineup answers all that was asked.
-    lineup_is_whole: bool,
-}
-
-/// What an attempt is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Topic {
-    /// The properties, on one member.
-    Member(Member),
-    /// The parts of a protocol that no member gets to.
-    Survey,
+    lineup: Lineup,
 }
 
 pub struct Attempt {
@@ -67,28 +54,6 @@ pub enum Stage {
     Halted(Halt),
 }
 
-/// The sizes of a template that are searched.
-pub fn sizes_asked(options: &Options) -> RangeInclusive<usize> {
-    match &options.processes {
-        Some(sizes) => *sizes.start().max(&1)..=*sizes.end().min(&limits::PROCESSES),
-        None if options.depth.is_some() && !options.prove => 1..=USUAL_SIZES,
-        None => 1..=limits::PROCESSES,
-    }
-}
-
-/// The instances of a template by size, with its abstractions after the first. Most faults show in
-/// that one, and then no abstraction is built.
-fn lineup_of(crowd: Crowd, options: &Options) -> VecDeque<Topic> {
-    let mut members: VecDeque<Member> = sizes_asked(options).map(Member::Size).collect();
-    if members.len() > 1 {
-        members.insert(1, Member::Abstraction(Domains::Finite));
-        if crowd == Crowd::Elements {
-            members.insert(1, Member::Abstraction(Domains::All));
-        }
-    }
-    members.into_iter().map(Topic::Member).collect()
-}
-
 impl Attempt {
     pub fn plan(&self) -> Option<&Plan> {
         match &self.stage {
@@ -98,7 +63,7 @@ impl Attempt {
     }
 
     pub fn is_instance(&self) -> bool {
-        matches!(self.topic, Topic::Member(member) if member.is_instance())
+        matches!(&self.topic, Topic::Member(member) if member.is_instance())
     }
 
     pub fn is_abstraction(&self) -> bool {
@@ -112,7 +77,7 @@ impl Attempt {
     /// Whether it is a member on which some property has no answer yet.
     fn is_open(&self) -> bool {
         match &self.stage {
-            Stage::Preparing => self.topic != Topic::Survey,
+            Stage::Preparing => matches!(self.topic, Topic::Member(_)),
             Stage::Planned(plan) => plan.tally.open_properties > 0,
             _ => false,
         }
@@ -130,30 +95,30 @@ impl Attempt {
 impl Inquiry {
     /// The inquiries that answer `selection`.
     pub fn all_for(selection: Selection<'_>, options: &Options) -> Vec<Inquiry> {
-        let new = |asked: Vec<Asked>, lineup: VecDeque<Topic>, lineup_is_whole| Inquiry {
+        let new = |asked: Vec<Asked>, lineup: Lineup| Inquiry {
             family: selection.family.clone(),
             asked: asked.into(),
             attempts: IndexVec::new(),
             lineup,
-            lineup_is_whole,
         };
-        let Some(crowd) = selection.family.crowd() else {
-            return vec![new(
-                selection.asked.clone(),
-                [Topic::Member(Member::Only)].into(),
-                true,
-            )];
+        // Each property has its own members: they have only the locals that it needs, and end where
+        // it fails.
+        let each = |lineup: &dyn Fn() -> Lineup| {
+            let of_property = |&asked| new(vec![asked], lineup());
+            selection.asked.iter().map(of_property).collect::<Vec<_>>()
         };
-        // A member has only the locals that its property needs, so each property has its own.
-        let lineup_is_whole = options
-            .processes
-            .as_ref()
-            .is_some_and(|sizes| *sizes == sizes_asked(options));
-        let of_property = |&asked| new(vec![asked], lineup_of(crowd, options), lineup_is_whole);
-        let mut inquiries: Vec<Inquiry> = selection.asked.iter().map(of_property).collect();
-        if crowd == Crowd::Processes {
-            inquiries.push(new(Vec::new(), [Topic::Survey].into(), false));
-        }
+        let (mut inquiries, survey) = match selection.family {
+            Family::One(_) => (vec![new(selection.asked.clone(), Lineup::of_one())], None),
+            Family::Sizes(template) => (
+                each(&|| Lineup::of_sizes(template.crowd, options)),
+                (template.crowd == Crowd::Processes).then(Lineup::survey),
+            ),
+            Family::Values(parametric) => (
+                each(&|| Lineup::of_values(parametric, options)),
+                Some(Lineup::samples(parametric)),
+            ),
+        };
+        inquiries.extend(survey.map(|lineup| new(Vec::new(), lineup)));
         inquiries
     }
 
@@ -173,11 +138,15 @@ impl Inquiry {
 
     /// Takes on the next of the lineup, if it is due.
     pub fn take_on_next(&mut self) -> Option<AttemptId> {
-        let &topic = self.lineup.front()?;
-        if !self.needs_more_members() {
+        let is_proved = self.is_proved();
+        let has_next = !self.lineup.is_empty() || (is_proved && self.lineup.has_spare());
+        if !has_next || !self.needs_more_members() {
             return None;
         }
-        let is_proved = self.is_proved();
+        let head_start = match self.family {
+            Family::Values(_) => SHORT_HEAD_START,
+            _ => HEAD_START,
+        };
         let is_busy = |attempt: &&Attempt| {
             if is_proved {
                 attempt.looks_for_runs()
@@ -187,11 +156,11 @@ impl Inquiry {
         };
         let busy: Vec<&Attempt> = self.instances().filter(is_busy).collect();
         if let Some(newest) = busy.last()
-            && newest.start.elapsed() < HEAD_START * (1 << (busy.len() - 1).min(16))
+            && newest.start.elapsed() < head_start * (1 << (busy.len() - 1).min(16))
         {
             return None;
         }
-        self.lineup.pop_front();
+        let topic = self.lineup.take()?;
         Some(self.attempts.push(Attempt {
             topic,
             start: Instant::now(),
@@ -232,7 +201,7 @@ impl Inquiry {
 
     /// Whether the instances so far are all that there are.
     pub fn has_whole_family(&self) -> bool {
-        self.lineup_is_whole && self.has_all_instances()
+        self.lineup.is_whole && self.has_all_instances()
     }
 
     /// Whether some property is proved for the whole family.
@@ -280,11 +249,11 @@ impl Inquiry {
     /// Whether the answers on this member can still change what is concluded of its properties.
     pub fn needs_answers_on(&self, id: AttemptId) -> bool {
         let attempt = &self.attempts[id];
-        match (attempt.topic, self.first_found()) {
+        match (&attempt.topic, self.first_found()) {
             (Topic::Member(Member::Only), _) => true,
             (_, Some(first)) => attempt.is_instance() && id < first,
             // It can widen a proof for finite domains.
-            (Topic::Member(Member::Abstraction(Domains::All)), None) if !self.lineup_is_whole => {
+            (Topic::Member(Member::Abstraction(Domains::All)), None) if !self.lineup.is_whole => {
                 true
             }
             _ => !self.is_proved(),

@@ -3,8 +3,9 @@
 use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
-use super::conclusion::{Conclusion, Finding, Runs, Scope, Subject, Why};
-use super::inquiry::{Inquiry, Stage, Topic, sizes_asked};
+use super::conclusion::{Conclusion, Finding, Runs, Scope, Stretch, Subject, Why};
+use super::inquiry::{Inquiry, Stage};
+use super::lineup::{Topic, sizes_asked};
 use super::notice::{Doubt, Matter};
 use super::opinion::{is_deep_enough, opinion, why_finished};
 use super::options::Options;
@@ -43,11 +44,13 @@ impl Judge<'_> {
             Finding::Proved { runs, .. } => Some(runs),
             _ => None,
         };
-        for plan in inquiry.plans() {
-            matters.extend(suspects::warnings(&inquiry.family, plan, |slot| {
-                runs(slot) == Some(Runs::Exist)
-            }));
+        matters.extend(suspects::warnings(inquiry, |slot| {
+            runs(slot) == Some(Runs::Exist)
+        }));
+        for conclusion in &conclusions {
+            matters.extend(suspects::neglected(inquiry.family.written(), conclusion));
         }
+        matters.extend(self.later_refusal());
         for (_, asked) in inquiry
             .asked
             .iter_enumerated()
@@ -89,6 +92,15 @@ impl Judge<'_> {
         }
     }
 
+    /// Why the values of the parameters were tried no further.
+    fn later_refusal(&self) -> Option<Matter> {
+        let last = self.inquiry.instances().last()?;
+        match (&last.stage, &self.inquiry.family) {
+            (Stage::Refused(error), Family::Values(_)) => Some(Matter::Suspect(error.clone())),
+            _ => None,
+        }
+    }
+
     /// The conclusion about a property, if no open question can change it.
     pub fn if_final(&self, slot: Slot) -> Option<Conclusion> {
         let inquiry = self.inquiry;
@@ -98,7 +110,8 @@ impl Judge<'_> {
         let is_defined = plan
             .asked(&Role::Hazards)
             .is_none_or(|hazards| hazards.proof().is_some());
-        let has_more_members = inquiry.family.crowd().is_some() && inquiry.has_open_property();
+        let has_more_members =
+            !matches!(inquiry.family, Family::One(_)) && inquiry.has_open_property();
         if !is_defined || plan.is_open(&Role::SingleStart) || has_more_members {
             return None;
         }
@@ -116,6 +129,7 @@ impl Judge<'_> {
             (&Claim::Unsupported(why), _) => (Finding::Unsupported(why), Scope::Only),
             (_, Family::One(_)) => (self.of_only_model(slot), Scope::Only),
             (_, Family::Sizes(_)) => self.over_sizes(slot),
+            (_, Family::Values(_)) => self.over_values(slot),
         };
         Conclusion {
             subject: Subject::new(family, property, place, bounds),
@@ -138,9 +152,9 @@ impl Judge<'_> {
     }
 
     /// Each member that has an answer for the property, with what that says.
-    fn opinions(&self, slot: Slot) -> impl Iterator<Item = (Member, Finding)> {
+    fn opinions(&self, slot: Slot) -> impl Iterator<Item = (&Member, Finding)> {
         self.inquiry.attempts.iter().filter_map(move |attempt| {
-            let Topic::Member(member) = attempt.topic else {
+            let Topic::Member(member) = &attempt.topic else {
                 return None;
             };
             Some((
@@ -169,15 +183,15 @@ impl Judge<'_> {
         let mut first_unproved = *sizes.start();
         for (member, finding) in self.opinions(slot) {
             match (member, &finding) {
-                (Member::Size(size), Finding::Found { .. }) => {
+                (&Member::Size(size), Finding::Found { .. }) => {
                     return found_at(size, finding, *sizes.start()..first_unproved);
                 }
-                (Member::Size(size), _) => {
+                (&Member::Size(size), _) => {
                     first_unproved += usize::from(size == first_unproved && finding.is_proof());
                     instances.push(finding);
                 }
                 // The widest abstraction comes first.
-                (Member::Abstraction(domains), Finding::Proved { .. }) => {
+                (&Member::Abstraction(domains), Finding::Proved { .. }) => {
                     general_proof.get_or_insert((finding, domains));
                 }
                 _ => {}
@@ -208,6 +222,64 @@ impl Judge<'_> {
             proved: first_unproved - first,
             searched: instances.len(),
         };
+        (
+            self.open(instances, instances.len() == sizes.count()),
+            scope,
+        )
+    }
+
+    fn over_values(&self, slot: Slot) -> (Finding, Scope) {
+        let general = self.inquiry.family.written();
+        let mut tried = Vec::new();
+        let mut findings = Vec::new();
+        // So many of the first are proved, and so many searched.
+        let mut proved = 0;
+        let mut searched = 0;
+        for attempt in self.inquiry.instances() {
+            let Topic::Member(Member::Values(values)) = &attempt.topic else {
+                continue;
+            };
+            let place = tried.len();
+            tried.push(values);
+            let Some(mut finding) = attempt
+                .plan()
+                .and_then(|plan| opinion(self.inquiry, plan, slot, self.options))
+            else {
+                continue;
+            };
+            if let Finding::Found { is_shortest, .. } = &mut finding {
+                let is_least = proved == place;
+                *is_shortest &= is_least;
+                let values = general.name_values(values);
+                return (finding, Scope::At { values, is_least });
+            }
+            proved += usize::from(proved == place && finding.is_proof());
+            searched += usize::from(searched == place);
+            findings.push(finding);
+        }
+        let stretch = |count: usize| {
+            Some(Stretch {
+                count,
+                last: general.name_values(tried[count.checked_sub(1)?]),
+                first: general.name_values(tried[0]),
+            })
+        };
+        let has_all = self.inquiry.has_all_instances() && searched == tried.len();
+        if let Some(all) =
+            stretch(proved).filter(|_| self.inquiry.has_whole_family() && proved == tried.len())
+        {
+            return (findings.swap_remove(proved - 1), Scope::AllValues(all));
+        }
+        let scope = Scope::SomeValues {
+            proved: stretch(proved),
+            searched: stretch(searched),
+        };
+        (self.open(&findings, has_all), scope)
+    }
+
+    /// What is known of a property with these findings on some `instances`. With `has_all`, those are
+    /// all that were asked about.
+    fn open(&self, instances: &[Finding], has_all: bool) -> Finding {
         let depths = instances.iter().filter_map(|finding| match finding {
             Finding::Open { clean_to, .. } => Some(*clean_to),
             _ => None,
@@ -222,16 +294,11 @@ impl Judge<'_> {
             .halt
             .cloned()
             .map_or(why_finished(self.options), Why::Halted);
-        let is_as_asked =
-            instances.len() == sizes.count() && is_deep_enough(clean_to, self.options);
-        (
-            Finding::Open {
-                clean_to,
-                why,
-                is_as_asked,
-            },
-            scope,
-        )
+        Finding::Open {
+            clean_to,
+            why,
+            is_as_asked: has_all && is_deep_enough(clean_to, self.options),
+        }
     }
 }
 

@@ -27,6 +27,8 @@ pub enum Matter {
     },
     /// A command needs one model, and has a template.
     NoSize,
+    /// A saved trace has these values, which are not those of an instance.
+    NoValues(Vec<(String, i64)>),
     /// A random run was asked of a formula.
     NoSteps,
     /// A random run was asked of a model with no first state.
@@ -55,12 +57,26 @@ pub enum Doubt {
         premise: String,
         property: String,
     },
-    DeadState(String),
-    DeadTransition,
+    /// No run gets to this part. In a service with parameters, that is known only of these values.
+    Dead(DeadPart, Vec<String>),
     /// No process can take this transition of a protocol.
     DeadMove,
+    /// This transition stays enabled in the loop of a counterexample, and has no `fair` line.
+    Neglected {
+        name: Option<String>,
+        property: String,
+        /// Whether later clients get ahead of a followed one.
+        is_overtaken: bool,
+    },
     /// This property is proved, but no run that counts was found.
     Untested(String),
+}
+
+#[derive(Clone, Debug)]
+pub enum DeadPart {
+    State(String),
+    Phase(String),
+    Transition(Option<String>),
 }
 
 impl Matter {

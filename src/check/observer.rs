@@ -3,13 +3,16 @@
 use std::time::Duration;
 
 use super::conclusion::Conclusion;
+use crate::model::Parameter;
 use crate::reduce::member::Member;
 
 /// How the work on one property stands, on one member.
 pub struct Activity<'a> {
     pub file: &'a str,
     pub property: &'a str,
-    pub member: Member,
+    pub member: &'a Member,
+    /// Each with its one value.
+    pub parameters: &'a [Parameter],
     pub clean_to: Option<usize>,
     /// The steps of a counterexample that may not be the shortest.
     pub found: Option<usize>,

@@ -20,7 +20,7 @@ pub fn opinion(inquiry: &Inquiry, plan: &Plan, slot: Slot, options: &Options) ->
             Finding::Unsupported(Unsupported::SeveralStarts)
         }
         (Some(found), ..) => Finding::Found {
-            trace: found.trace.clone(),
+            trace: Box::new(found.trace.clone()),
             method: found.method,
             is_shortest: found.trace.depth() <= answer.least_depth,
         },

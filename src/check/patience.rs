@@ -6,7 +6,8 @@
 use std::time::Duration;
 
 use super::conclusion::Runs;
-use super::inquiry::{AttemptId, Inquiry, Topic};
+use super::inquiry::{AttemptId, Inquiry};
+use super::lineup::Topic;
 use super::options::{DEFAULT_TIMEOUT, Options};
 use super::plan::{Plan, QuestionId, Role};
 use crate::schedule::Status;
@@ -42,7 +43,7 @@ impl Patience<'_> {
     /// Whether to go on building a member, or a survey.
     pub fn wants_attempt(&self, inquiry: &Inquiry, attempt: AttemptId) -> bool {
         match inquiry.attempts[attempt].topic {
-            Topic::Survey => self.has_time_for_warning(true),
+            Topic::Survey | Topic::Sample(_) => self.has_time_for_warning(true),
             Topic::Member(_) => {
                 inquiry.needs_answers_on(attempt) || self.wants_run(inquiry, &Role::FAIR_RUN)
             }

@@ -8,7 +8,7 @@ use super::conclusion::{NoRun, Runs};
 use super::probes::Probe;
 use crate::engine::{Found, Problem, Share};
 use crate::model::hazard::Hazards;
-use crate::model::{Model, Property, PropertyId, Query, TypeId, VarId};
+use crate::model::{Model, PhaseId, Property, PropertyId, Query, VarId};
 use crate::schedule::{Answer, Ending, Halt, Proof};
 use crate::source::Span;
 
@@ -32,7 +32,7 @@ pub enum Role {
     /// A second first state.
     SingleStart,
     /// An infinite one that counts, in the system with these bounds on its counts.
-    FairRun(Option<IndexVec<TypeId, u64>>),
+    FairRun(Option<IndexVec<PhaseId, u64>>),
     /// Any at all.
     FirstState,
     /// One to a state with no successor.

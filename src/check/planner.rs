@@ -14,8 +14,8 @@ use crate::engine::{
 };
 use crate::model::hazard::Hazards;
 use crate::model::{
-    Claim, Crowd, ExprId, Family, Model, Op, PropertyId, Query, Semantics, Service, Stepping,
-    Template, Temporal, Transition,
+    Claim, Crowd, ExprId, Family, Model, Op, Parametric, PropertyId, Query, Semantics, Service,
+    Stepping, Template, Temporal, Transition,
 };
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::member::{self, Built, Member};
@@ -35,12 +35,12 @@ struct Planner<'a> {
 /// The plan for these properties of one member. `None` if the family has no such member.
 pub fn plan(
     family: &Family,
-    member: Member,
+    member: &Member,
     properties: &[PropertyId],
     options: &Options,
     turn: &Turn,
 ) -> Planned<Option<Plan>> {
-    let Some(Built { model, properties }) = member::build(family, member, properties)? else {
+    let Some(Built { model, properties }) = member::build(family, member, properties, turn)? else {
         return Ok(None);
     };
     let properties: IndexVec<Slot, PropertyId> = properties.into();
@@ -53,12 +53,12 @@ pub fn plan(
     let asked = planner.ask_about_properties(&properties)?;
     let mut hazards = Hazards::default();
     if !asked.is_empty() {
-        match family.crowd() {
-            None => hazards = planner.ask_about_written_model(&properties, &asked)?,
-            // A member's dead ends and dead parts are not the user's.
-            Some(Crowd::Processes) => planner.ask_about_fair_runs(&asked)?,
+        match family {
+            Family::One(_) => hazards = planner.ask_about_written_model(&properties, &asked)?,
             // With no run, a formula has no model, which is all that is claimed.
-            Some(Crowd::Elements) => {}
+            _ if family.crowd() == Some(Crowd::Elements) => {}
+            // What is dead in one member need not be in the family.
+            _ => planner.ask_about_fair_runs(&asked)?,
         }
     }
     let aim = if member.is_instance() {
@@ -99,6 +99,23 @@ pub fn plan_survey(template: &Template, options: &Options, turn: &Turn) -> Plann
     planner
         .finish(IndexVec::new(), Hazards::default(), Aim::Proof)
         .map(Some)
+}
+
+/// The plan that looks for what may be amiss in one instance of a service with parameters.
+pub fn plan_sample(
+    parametric: &Parametric,
+    values: &[i64],
+    options: &Options,
+    turn: &Turn,
+) -> Planned<Plan> {
+    let mut planner = Planner {
+        model: parametric.instances.with(values, turn)?,
+        options,
+        turn,
+        queries: Vec::new(),
+    };
+    planner.ask_about_parts(&IndexVec::new())?;
+    planner.finish(IndexVec::new(), Hazards::default(), Aim::Verdict)
 }
 
 impl Planner<'_> {
@@ -157,15 +174,22 @@ impl Planner<'_> {
             self.ask(Role::FirstState, any_run)?;
         }
         self.ask_about_fair_runs(asked)?;
+        self.ask_about_parts(properties)?;
+        Ok(hazards)
+    }
+
+    /// About the ranges of the assignments, and about what is never reached.
+    fn ask_about_parts(&mut self, properties: &IndexVec<Slot, PropertyId>) -> Planned<()> {
+        let service = Arc::clone(&self.model.service);
         for transition in &service.transitions {
             self.ask_about_ranges(&service, transition)?;
         }
         // The paper's bounds differ from property to property, and so does what can be reached.
-        if self.options.semantics == Semantics::Exact || service.types.is_empty() {
+        if self.options.semantics == Semantics::Exact || service.phases.is_empty() {
             let probes = probes::probes(&mut self.model, properties);
             self.ask_about_coverage(probes)?;
         }
-        Ok(hazards)
+        Ok(())
     }
 
     fn ask_about_fair_runs(&mut self, asked: &[Query]) -> Planned<()> {
@@ -203,7 +227,7 @@ impl Planner<'_> {
         for update in &transition.updates {
             let Some(fits) = update.fits else { continue };
             let exprs = &mut self.model.exprs;
-            let mut conditions = probes::preconditions(exprs, transition);
+            let mut conditions = transition.preconditions(exprs);
             conditions.push(exprs.not(fits));
             let blocked = exprs.all(conditions);
             let unblocked = exprs.not(blocked);

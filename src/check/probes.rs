@@ -5,8 +5,8 @@ use itertools::Itertools;
 
 use super::plan::Slot;
 use crate::model::{
-    Claim, Compare, Event, ExprId, Exprs, Model, Op, PropertyId, Service, StateId, Stepping,
-    Temporal, Traits, Transition, TransitionId,
+    Claim, Compare, ExprId, Exprs, Model, Op, PhaseId, PropertyId, Service, StateId, Stepping,
+    Temporal, Traits, TransitionId,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -15,6 +15,7 @@ pub enum Probe {
     Premise(Slot, ExprId),
     State(StateId),
     Transition(TransitionId),
+    Phase(PhaseId),
 }
 
 /// The states of `service`, and then its transitions.
@@ -37,29 +38,14 @@ pub fn probes(model: &mut Model, properties: &IndexVec<Slot, PropertyId>) -> Vec
             probes.push((Probe::State(state), exprs.test(Op::At(state), &[])));
         }
         for (index, transition) in service.transitions.iter_enumerated() {
-            let mut conditions = preconditions(exprs, transition);
-            conditions.extend(transition.updates.iter().filter_map(|update| update.fits));
-            probes.push((Probe::Transition(index), exprs.all(conditions)));
+            probes.push((Probe::Transition(index), transition.is_enabled(exprs)));
+        }
+        let with_phases = service.types.iter().filter(|of| !of.phase_spans.is_empty());
+        for &phase in with_phases.flat_map(|of| &of.phases) {
+            probes.push((Probe::Phase(phase), exprs.count_is(phase, Compare::Ge, 1)));
         }
     }
     probes
-}
-
-/// What must hold for `transition` to fire, but for the ranges of its assignments.
-pub fn preconditions(exprs: &mut Exprs, transition: &Transition) -> Vec<ExprId> {
-    let mut conditions = transition
-        .types(Event::Answer)
-        .map(|of| exprs.count_is(of, Compare::Ge, 1))
-        .collect_vec();
-    if let Some(from) = &transition.from {
-        let sources = from
-            .iter()
-            .map(|&state| exprs.test(Op::At(state), &[]))
-            .collect_vec();
-        conditions.push(exprs.any(sources));
-    }
-    conditions.extend(transition.guard);
-    conditions
 }
 
 /// The `a` of each `G (a -> b)` that the claim is a conjunction of.

@@ -9,7 +9,7 @@ use super::conclusion::{Conclusion, Finding, Gone, Scope, Subject, Why};
 use super::notice::Matter;
 use super::simulate::any_run;
 use crate::engine::{Problem, Recall, Recalled, Settings};
-use crate::model::{Claim, Domain, Family, Model, PropertyId, Semantics};
+use crate::model::{Claim, Domain, Family, Model, PropertyId, Semantics, Stepping};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::member::{self, Built, Member};
 use crate::trace::{Trace, Value};
@@ -27,10 +27,18 @@ pub fn replay_saved(
     turn: &Arc<Turn>,
 ) -> Result<Conclusion, Matter> {
     let size = family.crowd().and(trace.processes);
+    let member = match family {
+        Family::Values(parametric) => Member::Values(
+            parametric
+                .valuation_of(&trace.parameters)
+                .ok_or_else(|| Matter::NoValues(trace.parameters.clone()))?,
+        ),
+        _ => Member::usual(family, size),
+    };
     let Built {
         mut model,
         properties,
-    } = member::build(family, Member::of_size(size), &[property])?.ok_or(Matter::NoSize)?;
+    } = member::build(family, &member, &[property], turn)?.ok_or(Matter::NoSize)?;
     let query = UnfoldedQuery::of(&mut model, properties[0], semantics)?;
     let subject = Subject::new(
         family,
@@ -46,10 +54,17 @@ pub fn replay_saved(
     if let Finding::Found { trace, .. } = &mut finding {
         trace.processes = size;
     }
-    let scope = size.map_or(Scope::Only, |size| Scope::Size {
-        size,
-        is_fewest: false,
-    });
+    let scope = match member {
+        Member::Size(size) => Scope::Size {
+            size,
+            is_fewest: false,
+        },
+        Member::Values(values) => Scope::At {
+            values: family.written().name_values(&values),
+            is_least: false,
+        },
+        _ => Scope::Only,
+    };
     Ok(Conclusion {
         subject,
         finding,
@@ -66,14 +81,21 @@ fn follow(
     turn: &Arc<Turn>,
 ) -> Result<Finding, Matter> {
     let problem = Problem::new(Arc::new(model.clone()), query, Settings::default())?;
-    match Recall::follow(&problem, trace, turn)? {
+    let mut recalled = Recall::follow(&problem, trace, turn)?;
+    // A service's run is its steps. An edit may give its variables other values on the way.
+    let mut steps = trace.clone();
+    if model.stepping == Stepping::Transitions && !matches!(recalled, Recalled::Counterexample(_)) {
+        steps.vars.clear();
+        recalled = Recall::follow(&problem, &steps, turn)?;
+    }
+    match recalled {
         Recalled::Counterexample(witness) => problem.report(witness, REPLAY)?,
         Recalled::MayEnd => return Ok(Finding::unknown(Why::MayEnd)),
         Recalled::Stops(_) | Recalled::Harmless => {}
     }
     if let Some(found) = problem.found().take() {
         return Ok(Finding::Found {
-            trace: found.trace,
+            trace: Box::new(found.trace),
             method: REPLAY,
             is_shortest: false,
         });
@@ -83,14 +105,14 @@ fn follow(
         return Ok(Finding::unknown(Why::Renamed(name.clone())));
     }
     Ok(Finding::Gone(
-        match Recall::follow(&any_run(model, semantics)?, trace, turn)? {
+        match Recall::follow(&any_run(model, semantics)?, &steps, turn)? {
             Recalled::Stops(step) => Gone::StopsAt(step),
             _ => Gone::Harmless,
         },
     ))
 }
 
-/// A state or a value that `trace` has, or a type that it has an event for, which `model` has not.
+/// A state or a value that `trace` has, or a phase that it has an event for, which `model` has not.
 fn lost_name<'a>(model: &Model, trace: &'a Trace) -> Option<&'a String> {
     let service = &model.service;
     let mut states = trace.states.iter().filter_map(|state| state.state.as_ref());
@@ -102,14 +124,14 @@ fn lost_name<'a>(model: &Model, trace: &'a Trace) -> Option<&'a String> {
     let is_used = |name: &String| {
         events
             .clone()
-            .any(|event| event.split_once(' ').is_some_and(|(_, of)| of == name))
+            .any(|event| event.split(' ').any(|word| word == name))
     };
     let lost_state = states.find(|name| !service.states.contains(name));
     lost_state.or_else(|| lost_value(model, trace)).or_else(|| {
         trace
             .types
             .iter()
-            .find(|name| !service.types.contains(name) && is_used(name))
+            .find(|name| !service.phases.contains(name) && is_used(name))
     })
 }
 

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use index_vec::IndexVec;
 
 use super::conclusion::Conclusion;
-use super::inquiry::{AttemptId, Inquiry, Stage, Topic};
+use super::inquiry::{AttemptId, Inquiry, Stage};
 use super::judge::Judge;
+use super::lineup::Topic;
 use super::notice::{Matter, Notice};
 use super::observer::{Activity, Observer};
 use super::options::Options;
@@ -126,7 +127,7 @@ pub fn check<'a>(
 /// What an errand does to ready one attempt.
 fn prepare(
     family: &Family,
-    topic: Topic,
+    topic: &Topic,
     properties: &[PropertyId],
     options: &Options,
     turn: &Turn,
@@ -134,7 +135,10 @@ fn prepare(
     let plan = match (topic, family) {
         (Topic::Member(member), _) => planner::plan(family, member, properties, options, turn)?,
         (Topic::Survey, Family::Sizes(template)) => planner::plan_survey(template, options, turn)?,
-        (Topic::Survey, Family::One(_)) => None,
+        (Topic::Sample(values), Family::Values(parametric)) => {
+            Some(planner::plan_sample(parametric, values, options, turn)?)
+        }
+        (Topic::Survey | Topic::Sample(_), _) => None,
     };
     Ok(plan.map(|plan| {
         let keys = if options.checkpoint.is_some() {
@@ -146,9 +150,9 @@ fn prepare(
     }))
 }
 
-fn priority(topic: Topic, role: &Role) -> Priority {
+fn priority(topic: &Topic, role: &Role) -> Priority {
     let weight = match (role, topic) {
-        (Role::Property(_), Topic::Member(Member::Size(size))) if size > SMALL_SIZES => 2,
+        (Role::Property(_), Topic::Member(Member::Size(size))) if *size > SMALL_SIZES => 2,
         (Role::Property(_), _) => FULL_SHARE,
         _ => 1,
     };
@@ -251,7 +255,7 @@ impl<'a> Scheduler<'a> {
         for (id, inquiry) in self.inquiries.iter_mut_enumerated() {
             while let Some(attempt) = inquiry.take_on_next() {
                 let family = inquiry.family.clone();
-                let topic = inquiry.attempts[attempt].topic;
+                let topic = inquiry.attempts[attempt].topic.clone();
                 let properties: Vec<PropertyId> =
                     inquiry.asked.iter().map(|asked| asked.property).collect();
                 let options = self.options.clone();
@@ -261,9 +265,9 @@ impl<'a> Scheduler<'a> {
                 };
                 // Nothing is nested more deeply than the model has parts, or its text letters.
                 let written = family.written();
-                let levels = written.exprs.len().max(written.sources.bytes());
+                let levels = written.exprs.len().max(written.sources.whole().len());
                 self.errands.add(key, levels, move |turn| {
-                    prepare(&family, topic, &properties, &options, turn)
+                    prepare(&family, &topic, &properties, &options, turn)
                 });
                 has_new = true;
             }
@@ -298,7 +302,7 @@ impl<'a> Scheduler<'a> {
             keys.restore(&mut plan, store);
             self.remembered.push((of, keys));
         }
-        let topic = self.inquiries[of.inquiry].attempts[of.attempt].topic;
+        let topic = &self.inquiries[of.inquiry].attempts[of.attempt].topic;
         for (id, question) in plan
             .questions
             .iter_enumerated()
@@ -373,7 +377,7 @@ impl<'a> Scheduler<'a> {
     fn activities(&self) -> Vec<Activity<'_>> {
         let activities = self.pool.at_work().filter_map(|work| {
             let QuestionKey { of, question } = work.key;
-            let Topic::Member(member) = self.inquiries[of.inquiry].attempts[of.attempt].topic
+            let Topic::Member(member) = &self.inquiries[of.inquiry].attempts[of.attempt].topic
             else {
                 return None;
             };
@@ -388,6 +392,7 @@ impl<'a> Scheduler<'a> {
                 file: plan.model.sources.file(),
                 property,
                 member,
+                parameters: &plan.model.parameters.raw,
                 clean_to: question.problem.least_depth().checked_sub(1),
                 found: question
                     .problem

@@ -22,7 +22,8 @@ pub fn any_run(mut model: Model, semantics: Semantics) -> Result<Problem, InputE
     Problem::new(Arc::new(model), query, Settings::default())
 }
 
-/// A run of `steps` steps, or of fewer if it meets a dead end. A template gets `size` processes.
+/// A run of `steps` steps, or of fewer if it meets a dead end. A template gets `size` processes,
+/// and parameters their least values.
 pub fn simulate(
     family: &Family,
     size: usize,
@@ -36,7 +37,8 @@ pub fn simulate(
     let size = family.crowd().map(|_| size);
     let properties: Vec<_> = family.written().properties.indices().collect();
     let Built { mut model, .. } =
-        member::build(family, Member::of_size(size), &properties)?.ok_or(Matter::NoSize)?;
+        member::build(family, &Member::usual(family, size), &properties, turn)?
+            .ok_or(Matter::NoSize)?;
     let hazards = Hazards::of(&mut model, std::iter::empty());
     let problem = any_run(model, Semantics::Exact)?;
     let Problem { model, query, .. } = &problem;

@@ -2,11 +2,15 @@
 
 use hashbrown::HashSet;
 
-use super::notice::{Doubt, Matter};
+use super::conclusion::{Conclusion, Finding, Kind};
+use super::inquiry::Inquiry;
+use super::lineup::Topic;
+use super::notice::{DeadPart, Doubt, Matter};
 use super::plan::{Plan, Question, Role, Slot};
 use super::probes::Probe;
 use crate::model::{Family, Model, StateId, Var};
 use crate::schedule::{Halt, with_deep_stack};
+use crate::trace::Remark;
 use crate::{describe, replay};
 
 /// The error for the shortest run found that does something undefined. A counterexample may be such
@@ -21,7 +25,7 @@ fn first_undefined(plan: &Plan) -> Option<Matter> {
     let faults = plan.questions.iter().filter_map(|question| {
         let found = question.found()?;
         let query = question.problem.written_query();
-        let sees_all_hazards = query.service.types.len() == model.service.types.len();
+        let sees_all_hazards = query.service.phases.len() == model.service.phases.len();
         if !sees_all_hazards {
             return None;
         }
@@ -40,26 +44,73 @@ fn first_undefined(plan: &Plan) -> Option<Matter> {
     }
 }
 
-/// The warnings that `plan` has found about `family`. A premise matters only if its property
-/// `holds`.
-pub fn warnings(family: &Family, plan: &Plan, holds: impl Fn(Slot) -> bool) -> Vec<Matter> {
-    let mut warnings: Vec<Matter> = plan
-        .questions
-        .iter()
-        .filter_map(|question| shown_by_run(&plan.model, question))
-        .collect();
-    for question in &plan.questions {
-        if let Role::Coverage(probes) = &question.role {
-            let dead: Vec<Probe> = question
-                .problem
-                .unreachable_probes()
-                .iter()
-                .map(|&index| probes[index])
-                .collect();
-            warnings.extend(dead_parts(family, plan, &dead, &holds));
+/// The warnings that an inquiry has found. A premise matters only if its property `holds`.
+pub fn warnings(inquiry: &Inquiry, holds: impl Fn(Slot) -> bool) -> Vec<Matter> {
+    let mut warnings = Vec::new();
+    let mut places = HashSet::new();
+    for plan in inquiry.plans() {
+        let shown = plan
+            .questions
+            .iter()
+            .filter_map(|question| shown_by_run(&plan.model, question));
+        // Several samples may show the same.
+        let is_new =
+            |matter: &Matter| !matches!(matter, Matter::Doubt(span, _) if !places.insert(*span));
+        warnings.extend(shown.filter(is_new));
+    }
+    let Some(plan) = inquiry.plans().find(|plan| !dead_probes(plan).is_empty()) else {
+        return warnings;
+    };
+    let mut dead = dead_probes(plan);
+    let mut samples = Vec::new();
+    for attempt in &inquiry.attempts {
+        if let Topic::Sample(values) = &attempt.topic {
+            let dead_here = attempt.plan().map_or(Vec::new(), dead_probes);
+            dead.retain(|probe| dead_here.contains(probe));
+            samples.push(inquiry.family.written().values_text(values));
         }
     }
+    warnings.extend(dead_parts(&inquiry.family, plan, &dead, &samples, holds));
     warnings
+}
+
+fn dead_probes(plan: &Plan) -> Vec<Probe> {
+    let mut dead = Vec::new();
+    for question in &plan.questions {
+        if let Role::Coverage(probes) = &question.role {
+            dead.extend(
+                question
+                    .problem
+                    .unreachable_probes()
+                    .iter()
+                    .map(|&index| probes[index]),
+            );
+        }
+    }
+    dead
+}
+
+/// A warning for each transition that the loop of a counterexample could take at any time.
+pub fn neglected(model: &Model, conclusion: &Conclusion) -> Vec<Matter> {
+    let (Finding::Found { trace, .. }, Kind::Spec) = (&conclusion.finding, conclusion.subject.kind)
+    else {
+        return Vec::new();
+    };
+    let has_overtakers =
+        |remark: &Remark| matches!(remark, Remark::Story(story) if !story.overtakers.is_empty());
+    let is_overtaken = trace.remarks.iter().any(has_overtakers);
+    let warning = |&index: &usize| {
+        let transition = &model.service.transitions[index];
+        let doubt = Doubt::Neglected {
+            name: transition
+                .name
+                .map(|name| model.service.names[name].clone()),
+            property: conclusion.subject.name.clone(),
+            is_overtaken,
+        };
+        Matter::Doubt(transition.span, doubt)
+    };
+    trace.neglected.iter().map(warning).collect()
 }
 
 fn shown_by_run(model: &Model, question: &Question) -> Option<Matter> {
@@ -87,6 +138,7 @@ fn dead_parts(
     family: &Family,
     plan: &Plan,
     dead: &[Probe],
+    samples: &[String],
     holds: impl Fn(Slot) -> bool,
 ) -> Vec<Matter> {
     let service = &family.written().service;
@@ -96,6 +148,7 @@ fn dead_parts(
             .iter()
             .all(|&state| is_dead.contains(&Probe::State(state)))
     };
+    let is_never_reached = |part| Doubt::Dead(part, samples.to_vec());
     let warning = |&probe: &Probe| match probe {
         Probe::Premise(slot, premise) => {
             let property = plan.property(slot);
@@ -106,15 +159,30 @@ fn dead_parts(
             holds(slot).then_some(Matter::Doubt(property.span, doubt))
         }
         Probe::State(state) => {
-            let doubt = Doubt::DeadState(service.states[state].clone());
+            let doubt = is_never_reached(DeadPart::State(service.states[state].clone()));
             Some(Matter::Doubt(service.state_spans[state], doubt))
+        }
+        Probe::Phase(phase) => {
+            let mut declared = service
+                .types
+                .iter()
+                .flat_map(|of| of.phases.iter().zip(&of.phase_spans));
+            let (_, &span) = declared.find(|&(&own, _)| own == phase)?;
+            Some(Matter::Doubt(
+                span,
+                is_never_reached(DeadPart::Phase(service.phases[phase].clone())),
+            ))
         }
         Probe::Transition(id) => {
             let transition = &service.transitions[id];
-            let is_stranded = transition.from.as_ref().is_some_and(are_dead);
+            let is_stranded = transition.from.as_ref().is_some_and(are_dead)
+                || transition
+                    .needs()
+                    .any(|need| is_dead.contains(&Probe::Phase(need.of)));
+            let name = transition.name.map(|name| service.names[name].clone());
             let doubt = match family {
-                Family::One(_) => Doubt::DeadTransition,
                 Family::Sizes(_) => Doubt::DeadMove,
+                _ => is_never_reached(DeadPart::Transition(name)),
             };
             (!is_stranded).then_some(Matter::Doubt(transition.span, doubt))
         }

@@ -1,8 +1,10 @@
 //! Counts of pending clients, in each encoding. `encodings/counters.md` compares them.
 
 use super::aig::{Aig, Lit};
+use super::change::Change;
 use super::layout::{Layout, MOST_UNARY};
 use super::number::Number;
+use super::signal::Signal;
 use crate::model::Value;
 
 /// How counts of pending clients are encoded.
@@ -40,6 +42,18 @@ impl Count {
             most: 0,
             bits,
         }
+    }
+
+    /// `number`, which is at most `most` wherever a run can be.
+    pub fn holding(aig: &mut Aig, encoding: Counters, number: Number, most: u64) -> Count {
+        let mut count = Count {
+            encoding,
+            most,
+            bits: Vec::new(),
+        };
+        let number = Signal::Number(number.within(0, most.into()));
+        count.bits = count.layout().encode(aig, &number);
+        count
     }
 
     /// A count up to `most` that has no bits yet. It is binary if unary would be too wide.
@@ -112,8 +126,7 @@ pub struct Counter {
     pub view: Count,
     /// The least count that no atom can tell from a higher one.
     pub threshold: u64,
-    /// Whether the step brings a request.
-    pub up: Lit,
-    /// Whether the step brings an answer.
-    pub down: Lit,
+    /// Whether the step keeps it from growing over a loop.
+    pub is_pinned: Lit,
+    pub change: Change,
 }

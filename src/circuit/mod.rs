@@ -4,6 +4,7 @@
 
 mod aig;
 pub mod bits;
+mod change;
 mod cnf;
 pub mod counter;
 mod encode;
@@ -25,8 +26,9 @@ pub use counter::Counters;
 pub use encode::{ConstrainedGoal, Counts, SharedSystem, encode, encode_shared};
 pub use machine::{Latch, Machine, Run};
 pub use names::LatchNames;
+pub use number::Number;
 pub use rounds::Rounds;
 pub use safety::Safety;
 pub use signal::Signal;
-pub use system::{Keep, System};
+pub use system::{Keep, System, Watch};
 pub use unroll::Unrolling;

@@ -52,10 +52,10 @@ impl LatchNames {
         for (&bit, state) in system.control.bits.iter().zip(&service.states) {
             names.insert(bit, Meaning::truth(state));
         }
-        for (&bit, of) in system.answered.iter().zip(&service.types) {
-            names.insert(bit, Meaning::truth(&format!("answered({of})")));
+        for (&bit, marker) in system.marks.iter().zip(&query.markers) {
+            names.insert(bit, Meaning::truth(&describe::mark(service, marker.mark)));
         }
-        for (count, of) in system.counts.iter().zip(&service.types) {
+        for (count, of) in system.counts.iter().zip(&service.phases) {
             names.insert_register(model, count, &format!("#{of}"), Sort::Int(0, 0));
         }
         for (register, var) in system.vars.iter().zip(&model.vars) {

@@ -8,7 +8,7 @@ use super::layout::Layout;
 use super::ltl::{Compassion, Goal};
 use super::machine::{Machine, Run};
 use super::signal::Signal;
-use crate::model::{StateId, TransitionId, TypeId, Value, VarId, Witness};
+use crate::model::{PhaseId, StateId, TransitionId, Value, VarId, Weight, Witness};
 
 /// Where a value is held.
 #[derive(Clone, Debug)]
@@ -26,11 +26,30 @@ pub struct Keep {
     pub old_value: Lit,
 }
 
+/// One way to start.
+#[derive(Clone, Debug)]
+pub struct Opening {
+    /// These latches tell it from the others.
+    pub spelling: Vec<Lit>,
+    pub counts: IndexVec<PhaseId, u64>,
+}
+
+/// A `reduce::Watch`, with its conditions as signals.
+#[derive(Clone, Debug)]
+pub struct Watch {
+    pub weights: Vec<Weight>,
+    pub bars_rise: Lit,
+    pub bars_fall: Lit,
+    /// Where this holds, the slope must be a multiple of `divisor`.
+    pub divides: Lit,
+    pub divisor: i64,
+}
+
 #[derive(Clone, Debug)]
 pub struct System {
     pub machine: Machine,
-    /// One for each client type if counts are exact; none if the machine stores them.
-    pub counters: IndexVec<TypeId, Counter>,
+    /// One for each phase if counts are exact; none if the machine stores them.
+    pub counters: IndexVec<PhaseId, Counter>,
     pub goal: Goal,
     /// What every infinite run of the model does, though an abstraction might not.
     pub progress: Vec<Compassion>,
@@ -39,10 +58,17 @@ pub struct System {
     pub control: Register,
     /// One for each variable; `None` for a derived one.
     pub vars: IndexVec<VarId, Option<Register>>,
-    /// One for each client type if the machine stores the counts.
-    pub counts: IndexVec<TypeId, Register>,
-    /// For each client type, its "just answered" latch, or false.
-    pub answered: IndexVec<TypeId, Lit>,
+    /// One for each phase if the machine stores the counts.
+    pub counts: IndexVec<PhaseId, Register>,
+    /// The ways for the counts to start.
+    pub openings: Vec<Opening>,
+    /// No count is above `most_at_start + k * most_per_step` after k steps.
+    pub most_at_start: u64,
+    pub most_per_step: u64,
+    /// A latch for each of the query's markers.
+    pub marks: Vec<Lit>,
+    /// What a growing loop must heed besides the thresholds, if counts are exact.
+    pub watches: Vec<Watch>,
     /// One for each input that picks a free variable's next value.
     pub keeps: Vec<Keep>,
     /// For each transition, whether it fires.
@@ -86,13 +112,13 @@ impl Register {
 impl System {
     /// Runs the machine on the choices of `run`.
     pub fn witness(&self, run: &Run) -> Witness {
-        let mut counts: IndexVec<TypeId, Value> = index_vec![0; self.counters.len()];
+        let mut counts: IndexVec<PhaseId, Value> = index_vec![0; self.counters.len()];
         let set_client_bits = |before: Option<&[bool]>, values: &mut [bool]| {
-            for (counter, count) in self.counters.iter().zip(&mut counts) {
-                if let Some(before) = before {
-                    *count += Value::from(counter.up.value(before));
-                    *count -= Value::from(counter.down.value(before));
-                }
+            counts = match before {
+                Some(before) => self.counts_after(&counts, before),
+                None => self.first_counts(values),
+            };
+            for (counter, count) in self.counters.iter().zip(&counts) {
                 let view = &counter.view;
                 for (leaf, is_set) in view.bits.iter().zip(view.layout().bits_of(*count)) {
                     values[leaf.node()] = is_set;
@@ -109,6 +135,28 @@ impl System {
         // No step leaves the last frame.
         witness.fired.pop();
         witness
+    }
+
+    fn first_counts(&self, values: &[bool]) -> IndexVec<PhaseId, Value> {
+        let is_taken = |opening: &&Opening| opening.spelling.iter().all(|bit| bit.value(values));
+        let opening = self
+            .openings
+            .iter()
+            .find(is_taken)
+            .unwrap_or(&self.openings[0]);
+        opening.counts.iter().map(|&count| count.into()).collect()
+    }
+
+    /// The exact counts after a step whose nodes have these values.
+    fn counts_after(
+        &self,
+        counts: &IndexVec<PhaseId, Value>,
+        values: &[bool],
+    ) -> IndexVec<PhaseId, Value> {
+        let counters = self.counters.iter_enumerated();
+        counters
+            .map(|(of, counter)| counter.change.simulate(of, counts, values))
+            .collect()
     }
 
     /// Adds to `witness` the frame whose nodes have these values.

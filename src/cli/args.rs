@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use itertools::Itertools;
 
-use super::values::{bytes, constant, duration, shard, sizes};
+use super::values::{Setting, bytes, duration, setting, shard, sizes};
 use crate::check::{Options, Part};
 use crate::circuit::Counters;
 use crate::emit::Combination;
@@ -59,9 +59,9 @@ pub enum Command {
 
 #[derive(Args, Clone)]
 pub struct ConstArgs {
-    /// Override a `const`; may be repeated
-    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = constant)]
-    consts: Vec<(String, i64)>,
+    /// Set a `const` or a `param`, or give it a range A..B; may be repeated
+    #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = setting)]
+    settings: Vec<(String, Setting)>,
 }
 
 /// What to read from a model, and how.
@@ -293,10 +293,20 @@ pub enum ReportFormat {
 
 impl ConstArgs {
     pub fn overrides(&self, specs: Vec<String>) -> Overrides {
-        Overrides {
-            consts: self.consts.clone(),
+        let mut overrides = Overrides {
             specs,
+            ..Overrides::default()
+        };
+        for (name, setting) in self.settings.iter().cloned() {
+            // The last for each name counts.
+            overrides.consts.retain(|(earlier, _)| *earlier != name);
+            overrides.ranges.retain(|(earlier, _)| *earlier != name);
+            match setting {
+                Setting::Value(value) => overrides.consts.push((name, value)),
+                Setting::Range(range) => overrides.ranges.push((name, range)),
+            }
         }
+        overrides
     }
 }
 

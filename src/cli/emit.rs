@@ -27,6 +27,12 @@ pub fn run(args: EmitArgs) -> Exit {
         {
             output::complain(&[notice.into()]);
         }
+        if let Some(note) = model
+            .note_on_least_values()
+            .filter(|_| args.target != Target::Dot)
+        {
+            output::note(&note);
+        }
         input::work_on(model, move |model, turn| {
             Emitter {
                 model,
@@ -56,7 +62,7 @@ impl Emitter<'_> {
     fn write(&self) -> Written<Vec<u8>> {
         match self.args.target {
             Target::Fotl => self.fotl().map(String::into_bytes),
-            Target::Dot => Ok(dot::emit(&self.instance()?.model).into_bytes()),
+            Target::Dot => self.dot().map(String::into_bytes),
             Target::Smv => self.smv().map(String::into_bytes),
             Target::Aiger => self.aiger(&self.ordinary()?),
             Target::Dimacs => self.dimacs(&self.ordinary()?).map(String::into_bytes),
@@ -80,6 +86,13 @@ impl Emitter<'_> {
             self.model.select(&self.args.model.properties)?
         };
         self.model.instance(self.args.model.size(), &properties)
+    }
+
+    fn dot(&self) -> Written<String> {
+        Ok(match &self.model.family {
+            Family::Values(parametric) => dot::emit(&parametric.general),
+            _ => dot::emit(&self.instance()?.model),
+        })
     }
 
     fn fotl(&self) -> Written<String> {
@@ -189,7 +202,7 @@ impl Emitter<'_> {
             self.turn,
         ))?;
         let mut comment = format!("Written by Throng from {}", self.model.file());
-        if !joint.service.types.is_empty() && joint.slots.is_none() {
+        if !joint.service.phases.is_empty() && joint.slots.is_none() {
             comment += &format!("; counts are exact for runs of up to {depth} steps");
         }
         let latches = LatchNames::of_system(model, &joint, &shared.system);

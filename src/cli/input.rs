@@ -100,14 +100,15 @@ fn unknown_consts(models: &[Model], overrides: &Overrides) -> Vec<Diagnostic> {
     };
     let file = models.iter().exactly_one().map_or("", Model::file);
     let mut errors = Vec::new();
-    for (name, _) in overrides
-        .consts
-        .iter()
-        .filter(|(name, _)| !declared().contains(name.as_str()))
+    let with_value = overrides.consts.iter().map(|(name, _)| name);
+    let with_range = overrides.ranges.iter().map(|(name, _)| name);
+    for name in with_value
+        .chain(with_range)
+        .filter(|name| !declared().contains(name.as_str()))
     {
         let help = match nearest(name, declared()) {
             Some(near) => format!("did you mean `{near}`?"),
-            None => "-D overrides a line such as `const N = 3`".to_owned(),
+            None => "-D overrides a line such as `const N = 3` or `param N >= 1`".to_owned(),
         };
         errors.push(Diagnostic::error(
             file,

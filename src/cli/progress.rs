@@ -100,6 +100,11 @@ fn describe(activity: &Activity<'_>) -> String {
     let member = match activity.member {
         Member::Only => String::new(),
         Member::Size(size) => format!(" for n = {size}"),
+        Member::Values(_) => {
+            let parameters = activity.parameters.iter();
+            let mut values = parameters.map(|own| format!("{} = {}", own.name, own.low));
+            format!(" for {}", values.join(", "))
+        }
         Member::Abstraction(_) => " for every n".to_owned(),
     };
     let clean = activity.clean_to.map_or("starting".to_owned(), |depth| {

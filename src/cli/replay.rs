@@ -93,13 +93,19 @@ fn read_saved(json: &Json) -> Result<Saved, String> {
 
 /// The `saved` overrides, unless the command line has its own.
 fn joint_overrides(args: &ReplayArgs, mut saved: Overrides) -> Result<Overrides, Vec<Diagnostic>> {
-    if !saved.consts.is_empty() && !files::is_standard_input(&args.file) {
+    let has_settings = !(saved.consts.is_empty() && saved.ranges.is_empty());
+    if has_settings && !files::is_standard_input(&args.file) {
         // They may have been meant for another file of that run.
         let declared = input::read_one(&args.file, &Overrides::default())?.consts;
         saved.consts.retain(|(name, _)| declared.contains(name));
+        saved.ranges.retain(|(name, _)| declared.contains(name));
     }
     let own = args.model.overrides();
+    saved
+        .consts
+        .retain(|(name, _)| own.ranges.iter().all(|(ranged, _)| ranged != name));
     saved.consts.extend(own.consts);
+    saved.ranges.extend(own.ranges);
     let names_written_property = args
         .model
         .properties

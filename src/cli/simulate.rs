@@ -18,6 +18,8 @@ pub fn run(args: &SimulateArgs) -> Exit {
     };
     let ending = if trace.depth() < args.steps as usize {
         ", which ends in a dead end"
+    } else if trace.states.last().and_then(|last| last.event.as_deref()) == Some("stutter") {
+        ", which gets stuck"
     } else {
         ""
     };
@@ -40,6 +42,9 @@ fn walk(args: &SimulateArgs, seed: u64) -> Result<Trace, Vec<Diagnostic>> {
         && let Some(notice) = unused_sizes(std::slice::from_ref(&model.family))
     {
         output::complain(&[notice.into()]);
+    }
+    if let Some(note) = model.note_on_least_values() {
+        output::note(&note);
     }
     let ignores_assumptions = model.family.written().restricts_runs();
     let size = args

@@ -19,19 +19,37 @@ pub fn sizes(text: &str) -> Result<RangeInclusive<usize>, String> {
     }
 }
 
-pub fn constant(text: &str) -> Result<(String, i64), String> {
+/// What one `-D` says.
+#[derive(Clone)]
+pub enum Setting {
+    Value(i64),
+    Range(RangeInclusive<i64>),
+}
+
+pub fn setting(text: &str) -> Result<(String, Setting), String> {
     let (name, value) = text
         .split_once('=')
-        .ok_or("write it as NAME=VALUE, as in -D LIMIT=50")?;
-    match value.trim().parse::<i64>() {
-        Ok(value) if i128::from(value).abs() <= limits::INTEGER => {
-            Ok((name.trim().to_owned(), value))
-        }
-        _ => Err(format!(
-            "the value must be a whole number, of at most {}",
-            limits::INTEGER
-        )),
+        .ok_or("write it as NAME=VALUE or NAME=A..B, as in -D LIMIT=50")?;
+    let setting = match value.split_once("..") {
+        Some((low, high)) => Setting::Range(integer(low)?..=integer(high)?),
+        None => Setting::Value(integer(value)?),
+    };
+    if matches!(&setting, Setting::Range(range) if range.is_empty()) {
+        return Err("the lower bound comes first, as in -D SIZE=2..50".to_owned());
     }
+    Ok((name.trim().to_owned(), setting))
+}
+
+fn integer(text: &str) -> Result<i64, String> {
+    let value = text.trim().parse().ok();
+    value
+        .filter(|&value: &i64| i128::from(value).abs() <= limits::INTEGER)
+        .ok_or_else(|| {
+            format!(
+                "the value must be a whole number, of at most {}, or a range such as 2..50",
+                limits::INTEGER
+            )
+        })
 }
 
 pub fn shard(text: &str) -> Result<Part, String> {

@@ -1,15 +1,19 @@
-//! A Graphviz drawing: a service's states and transitions, or which variables of an SMV model read
+//! A Graphviz drawing: a service's states and the flow of its clients, or which variables of an SMV model read
 //! which.
 
 use itertools::Itertools;
 
-use crate::describe;
 use crate::model::{Constraint, ExprId, Model, Op, Rule, Stepping, Transition, VarId};
+use crate::report::drawing::{self, Station};
 use crate::source::one_line;
 
 pub fn emit(model: &Model) -> String {
     let statements = match model.stepping {
-        Stepping::Transitions => diagram(model),
+        // Two transitions of one name can have the same event and the same label.
+        Stepping::Transitions if !model.service.names.is_empty() => {
+            service(model).into_iter().unique().collect()
+        }
+        Stepping::Transitions => service(model),
         Stepping::Rules => dependencies(model),
     };
     let title = quoted(model.sources.file());
@@ -29,7 +33,61 @@ fn quoted(text: &str) -> String {
     format!("\"{escaped}\"")
 }
 
-fn diagram(model: &Model) -> Vec<String> {
+fn service(model: &Model) -> Vec<String> {
+    let mut lines = Vec::new();
+    if drawing::has_flow(model) {
+        lines.extend(flow(model));
+    }
+    if model.service.has_states() {
+        lines.extend(states(model));
+        return lines;
+    }
+    // The steps that move no client have no other place.
+    let silent = model
+        .service
+        .transitions
+        .iter()
+        .filter(|own| own.events.is_empty());
+    for (number, transition) in silent.enumerate() {
+        let label = label(model, transition, drawing::heading(model, transition));
+        lines.push(format!("t{number} [shape=plain, label={label}]"));
+    }
+    lines
+}
+
+fn flow(model: &Model) -> Vec<String> {
+    let flows = drawing::flows(model);
+    let node = |station| match station {
+        Station::New => "new".to_owned(),
+        Station::Phase(index) => format!("p{index}"),
+        Station::Answered => "answered".to_owned(),
+        Station::Dropped => "dropped".to_owned(),
+    };
+    let mut lines = Vec::new();
+    for station in drawing::stations(model, &flows) {
+        let shape = if matches!(station, Station::Phase(_)) {
+            "ellipse"
+        } else {
+            "plain"
+        };
+        lines.push(format!(
+            "{} [shape={shape}, label={}]",
+            node(station),
+            quoted(station.name(model))
+        ));
+    }
+    for flow in flows {
+        let label = label(model, flow.transition, flow.label);
+        lines.push(format!(
+            "{} -> {} [label={label}]",
+            node(flow.from),
+            node(flow.to)
+        ));
+    }
+    lines
+}
+
+fn states(model: &Model) -> Vec<String> {
     let service = &model.service;
     let mut lines = vec!["start [shape=point]".to_owned()];
     for (state, name) in service.states.iter_enumerated() {
@@ -44,7 +102,7 @@ fn diagram(model: &Model) -> Vec<String> {
         lines.push("any [style=\"rounded,dashed\"]".to_owned());
     }
     for transition in &service.transitions {
-        let label = label(model, transition);
+        let label = label(model, transition, drawing::heading(model, transition));
         let sources = match &transition.from {
             Some(states) => states.iter().map(|state| format!("s{state}")).collect(),
             None => vec!["any".to_owned()],
@@ -60,16 +118,9 @@ fn diagram(model: &Model) -> Vec<String> {
     lines
 }
 
-/// The events, the guard and each update, on lines of their own.
-fn label(model: &Model, transition: &Transition) -> String {
-    let mut lines = vec![model.service.events_of(transition)];
-    if let Some(guard) = transition.guard {
-        lines.push(format!("when {}", describe::text(model, guard)));
-    }
-    for update in &transition.updates {
-        let name = &model.vars[update.var].name;
-        lines.push(format!("{name} := {}", describe::text(model, update.value)));
-    }
+/// The heading, the guard and each update, on lines of their own.
+fn label(model: &Model, transition: &Transition, heading: String) -> String {
+    let lines = [vec![heading], drawing::details(model, transition)].concat();
     lines.iter().map(|line| quoted(line)).join(" + \"\\n\" + ")
 }
 

@@ -8,8 +8,8 @@ use itertools::Itertools;
 
 use crate::describe;
 use crate::model::{
-    Claim, Domain, ExprId, Exprs, Model, Op, Population, PropertyId, Quantifier, Rule, StateId,
-    Template, Temporal, Traits, TypeId,
+    Claim, Domain, ExprId, Exprs, Model, Op, PhaseId, Population, PropertyId, Quantifier, Rule,
+    StateId, Template, Temporal, Traits,
 };
 use crate::reduce::population::{ProcessRules, locals_in_use};
 use crate::source::{InputError, one_line};
@@ -120,7 +120,7 @@ fn definitions(
     Ok(lines)
 }
 
-fn cannot_count(model: &Model, of: TypeId) -> InputError {
+fn cannot_count(model: &Model, of: PhaseId) -> InputError {
     // A protocol's types are its control states.
     let state = StateId::new(of.index());
     let message = "the protocol or a property counts the processes in this state, \

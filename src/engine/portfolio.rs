@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::bdd::Diagrams;
 use super::bmc::Bmc;
 use super::counting::Linear;
-use super::explicit::Explicit;
+use super::explicit::{Enumeration, Explicit};
 use super::ic3::Ic3;
 use super::induction::Induction;
 use super::k_liveness::KLiveness;
@@ -15,7 +15,14 @@ use super::problem::Problem;
 /// The methods of `--engine auto`, which also answer the questions behind warnings. One that serves
 /// a single kind of question, such as `Recall`, is picked by the planner.
 const METHODS: &[&dyn Method] = &[
-    &Bmc, &Explicit, &KLiveness, &Ic3, &Diagrams, &Linear, &Induction,
+    &Bmc,
+    &Explicit,
+    &Enumeration,
+    &KLiveness,
+    &Ic3,
+    &Diagrams,
+    &Linear,
+    &Induction,
 ];
 
 /// Which methods work on a property. Each choice searches for counterexamples.

@@ -143,6 +143,10 @@ impl Problem {
         self.query.must_go_on && !self.has_no_dead_end.load(Ordering::Acquire)
     }
 
+    pub fn follows_clients(&self) -> bool {
+        self.written.is_some()
+    }
+
     /// Whether a followed client is served last in, first out.
     pub fn follows_a_stack(&self) -> bool {
         self.written

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
+use itertools::Itertools;
 
 use super::certificate::Certificate;
 use super::counting::Refuter;
@@ -11,7 +12,7 @@ use super::counting::lemma::impose_all;
 use super::method::Outcome;
 use super::problem::Problem;
 use crate::circuit::{Counts, LatchNames, Run, Safety, System};
-use crate::model::{Event, Service, TypeId, Value, Witness};
+use crate::model::{PhaseId, Service, Value, VarId, Witness};
 use crate::turn::{Turn, Work};
 
 /// Refinement stops here.
@@ -28,21 +29,19 @@ pub struct Prover<'a> {
     problem: &'a Problem,
     turn: &'a Arc<Turn>,
     name: &'static str,
-    /// Per type, the count that stands for "many".
-    bounds: IndexVec<TypeId, u64>,
+    /// Per phase, the count that stands for "many".
+    bounds: IndexVec<PhaseId, u64>,
     /// It is made when a run first has to be ruled out.
     refuter: Option<Refuter<'a>>,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(problem: &'a Problem, turn: &'a Arc<Turn>, name: &'static str) -> Prover<'a> {
-        let thresholds = problem.query.thresholds.iter();
-        let bounds = thresholds.map(|&threshold| threshold.max(1)).collect();
         Prover {
             problem,
             turn,
             name,
-            bounds,
+            bounds: problem.query.horizons.clone(),
             refuter: None,
         }
     }
@@ -104,7 +103,7 @@ impl<'a> Prover<'a> {
         let query = &self.problem.query;
         let faults = self.faults(witness);
         let is_too_high =
-            |fault: &Fault| fault.bound > HIGHEST_BOUND.max(2 * query.thresholds[fault.of]);
+            |fault: &Fault| fault.bound > HIGHEST_BOUND.max(2 * query.horizons[fault.of]);
         // If no count is at fault, a counterexample exists, and the search finds one that replays.
         if faults.is_empty() || faults.iter().any(is_too_high) {
             return Ok(false);
@@ -142,16 +141,31 @@ impl<'a> Prover<'a> {
         if query.slots.is_some() {
             return Vec::new();
         }
-        self.bounds
-            .iter_enumerated()
-            .filter_map(|(of, &bound)| Fault::find(&query.service, witness, of, bound))
+        let counts = real_counts(&query.service, witness);
+        let history = |of: PhaseId| counts.iter().map(|state| state[of]).collect_vec();
+        let bounds = self.bounds.iter_enumerated();
+        let faults = bounds
+            .clone()
+            .filter_map(|(of, &bound)| Fault::find(&history(of), witness, of, bound));
+        let faults = faults.collect_vec();
+        if !faults.is_empty() {
+            return faults;
+        }
+        // "Many" also hides what an open comparison says, and how many clients an `all` takes.
+        let is_read_openly = query.read_openly(&self.problem.model.exprs);
+        let may_hide = |of: PhaseId| is_read_openly[of] || query.moves_in_bulk[of];
+        let was_many =
+            |of: PhaseId, bound: u64| history(of).iter().any(|&count| count >= bound.into());
+        let suspects = bounds.filter(|&(of, &bound)| may_hide(of) && was_many(of, bound));
+        suspects
+            .map(|(of, &bound)| Fault::new(&history(of), of, bound, None))
             .collect()
     }
 }
 
-/// A type whose real count cannot do what an abstract run has it do.
+/// A phase whose real count cannot do what an abstract run has it do.
 struct Fault {
-    of: TypeId,
+    of: PhaseId,
     /// A bound that is high enough to show it.
     bound: u64,
     /// The first state in which the abstract count is wrong.
@@ -159,42 +173,48 @@ struct Fault {
 }
 
 impl Fault {
-    /// `None` if the count of this type, where `bound` stands for "many", is not at fault.
-    fn find(service: &Service, witness: &Witness, of: TypeId, bound: u64) -> Option<Fault> {
+    fn new(counts: &[Value], of: PhaseId, bound: u64, first_stray: Option<usize>) -> Fault {
+        let highest = counts.iter().max().map_or(0, |&count| count.max(0) as u64);
+        Fault {
+            of,
+            bound: (highest + 1).max(bound + bound.div_ceil(2)),
+            first_stray,
+        }
+    }
+
+    /// `None` if these real counts of a phase, where `bound` stands for "many", are not at fault.
+    fn find(counts: &[Value], witness: &Witness, of: PhaseId, bound: u64) -> Option<Fault> {
         let many = Value::from(bound);
-        let counts = real_counts(service, witness, of);
         let mut states = counts.iter().zip(&witness.abstract_counts);
         let first_stray = states.position(|(&count, seen)| count.min(many) != seen[of]);
         let breaks_loop = witness
             .loop_start
             .is_some_and(|start| !can_repeat(&counts[start..], many));
-        if first_stray.is_none() && !breaks_loop {
-            return None;
-        }
-        let highest = counts.iter().max().map_or(0, |&count| count as u64);
-        Some(Fault {
-            of,
-            bound: (highest + 1).max(bound + bound.div_ceil(2)),
-            first_stray,
-        })
+        (first_stray.is_some() || breaks_loop).then(|| Fault::new(counts, of, bound, first_stray))
     }
 }
 
-/// The count of a type in each state, as the transitions that fire make it.
-fn real_counts(service: &Service, witness: &Witness, of: TypeId) -> Vec<Value> {
-    let mut count = 0;
-    let mut counts = vec![count];
+/// The counts in each state, as the transitions that fire make them.
+fn real_counts(service: &Service, witness: &Witness) -> Vec<IndexVec<PhaseId, Value>> {
+    let has_value = |&(var, value): &(VarId, Value)| witness.values[0][var] == value;
+    let opening = service
+        .openings
+        .iter()
+        .find(|own| own.vars.iter().all(has_value));
+    let first = |of| opening.map_or(0, |opening| opening.count(of).into());
+    let mut now: IndexVec<PhaseId, Value> = service.phases.indices().map(first).collect();
+    let mut counts = Vec::new();
     for &fired in &witness.fired {
-        if let Some(index) = fired {
-            let mut events = service.transitions[index].events.iter();
-            match events.find(|own| own.of == of).map(|own| own.event) {
-                Some(Event::Request) => count += 1,
-                Some(Event::Answer) => count -= 1,
-                None => {}
-            }
+        let before = now.clone();
+        for effect in fired
+            .iter()
+            .flat_map(|&id| service.transitions[id].effects())
+        {
+            now[effect.of] = effect.result(|of| before[of]);
         }
-        counts.push(count);
+        counts.push(before);
     }
+    counts.push(now);
     counts
 }
 

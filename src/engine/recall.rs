@@ -149,7 +149,13 @@ fn pins(problem: &Problem, system: &System, trace: &Trace, at: usize) -> Vec<Pin
     if let Some(events) = &state.event
         && at > 0
     {
-        pins.extend(event_pins(problem, system, events, at - 1));
+        pins.extend(event_pins(
+            problem,
+            system,
+            events,
+            state.transition.as_ref(),
+            at - 1,
+        ));
     }
     pins
 }
@@ -179,17 +185,26 @@ fn var_pins(model: &Model, system: &System, trace: &Trace, at: usize) -> Vec<Pin
     pins
 }
 
-/// What makes the step from `frame` have these events, in any order.
-fn event_pins(problem: &Problem, system: &System, events: &str, frame: usize) -> Vec<Pin> {
+/// What makes the step from `frame` have these events, in any order, and this name.
+fn event_pins(
+    problem: &Problem,
+    system: &System,
+    events: &str,
+    name: Option<&String>,
+    frame: usize,
+) -> Vec<Pin> {
     if events == "stutter" {
         let is_idle = |&fires: &Lit| Pin::new(frame, [!fires]);
         return system.fires.iter().map(is_idle).collect();
     }
     let service = &problem.written_query().service;
+    let name = service.names.position(|known| Some(known) == name);
     let mut alternatives = Vec::new();
     for (index, &fires) in system.fires.iter_enumerated() {
-        let own = service.events_of(&service.transitions[problem.written_transition(index)]);
-        if own.split(", ").sorted().eq(events.split(", ").sorted()) {
+        let transition = &service.transitions[problem.written_transition(index)];
+        let own = service.events_of(transition);
+        let has_name = name.is_none() || transition.name == name;
+        if has_name && own.split(", ").sorted().eq(events.split(", ").sorted()) {
             alternatives.push(fires);
         }
     }

@@ -13,6 +13,7 @@ mod smv;
 #[cfg(test)]
 mod tests;
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::limits;
@@ -25,8 +26,11 @@ use crate::turn::Turn;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Overrides {
-    /// New values for `const` lines. A name that the file does not declare is passed over.
+    /// Values for `const` and `param` lines. A name that the file does not declare is passed over.
     pub consts: Vec<(String, i64)>,
+    /// Ranges for those of a service that have no value in `consts`. A range narrows a parameter,
+    /// and makes one of a constant.
+    pub ranges: Vec<(String, RangeInclusive<i64>)>,
     /// Formulas to check instead of the file's properties.
     /// They are named `spec1`, `spec2` and so on.
     pub specs: Vec<String>,
@@ -36,7 +40,7 @@ pub struct Overrides {
 #[derive(Clone, Debug)]
 pub struct Reading {
     pub family: Family,
-    /// The names of its `const` lines.
+    /// The names of its `const` and `param` lines.
     pub consts: Vec<String>,
 }
 
@@ -102,24 +106,48 @@ fn read_service(
     turn: &Turn,
 ) -> Result<Reading, Vec<InputError>> {
     let tree = syntax::service::parse(&text.sources, text.file, &text.specs, language, turn)?;
+    let tree = Arc::new(tree);
+    if language != Language::Service {
+        refuse_ranges(&tree, overrides)?;
+    }
     let input = service::Input {
         sources: &text.sources,
         file: &tree,
         span: text.file,
         consts: &overrides.consts,
+        ranges: &overrides.ranges,
         turn,
     };
     let family = match &tree.protocol {
         Some(protocol) => protocol::lower(&input, protocol)?,
         None if language == Language::Formula => formula::lower(&input)?,
-        None => service::lower(&input)?,
+        None => service::lower(&input, &tree)?,
     };
-    let consts = tree
-        .consts
-        .iter()
-        .map(|constant| constant.name.text.clone())
+    let constants = tree.consts.iter().map(|constant| &constant.name);
+    let parameters = tree.parameters.iter().map(|parameter| &parameter.name);
+    let consts = constants
+        .chain(parameters)
+        .map(|name| name.text.clone())
         .collect();
     Ok(Reading { family, consts })
+}
+
+fn refuse_ranges(
+    tree: &syntax::service::Service,
+    overrides: &Overrides,
+) -> Result<(), Vec<InputError>> {
+    let mut names = tree.consts.iter().map(|constant| &constant.name);
+    let has_range = |text: &String| overrides.ranges.iter().any(|(name, _)| name == text);
+    let Some(name) = names.find(|name| has_range(&name.text)) else {
+        return Ok(());
+    };
+    let message = format!(
+        "-D gives `{}` a range, but only a service has parameters",
+        name.text
+    );
+    Err(vec![
+        InputError::new(name.span, message).help("give it one value"),
+    ])
 }
 
 fn read_smv(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use itertools::Itertools;
 
-use super::Value;
+use super::{Arith, Value};
 
 /// The least and the greatest value of an integer. They are wide enough for any product.
 #[derive(Clone, Copy, Debug, Default)]
@@ -41,6 +41,36 @@ impl Bounds {
     pub fn width(self) -> usize {
         let sign_bits = |value: Value| (value ^ (value >> 127)).leading_zeros();
         (129 - sign_bits(self.low).min(sign_bits(self.high))) as usize
+    }
+}
+
+impl Bounds {
+    /// The bounds of `self op right`. A divisor of 0 stands for 1.
+    pub fn apply(self, op: Arith, right: Bounds) -> Bounds {
+        let left = self;
+        match op {
+            Arith::Add => left + right,
+            Arith::Sub => left - right,
+            Arith::Mul => left * right,
+            Arith::Div => {
+                // A quotient is extreme where the divisor is at an end, or next to zero.
+                let divisors = [right.low, right.high, -1, 0, 1]
+                    .into_iter()
+                    .filter(|&divisor| right.contains(divisor))
+                    .map(|divisor| if divisor == 0 { 1 } else { divisor });
+                Bounds::around(divisors.flat_map(|by| [left.low / by, left.high / by]))
+            }
+            Arith::Mod if left.low == left.high && right.low == right.high && right.low != 0 => {
+                Bounds::around([left.low % right.low])
+            }
+            Arith::Mod => {
+                let most = (right.magnitude() - 1).max(0);
+                Bounds {
+                    low: left.low.clamp(-most, 0),
+                    high: left.high.clamp(0, most),
+                }
+            }
+        }
     }
 }
 

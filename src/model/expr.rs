@@ -6,7 +6,7 @@ use std::ops::Index;
 use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 use itertools::Itertools;
 
-use super::{BinderId, ExprId, Node, Op, PredicateId, Sort, Traits, TypeId, Value, VarId};
+use super::{BinderId, ExprId, Mark, Node, Op, PhaseId, PredicateId, Sort, Traits, Value, VarId};
 use crate::operators::{Arith, Compare, Temporal};
 
 #[derive(Clone, Debug, Default)]
@@ -15,14 +15,16 @@ pub struct Exprs {
     /// All of `nodes`, by the hash of their operation, operands and sort.
     ids: HashTable<Entry>,
     hasher: DefaultHashBuilder,
-    /// For a number that mentions counts, the weight of each. They have one sign.
+    /// For a number that is a sum of counts and a bounded part, the weight of each count.
     weights: HashMap<ExprId, Vec<Weight>>,
+    /// The other numbers that counts can make as large as they like, such as `max(#a, 3)`.
+    bent: HashSet<ExprId>,
 }
 
-/// What the count of one type is multiplied by in a sum. Weights are ordered by their types first.
+/// What the count of one phase is multiplied by in a sum. Weights are ordered by their phases first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Weight {
-    pub of: TypeId,
+    pub of: PhaseId,
     pub factor: i64,
 }
 
@@ -57,13 +59,17 @@ impl Exprs {
             Op::Temporal(_) => Traits::TEMPORAL | Traits::VARIES,
             Op::Next(_) => Traits::NEXT | Traits::VARIES,
             Op::Stuck => Traits::STUCK | Traits::VARIES,
-            Op::Count(_) | Op::Answered(_) | Op::Quantified(..) => Traits::CLIENTS | Traits::VARIES,
+            Op::Mark(Mark::Took(_)) => Traits::STUCK | Traits::VARIES,
+            Op::Count(_) | Op::Mark(_) | Op::Quantified(..) => Traits::CLIENTS | Traits::VARIES,
+            Op::Parameter(_) => Traits::PARAMETER,
             Op::Hazard(_) => Traits::HAZARD,
             Op::Var(_)
             | Op::At(_)
             | Op::LastStep
             | Op::IsPending(_)
             | Op::IsAnswered(_)
+            | Op::IsDropped(_)
+            | Op::IsIn(..)
             | Op::SameClient(..) => Traits::VARIES,
             _ => Traits::default(),
         };
@@ -85,6 +91,12 @@ impl Exprs {
         self.intern(Op::Is(index, process), &[], Sort::Bool, traits)
     }
 
+    /// The [`Op::Define`] at `index`, for a condition that speaks of the transitions.
+    pub fn about_transitions(&mut self, index: usize, condition: ExprId) -> ExprId {
+        let traits = Traits::STUCK | Traits::VARIES;
+        self.intern(Op::Define(index), &[condition], Sort::Bool, traits)
+    }
+
     /// `own` are the traits that the operation has by itself.
     fn intern(&mut self, op: Op, args: &[ExprId], sort: Sort, own: Traits) -> ExprId {
         let hash = self.hasher.hash_one((op, args, sort)) as u32;
@@ -98,6 +110,7 @@ impl Exprs {
         let id = ExprId::new(self.nodes.len());
         match op {
             Op::Count(of) => self.set_weights(id, vec![Weight { of, factor: 1 }]),
+            Op::Define(_) if self.is_bent(args[0]) => self.set_bent(id),
             Op::Define(_) => self.set_weights(id, self.weights(args[0]).to_vec()),
             _ => {}
         }
@@ -125,11 +138,8 @@ impl Exprs {
                     traits = traits | Traits::FOLLOWS;
                 }
             }
-            Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => {
-                free_clients = 1 << client.level
-            }
             Op::SameClient(one, other) => free_clients = 1 << one.level | 1 << other.level,
-            _ => {}
+            _ => free_clients |= op.subject().map_or(0, |client| 1 << client.level),
         }
         Node {
             op,
@@ -145,11 +155,8 @@ impl Exprs {
         let mut read = Vec::new();
         for part in self.cone_where([id], |part| !self[part].is_closed()) {
             match self[part].op {
-                Op::IsPending(client) | Op::IsAnswered(client) | Op::Is(_, client) => {
-                    read.push(client)
-                }
                 Op::SameClient(one, other) => read.extend([one, other]),
-                _ => {}
+                op => read.extend(op.subject()),
             }
         }
         read.into_iter()
@@ -167,6 +174,19 @@ impl Exprs {
         if !weights.is_empty() {
             self.weights.insert(id, weights);
         }
+    }
+
+    pub fn is_bent(&self, id: ExprId) -> bool {
+        self.bent.contains(&id)
+    }
+
+    pub fn set_bent(&mut self, id: ExprId) {
+        self.bent.insert(id);
+    }
+
+    /// Whether it is a number that counts can take past the bounds of its sort.
+    pub fn has_counts(&self, id: ExprId) -> bool {
+        self.weights.contains_key(&id) || self.is_bent(id)
     }
 
     pub fn truth(&mut self, value: bool) -> ExprId {
@@ -258,7 +278,7 @@ impl Exprs {
     }
 
     /// `#of op bound`.
-    pub fn count_is(&mut self, of: TypeId, op: Compare, bound: i64) -> ExprId {
+    pub fn count_is(&mut self, of: PhaseId, op: Compare, bound: i64) -> ExprId {
         let count = self.add(Op::Count(of), &[], Sort::Int(0, 0));
         let bound = self.int(bound);
         self.compare(op, count, bound)
@@ -282,6 +302,18 @@ impl Exprs {
         }
         cone.sort_unstable();
         cone
+    }
+
+    /// The phases whose counts the roots mention.
+    pub fn counts_in(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<PhaseId> {
+        let phase = |id: ExprId| match self[id].op {
+            Op::Count(of) => Some(of),
+            _ => None,
+        };
+        self.cone_with(roots, Traits::CLIENTS)
+            .into_iter()
+            .filter_map(phase)
+            .collect()
     }
 
     /// The part of the cone that has any of `traits`.

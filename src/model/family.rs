@@ -1,10 +1,10 @@
-//! What a file stands for: one model, or a template for a model of each size.
+//! What a file stands for: one model, or one for each size or for each value of its parameters.
 
 use std::sync::Arc;
 
 use index_vec::IndexVec;
 
-use super::{BinderId, Domain, ExprId, LocalId, Model, PredicateId, Rule, Var};
+use super::{BinderId, Domain, ExprId, LocalId, Model, Parametric, PredicateId, Rule, Var};
 use crate::source::Span;
 
 /// Instances in a stated order. `reduce::member` builds them, and an abstraction of them all.
@@ -14,21 +14,25 @@ pub enum Family {
     One(Arc<Model>),
     /// An instance for each number of processes, from the least.
     Sizes(Arc<Template>),
+    /// An instance for each value of the parameters, from the least.
+    Values(Arc<Parametric>),
 }
 
 impl Family {
-    /// The model that has the file's names and properties. No engine can take a template's.
+    /// The model that has the file's names and properties. Engines can take only that of a
+    /// family of one.
     pub fn written(&self) -> &Model {
         match self {
             Family::One(model) => model,
             Family::Sizes(template) => &template.shared,
+            Family::Values(parametric) => &parametric.general,
         }
     }
 
     /// What its sizes count, if it has sizes.
     pub fn crowd(&self) -> Option<Crowd> {
         match self {
-            Family::One(_) => None,
+            Family::One(_) | Family::Values(_) => None,
             Family::Sizes(template) => Some(template.crowd),
         }
     }

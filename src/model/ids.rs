@@ -19,6 +19,24 @@ index_vec::define_index_type! {
 }
 
 index_vec::define_index_type! {
+    /// An index into `Service::phases`, and so the name of one count.
+    pub struct PhaseId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
+    /// An index into `Service::names`.
+    pub struct NameId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
+    /// An index into `Model::parameters`.
+    pub struct ParameterId = u32;
+    DISPLAY_FORMAT = "{}";
+}
+
+index_vec::define_index_type! {
     /// An index into `Service::states`.
     pub struct StateId = u32;
     DEFAULT = StateId::from_raw_unchecked(0);

@@ -3,7 +3,7 @@
 use std::ops::BitOr;
 use std::sync::Arc;
 
-use super::{PredicateId, Sort, StateId, TypeId, Value, VarId};
+use super::{Mark, ParameterId, PhaseId, PredicateId, Sort, StateId, Value, VarId};
 use crate::operators::{Arith, Compare, Quantifier, Temporal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,14 +57,18 @@ pub enum Op {
     LastStep,
     At(StateId),
     Stuck,
-    Count(TypeId),
-    /// The last step answered a client of this type. Only unfolding writes it.
-    Answered(TypeId),
+    Count(PhaseId),
+    Mark(Mark),
+    /// Only the general model of a family has these.
+    Parameter(ParameterId),
     Quantified(Quantifier, BinderId),
     /// `req(x)`.
     IsPending(BinderId),
     /// `ans(x)`.
     IsAnswered(BinderId),
+    /// `dropped(x)`.
+    IsDropped(BinderId),
+    IsIn(PhaseId, BinderId),
     SameClient(BinderId, BinderId),
     /// A process meets this predicate. Only a template has these.
     Is(PredicateId, BinderId),
@@ -91,22 +95,38 @@ pub enum Op {
     Temporal(Temporal),
 }
 
+impl Op {
+    /// The client variable that it is a predicate of.
+    pub fn subject(self) -> Option<BinderId> {
+        match self {
+            Op::IsPending(client)
+            | Op::IsAnswered(client)
+            | Op::IsDropped(client)
+            | Op::IsIn(_, client)
+            | Op::Is(_, client) => Some(client),
+            _ => None,
+        }
+    }
+}
+
 /// What an expression mentions anywhere inside it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Traits(u8);
+pub struct Traits(u16);
 
 impl Traits {
     pub const TEMPORAL: Traits = Traits(1);
     pub const INPUT: Traits = Traits(2);
     pub const NEXT: Traits = Traits(4);
+    /// `stuck`, and all else that speaks of the transitions.
     pub const STUCK: Traits = Traits(8);
     /// Counts or quantifiers.
     pub const CLIENTS: Traits = Traits(16);
     pub const HAZARD: Traits = Traits(32);
-    /// Anything that is not a constant.
+    /// Anything that is not fixed for a run.
     pub const VARIES: Traits = Traits(64);
     /// A quantifier with a temporal operator inside it.
     pub const FOLLOWS: Traits = Traits(128);
+    pub const PARAMETER: Traits = Traits(256);
     /// What has a value at a step, and not in a state.
     pub const STEP: Traits = Traits(Traits::INPUT.0 | Traits::NEXT.0);
 

@@ -1,6 +1,8 @@
 //! What a run must do with the parts of a formula to make the whole true or false.
 
-use super::Op;
+use hashbrown::HashSet;
+
+use super::{ExprId, Exprs, Op, Traits};
 use crate::operators::Temporal;
 
 /// What a run has to do with the operands of a formula, to make the formula true or false.
@@ -36,4 +38,27 @@ pub fn need(op: Op, place: usize, truth: bool) -> Need {
 /// clients.
 pub fn is_choice(op: Op, truth: bool) -> bool {
     matches!((op, truth), (Op::Or | Op::Implies, true) | (Op::And, false))
+}
+
+/// Whether it may take an infinite run to give each of these formulas its truth.
+pub fn may_need_loop(exprs: &Exprs, mut open: Vec<(ExprId, bool)>) -> bool {
+    use Temporal::*;
+    let mut seen = HashSet::new();
+    while let Some((id, truth)) = open.pop() {
+        let node = &exprs[id];
+        if !node.has(Traits::TEMPORAL) || !seen.insert((id, truth)) {
+            continue;
+        }
+        for (place, &arg) in node.args.iter().enumerate() {
+            match (node.op, truth) {
+                (Op::Temporal(Globally | Release | WeakUntil), true)
+                | (Op::Temporal(Finally | Until), false) => return true,
+                (Op::Iff, _) => open.extend([(arg, true), (arg, false)]),
+                (Op::Not, _) => open.push((arg, !truth)),
+                (Op::Implies, _) => open.push((arg, truth == (place == 1))),
+                _ => open.push((arg, truth)),
+            }
+        }
+    }
+    false
 }

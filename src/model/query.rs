@@ -6,7 +6,8 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::{
-    Claim, Compassion, ExprId, Model, Op, Paths, PropertyId, Service, Temporal, Traits, TypeId,
+    Claim, Compassion, ExprId, Model, Op, Paths, PhaseId, PropertyId, Service, Temporal, Traits,
+    polarity,
 };
 use crate::source::{InputError, Span};
 
@@ -33,7 +34,7 @@ pub struct Query {
     /// to do.
     pub must_go_on: bool,
     /// In the paper's semantics, where the count of each type stops.
-    pub slots: Option<IndexVec<TypeId, u64>>,
+    pub slots: Option<IndexVec<PhaseId, u64>>,
     /// Where its property is written, if it has one.
     pub span: Span,
 }
@@ -82,7 +83,7 @@ impl Query {
     }
 
     pub fn with_semantics(self, model: &Model, semantics: Semantics) -> Result<Query, InputError> {
-        if semantics == Semantics::Exact || self.service.types.is_empty() {
+        if semantics == Semantics::Exact || self.service.phases.is_empty() {
             return Ok(self);
         }
         if self.follows_clients(model) {
@@ -90,6 +91,11 @@ impl Query {
                            operator inside a quantifier";
             return Err(InputError::new(self.span, message)
                 .help("leave out `--semantics paper`, or pick other properties with -p"));
+        }
+        if !self.service.is_plain() {
+            let message = "the paper's semantics has only `req` and `ans`, for one client at a time, \
+                           and no phases or clients at the start";
+            return Err(InputError::new(self.span, message).help("leave out `--semantics paper`"));
         }
         Ok(Query {
             slots: Some(self.paper_slots(model)),
@@ -100,6 +106,18 @@ impl Query {
     pub fn follows_clients(&self, model: &Model) -> bool {
         self.formulas(model)
             .any(|id| model.exprs[id].has(Traits::FOLLOWS))
+    }
+
+    /// Whether some counterexamples may have no finite start that shows them.
+    pub fn may_need_loop(&self, model: &Model) -> bool {
+        let assumed = self
+            .assumptions(model)
+            .iter()
+            .map(|&formula| (formula, true));
+        polarity::may_need_loop(
+            &model.exprs,
+            assumed.chain([(self.formula, false)]).collect(),
+        )
     }
 
     pub fn assumptions<'a>(&self, model: &'a Model) -> &'a [ExprId] {
@@ -126,7 +144,7 @@ impl Query {
     }
 
     /// Four slots for each variable name of a type in the formula, as in section 4 of the paper.
-    fn paper_slots(&self, model: &Model) -> IndexVec<TypeId, u64> {
+    fn paper_slots(&self, model: &Model) -> IndexVec<PhaseId, u64> {
         let binder = |id: ExprId| match model.exprs[id].op {
             Op::Quantified(_, client) => Some(&model.binders[client.index as usize]),
             _ => None,
@@ -137,6 +155,7 @@ impl Query {
             .filter_map(binder)
             .unique()
             .counts_by(|binder| binder.client_type);
+        // Each type is its own one phase.
         self.service
             .types
             .indices()

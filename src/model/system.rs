@@ -5,8 +5,8 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::{
-    Domain, ExprId, Exprs, LocalId, Op, Predicate, PredicateId, Property, PropertyId, Rule,
-    Service, TypeId, Value, Var, VarId,
+    Domain, ExprId, Exprs, LocalId, Op, Parameter, ParameterId, Predicate, PredicateId, Property,
+    PropertyId, Rule, Service, TypeId, Value, Var, VarId,
 };
 use crate::operators::Moment;
 use crate::source::{InputError, Sources, Span};
@@ -19,6 +19,8 @@ pub struct Model {
     pub exprs: Exprs,
     /// The values of all enumerations.
     pub symbols: Vec<String>,
+    /// Those that are open in its family. In an instance, each has one value.
+    pub parameters: IndexVec<ParameterId, Parameter>,
     pub vars: IndexVec<VarId, Var>,
     /// The names behind [`Op::Define`].
     pub defines: Vec<String>,

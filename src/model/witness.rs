@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{StateId, TransitionId, TypeId, Value, VarId};
+use super::{PhaseId, StateId, TransitionId, TypeId, Value, VarId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Witness {
@@ -12,22 +12,47 @@ pub struct Witness {
     /// one's is not read.
     pub values: Vec<IndexVec<VarId, Value>>,
     /// For each state, the counts as an abstraction saw them. The replay does its own counting.
-    pub abstract_counts: Vec<IndexVec<TypeId, Value>>,
+    pub abstract_counts: Vec<IndexVec<PhaseId, Value>>,
     /// For each step, the transition that fires; `None` is a stutter.
     pub fired: Vec<Option<TransitionId>>,
     /// The state that the last one repeats, but for counts that have grown.
     pub loop_start: Option<usize>,
     /// Whether it is proved that the run can go on for ever, though it has no loop.
     pub can_go_on: bool,
-    /// The clients that the formula's followed quantifiers are about.
-    pub named: Vec<Named>,
+    /// The followed clients that are there at the start, each with its phase.
+    pub first_followed: Vec<(Tag, PhaseId)>,
+    /// For each step, whom its events are for, as far as that matters to followed clients. It is
+    /// empty if none is followed.
+    pub picks: Vec<Vec<Pick>>,
 }
 
-/// A client, known by the step of its request.
-#[derive(Clone, Copy, Debug)]
-pub struct Named {
+/// A client that the formula's followed quantifiers are about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tag {
     pub of: TypeId,
-    pub arrives: usize,
-    /// The step of its answer.
-    pub is_answered: Option<usize>,
+    pub number: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Pick {
+    /// An index into the transition's events.
+    pub event: usize,
+    pub who: Who,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Who {
+    Followed(Tag),
+    /// So many that are not followed. Only a drop from a queue has to say where they stand.
+    Others(u64, Spot),
+}
+
+/// When some clients entered their phase.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Spot {
+    First,
+    /// In the same step as this one.
+    With(Tag),
+    /// Next after this one.
+    After(Tag),
 }

@@ -2,10 +2,15 @@
 //!
 //! It may use `model` and `describe`.
 
+mod duty;
 pub mod follow;
+mod growth;
+mod marks;
 pub mod member;
 pub mod population;
 mod query;
 mod unfold;
 
-pub use query::UnfoldedQuery;
+pub use duty::{Due, Duty};
+pub use marks::Marker;
+pub use query::{UnfoldedQuery, sum_with_one_sign};

@@ -7,24 +7,35 @@ use super::configuration::Configuration;
 use super::roster::{ClientId, Roster};
 use super::skeleton::Part;
 use super::truth::Truth;
-use crate::model::{BinderId, ExprId, Model, Op, Quantifier, TypeId, Value};
+use crate::model::{BinderId, Event, ExprId, Model, Op, PhaseId, Quantifier, TypeId, Value};
 
 /// A configuration in which the closed parts of a formula have been evaluated.
 pub struct Scene<'a> {
     pub model: &'a Model,
     /// The slots of each type, in the paper's semantics.
-    pub slots: Option<&'a IndexSlice<TypeId, [u64]>>,
+    pub slots: Option<&'a IndexSlice<PhaseId, [u64]>>,
     pub now: &'a Configuration,
     /// By expression.
     pub values: &'a [Value],
 }
 
-/// A client, as a place in its type's row: first those pending, then the one just answered, then
-/// the paper's empty slots.
+/// A client, as a place among those of its type who do the same.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Seat {
     of: TypeId,
+    row: Row,
     place: Value,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Row {
+    In(PhaseId),
+    /// The last step took them away by this event.
+    Left(Event),
+    /// The paper's slots that hold no one.
+    Empty,
+    /// Followed clients who have not come, or are long gone. No quantifier ranges over them.
+    Absent,
 }
 
 impl Scene<'_> {
@@ -35,7 +46,8 @@ impl Scene<'_> {
             _ => 0,
         };
         let nobody = Seat {
-            of: TypeId::new(TypeId::MAX_INDEX),
+            of: TypeId::new(0),
+            row: Row::Absent,
             place: 0,
         };
         let mut search = Search {
@@ -47,7 +59,7 @@ impl Scene<'_> {
 
     /// The truth of a part without temporal operators, if this is the configuration at `step`.
     pub fn part_holds(&self, part: &Part, roster: &Roster, step: usize) -> bool {
-        let seat = |&client: &ClientId| self.seat_of(client, roster, step);
+        let seat = |&client: &ClientId| seat_of(client, roster, step);
         let mut search = Search {
             scene: self,
             seats: part.clients.iter().map(seat).collect(),
@@ -55,29 +67,36 @@ impl Scene<'_> {
         search.truth(part.id, Effort::TryClients) == Truth::True
     }
 
-    fn seat_of(&self, id: ClientId, roster: &Roster, step: usize) -> Seat {
+    /// Each row of a type that quantifiers range over, with its length.
+    fn rows(&self, of: TypeId) -> Vec<(Row, Value)> {
+        let service = &self.model.service;
+        let phases = &service.types[of].phases;
+        let mut rows = phases
+            .iter()
+            .map(|&phase| (Row::In(phase), self.now.counts[phase]))
+            .collect_vec();
+        for by in [Event::Answer, Event::Drop] {
+            rows.push((Row::Left(by), self.now.have_left(service, of, by)));
+        }
+        if let Some(slots) = self.slots {
+            let live: Value = rows.iter().map(|(_, length)| length).sum();
+            rows.push((Row::Empty, Value::from(slots[phases[0]]) - live));
+        }
+        rows
+    }
+}
+
+/// The followed clients have the first places of their rows.
+fn seat_of(id: ClientId, roster: &Roster, step: usize) -> Seat {
+    let row_of = |id: ClientId| {
         let client = &roster.clients[id];
-        let of = client.of;
-        let place = if client.is_pending(step) {
-            let earlier = roster.clients[..id].iter();
-            let ahead = earlier.filter(|other| other.of == of && other.is_pending(step));
-            ahead.count() as Value
-        } else if client.answered_at == Some(step) {
-            self.now.counts[of]
-        } else {
-            // Outside the row, and apart from each other client.
-            Value::MAX - id.index() as Value
-        };
-        Seat { of, place }
-    }
-
-    fn is_pending(&self, seat: Seat) -> bool {
-        seat.place < self.now.counts[seat.of]
-    }
-
-    fn is_answered(&self, seat: Seat) -> bool {
-        seat.place == self.now.counts[seat.of] && self.now.answered[seat.of]
-    }
+        let left = client.exit_at(step).map_or(Row::Absent, Row::Left);
+        (client.of, client.phase_at(step).map_or(left, Row::In))
+    };
+    let (of, row) = row_of(id);
+    let is_ahead = |&&other: &&ClientId| other < id && row_of(other) == (of, row);
+    let place = roster.followed.iter().filter(is_ahead).count() as Value;
+    Seat { of, row, place }
 }
 
 /// What is done about a quantifier.
@@ -108,9 +127,12 @@ impl Search<'_> {
         let node = &scene.model.exprs[id];
         let seat = |variable: BinderId| self.seats.get(usize::from(variable.level)).copied();
         let known = |truth: Option<bool>| truth.map_or(Truth::Unknown, Truth::from);
+        let is_in = |client, row| known(seat(client).map(|seat| seat.row == row));
         match node.op {
-            Op::IsPending(client) => known(seat(client).map(|seat| scene.is_pending(seat))),
-            Op::IsAnswered(client) => known(seat(client).map(|seat| scene.is_answered(seat))),
+            Op::IsPending(client) => known(seat(client).map(|seat| matches!(seat.row, Row::In(_)))),
+            Op::IsIn(phase, client) => is_in(client, Row::In(phase)),
+            Op::IsAnswered(client) => is_in(client, Row::Left(Event::Answer)),
+            Op::IsDropped(client) => is_in(client, Row::Left(Event::Drop)),
             Op::SameClient(one, other) => match (seat(one), seat(other)) {
                 (Some(one), Some(other)) => Truth::from(one == other),
                 _ => Truth::Unknown,
@@ -140,8 +162,8 @@ impl Search<'_> {
         if settled != Truth::Unknown || effort == Effort::LeaveOpen {
             return settled;
         }
-        for place in candidates {
-            self.seats.push(Seat { of, place });
+        for seat in candidates {
+            self.seats.push(seat);
             let truth = self.truth(body, Effort::TryClients);
             self.seats.pop();
             if truth == decisive {
@@ -151,20 +173,23 @@ impl Search<'_> {
         !decisive
     }
 
-    /// The places to try. Clients in the same part of the row differ only by name, so one untaken
-    /// place stands for all the others there.
-    fn candidates(&self, of: TypeId) -> Vec<Value> {
-        let Scene { now, slots, .. } = self.scene;
-        let pending = now.counts[of];
-        let live = pending + Value::from(now.answered[of]);
-        let all = slots.map_or(live, |slots| slots[of].into());
-        let is_in_row = |seat: &&Seat| seat.of == of && seat.place < all;
-        let in_row = self.seats.iter().filter(is_in_row);
-        let mut taken = in_row.map(|seat| seat.place).collect_vec();
-        taken.sort_unstable();
-        taken.dedup();
-        let parts = [0..pending, pending..live, live..all];
-        let untaken = parts.map(|mut part| part.find(|place| !taken.contains(place)));
-        untaken.into_iter().flatten().chain(taken).collect()
+    /// The clients to try. Those in one row differ only by name, so one untaken place stands for all
+    /// the others there.
+    fn candidates(&self, of: TypeId) -> Vec<Seat> {
+        let mut candidates = Vec::new();
+        for (row, length) in self.scene.rows(of) {
+            let mut seats = (0..length).map(|place| Seat { of, row, place });
+            candidates.extend(seats.find(|seat| !self.seats.contains(seat)));
+        }
+        for seat in self
+            .seats
+            .iter()
+            .filter(|seat| seat.of == of && seat.row != Row::Absent)
+        {
+            if !candidates.contains(seat) {
+                candidates.push(*seat);
+            }
+        }
+        candidates
     }
 }

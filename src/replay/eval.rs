@@ -7,12 +7,14 @@ use itertools::Itertools;
 
 use super::clients::Scene;
 use super::configuration::Configuration;
-use crate::model::{Arith, Compare, ExprId, Model, Node, Op, Sort, Traits, TypeId, Value, VarId};
+use crate::model::{
+    Arith, Compare, ExprId, Mark, Model, Node, Op, PhaseId, Sort, Traits, Value, VarId,
+};
 
 pub struct Evaluator<'a> {
     pub model: &'a Model,
     /// The slots of each type, in the paper's semantics.
-    pub slots: Option<&'a IndexSlice<TypeId, [u64]>>,
+    pub slots: Option<&'a IndexSlice<PhaseId, [u64]>>,
     /// By expression; right for those evaluated last.
     values: Vec<Value>,
     /// Whether no transition is enabled.
@@ -20,7 +22,7 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(model: &'a Model, slots: Option<&'a IndexSlice<TypeId, [u64]>>) -> Evaluator<'a> {
+    pub fn new(model: &'a Model, slots: Option<&'a IndexSlice<PhaseId, [u64]>>) -> Evaluator<'a> {
         Evaluator {
             model,
             slots,
@@ -79,7 +81,10 @@ impl<'a> Evaluator<'a> {
                 Op::At(state) => (now.state == state).into(),
                 Op::Stuck => self.stuck.into(),
                 Op::Count(of) => now.counts[of],
-                Op::Answered(of) => now.answered[of].into(),
+                Op::Mark(Mark::Took(name)) => (now.took == Some(name)).into(),
+                Op::Mark(Mark::Left { of, by, least }) => {
+                    (now.have_left(&self.model.service, of, by) >= least.into()).into()
+                }
                 Op::LastStep => (!now.failed_last_step.contains(&id)).into(),
                 Op::Quantified(..) => self.scene(now).sentence_holds(id).into(),
                 _ => self.operation(node),

@@ -67,7 +67,7 @@ fn quote(observed: &Observations<'_>, part: &Part) -> Quote {
         let client = part.clients[usize::from(variable.level)];
         Role {
             variable: model.binders[variable.index as usize].name.clone(),
-            client: roster.clients[client].name.clone(),
+            client: roster.name(client),
         }
     };
     let free = model.exprs.free_clients(part.id);
@@ -159,7 +159,11 @@ impl<'a> Explainer<'a> {
             if self.truth(cause) == truth
                 && roster.clients[client].is_live(self.timeline.step_of(fact.position))
             {
-                let story = roster.story(client, self.timeline.has_loop());
+                let story = roster.story(
+                    &self.observed.model.service,
+                    client,
+                    self.timeline.loop_start(),
+                );
                 self.say(Remark::Story(story));
                 return Some(vec![cause]);
             }

@@ -8,13 +8,13 @@ use super::configuration::Configuration;
 use super::eval::Evaluator;
 use super::rejection::Rejection;
 use crate::model::{
-    ClientEvent, Event, ExprId, Model, Moment, Op, Query, Rule, Traits, Transition, TransitionId,
-    TypeId, Update, Value, VarId, Witness,
+    Amount, ClientEvent, Event, ExprId, Model, Moment, NameId, Op, PhaseId, Query, Rule, StateId,
+    Traits, Transition, TransitionId, Update, Value, VarId, Witness,
 };
 
 pub struct Interpreter<'a> {
     pub model: &'a Model,
-    query: &'a Query,
+    pub query: &'a Query,
     pub evaluator: Evaluator<'a>,
     /// Everything that is evaluated in each state.
     pub order: Vec<ExprId>,
@@ -107,7 +107,7 @@ impl<'a> Interpreter<'a> {
     pub fn follow(&mut self, witness: &Witness) -> Result<Run, Rejection> {
         let depth = witness.fired.len();
         let mut run = Run::default();
-        let mut now = self.first_configuration(witness);
+        let mut now = self.first_configuration(witness.start, witness.values[0].clone());
         for at in 0..=depth {
             // The last state has no next, so it stands in for one.
             let claimed = &witness.values[depth.min(at + 1)];
@@ -129,13 +129,21 @@ impl<'a> Interpreter<'a> {
         Ok(run)
     }
 
-    fn first_configuration(&self, witness: &Witness) -> Configuration {
-        let types = self.query.service.types.len();
+    pub fn first_configuration(
+        &self,
+        state: StateId,
+        vars: IndexVec<VarId, Value>,
+    ) -> Configuration {
+        let mut counts = index_vec![0; self.query.service.phases.len()];
+        for &(of, count) in &self.query.service.openings[0].counts {
+            counts[of] = count.into();
+        }
         Configuration {
-            state: witness.start,
-            vars: witness.values[0].clone(),
-            counts: index_vec![0; types],
-            answered: index_vec![false; types],
+            state,
+            vars,
+            counts,
+            last_events: Vec::new(),
+            took: None,
             failed_last_step: Vec::new(),
         }
     }
@@ -143,16 +151,35 @@ impl<'a> Interpreter<'a> {
 
 /// These read the evaluator, so `now` must have just been evaluated.
 impl Interpreter<'_> {
-    fn is_enabled(&self, transition: &Transition, now: &Configuration) -> bool {
+    pub fn is_enabled(&self, transition: &Transition, now: &Configuration) -> bool {
         let holds = |guard: ExprId| self.evaluator.holds(guard);
         let fits = |update: &Update| {
             let domain = &self.model.vars[update.var].domain;
             domain.contains(self.evaluator.value(update.value))
         };
         transition.leaves(now.state)
-            && transition.types(Event::Answer).all(|of| now.counts[of] > 0)
+            && transition
+                .events
+                .iter()
+                .all(|event| left_by_numbered(transition, event.of, now) >= 0)
             && transition.guard.is_none_or(holds)
             && transition.updates.iter().all(fits)
+    }
+
+    /// Whether a transition of this name can fire.
+    pub fn can_take(&self, name: NameId, now: &Configuration) -> bool {
+        let transitions = self.query.service.transitions.iter();
+        transitions
+            .filter(|own| own.name == Some(name))
+            .any(|own| self.is_enabled(own, now))
+    }
+
+    /// With `fair` lines, no one has to arrive: it may stutter unless it owes a step.
+    pub fn may_stutter(&self, now: &Configuration) -> bool {
+        let fairness = &self.query.service.fairness;
+        let is_stalled =
+            !fairness.is_empty() && !fairness.iter().any(|own| self.can_take(own.name, now));
+        self.evaluator.stuck || is_stalled
     }
 
     fn meets(&self, moment: Moment) -> bool {
@@ -198,7 +225,7 @@ impl Interpreter<'_> {
         let transition = fired.map(|id| &self.query.service.transitions[id]);
         let is_enabled = match transition {
             Some(transition) => self.is_enabled(transition, now),
-            None => self.evaluator.stuck,
+            None => self.may_stutter(now),
         };
         require(is_enabled, at, "the step is not enabled")?;
         require(self.meets(Moment::Step), at, "the step breaks a constraint")?;
@@ -209,21 +236,29 @@ impl Interpreter<'_> {
             let is_right = expected.is_none_or(|expected| claimed[var] == expected);
             require(is_right, at, "a variable has the wrong value")?;
         }
-        let mut answered = index_vec![false; now.counts.len()];
-        for &ClientEvent { event, of } in &transition.events {
-            answered[of] = event == Event::Answer;
-        }
-        Ok(Configuration {
+        Ok(self.after(transition, now, claimed.to_vec()))
+    }
+
+    /// The configuration after `transition`, with these variables.
+    pub fn after(
+        &self,
+        transition: &Transition,
+        now: &Configuration,
+        vars: IndexVec<VarId, Value>,
+    ) -> Configuration {
+        let last_events = sized_events(transition, now);
+        Configuration {
             state: transition.to.unwrap_or(now.state),
-            vars: claimed.to_vec(),
-            counts: self.next_counts(transition, now),
-            answered,
+            vars,
+            counts: self.next_counts(&last_events, now),
+            last_events,
+            took: transition.name,
             failed_last_step: self.failing_last_steps(),
-        })
+        }
     }
 
     /// `None` if the step does not fix it.
-    fn next_value(
+    pub fn next_value(
         &self,
         var: VarId,
         transition: &Transition,
@@ -239,15 +274,27 @@ impl Interpreter<'_> {
         }
     }
 
-    fn next_counts(&self, transition: &Transition, now: &Configuration) -> IndexVec<TypeId, Value> {
-        let slots = self.evaluator.slots;
+    fn next_counts(
+        &self,
+        events: &[(ClientEvent, Value)],
+        now: &Configuration,
+    ) -> IndexVec<PhaseId, Value> {
         let mut counts = now.counts.clone();
-        for &ClientEvent { event, of } in &transition.events {
-            let most = slots.map_or(Value::MAX, |slots| slots[of].into());
-            counts[of] = match event {
-                Event::Answer => counts[of] - 1,
-                Event::Request => most.min(counts[of] + 1),
-            };
+        for &(ClientEvent { event, of, .. }, clients) in events {
+            match event {
+                Event::Request => counts[of] += clients,
+                Event::Answer | Event::Drop => counts[of] -= clients,
+                Event::Move(target) => {
+                    counts[of] -= clients;
+                    counts[target] += clients;
+                }
+            }
+        }
+        for (count, &most) in counts
+            .iter_mut()
+            .zip(self.evaluator.slots.into_iter().flatten())
+        {
+            *count = Value::min(*count, most.into());
         }
         counts
     }
@@ -260,4 +307,32 @@ impl Interpreter<'_> {
         };
         self.order.iter().copied().filter(fails).collect()
     }
+}
+
+/// The clients of a phase that are left once the numbered events have taken theirs. It is negative
+/// if there are too few.
+fn left_by_numbered(transition: &Transition, of: PhaseId, now: &Configuration) -> Value {
+    let mut left = now.counts[of];
+    for own in &transition.events {
+        if let Amount::Exactly(clients) = own.amount
+            && own.of == of
+            && own.event != Event::Request
+        {
+            left -= Value::from(clients);
+        }
+    }
+    left
+}
+
+/// Each event of `transition`, with the number of clients that it is for in `now`.
+pub fn sized_events(transition: &Transition, now: &Configuration) -> Vec<(ClientEvent, Value)> {
+    let sized = |&own: &ClientEvent| {
+        let clients = match own.amount {
+            Amount::Exactly(clients) => clients.into(),
+            Amount::UpTo(most) => left_by_numbered(transition, own.of, now).min(most.into()),
+            Amount::All => left_by_numbered(transition, own.of, now),
+        };
+        (own, clients)
+    };
+    transition.events.iter().map(sized).collect()
 }

@@ -6,31 +6,39 @@ use itertools::Itertools;
 
 use super::configuration::Configuration;
 use super::eval::{Evaluator, accepts};
-use super::interpreter::{Interpreter, Run};
+use super::interpreter::{Interpreter, Run, sized_events};
 use super::rejection::Rejection;
 use super::roster::Roster;
 use super::skeleton::{Part, Skeleton};
-use crate::model::{BinderId, Compare, ExprId, Model, Op, Query, Traits, TypeId, Value, VarId};
+use crate::model::{
+    Arith, BinderId, Compare, Event, ExprId, Mark, Model, NameId, Op, PhaseId, Query, Sort, Traits,
+    TransitionId, Value, VarId, Witness,
+};
 
 const DOES_NOT_COME_BACK: &str = "the loop does not come back to its start";
 
 /// The steps of a run from `start` on. Each check relies on those above it.
 pub struct Loop<'a> {
     model: &'a Model,
-    run: &'a Run,
-    start: usize,
+    pub run: &'a Run,
+    /// For each step of the loop, the transition that fires.
+    pub fired: &'a [Option<TransitionId>],
+    pub start: usize,
     first: &'a Configuration,
     last: &'a Configuration,
     /// Of all that is evaluated in each state, what has counts or quantifiers.
     about_clients: Vec<ExprId>,
-    /// The variables that those quantifiers bind.
+    /// The variables that any quantifier of the query binds, followed or not.
     variables: Vec<BinderId>,
+    /// The names that stand in a `took`.
+    names_read: Vec<NameId>,
 }
 
 impl<'a> Loop<'a> {
     pub fn new(
         interpreter: &Interpreter<'a>,
         run: &'a Run,
+        witness: &'a Witness,
         start: usize,
     ) -> Result<Loop<'a>, Rejection> {
         let [first, .., last] = &run.configurations[start..] else {
@@ -38,15 +46,25 @@ impl<'a> Loop<'a> {
         };
         let model = interpreter.model;
         let evaluated = interpreter.order.iter().copied();
-        let about_clients = model.exprs.cone_with(evaluated, Traits::CLIENTS);
+        let about_clients = model.exprs.cone_with(evaluated.clone(), Traits::CLIENTS);
+        let written = model
+            .exprs
+            .cone_with(interpreter.query.roots(model), Traits::CLIENTS);
+        let name_read = |id: ExprId| match model.exprs[id].op {
+            Op::Mark(Mark::Took(name)) => Some(name),
+            _ => None,
+        };
+        let about_steps = model.exprs.cone_with(evaluated, Traits::STUCK);
         Ok(Loop {
             model,
             run,
+            fired: &witness.fired[start..],
             start,
             first,
             last,
-            variables: quantified_variables(model, &about_clients),
+            variables: quantified_variables(model, &written),
             about_clients,
+            names_read: about_steps.into_iter().filter_map(name_read).collect(),
         })
     }
 
@@ -55,10 +73,13 @@ impl<'a> Loop<'a> {
         let Loop { first, last, .. } = self;
         let vars = &self.model.vars;
         let has_changed = |id: VarId| vars[id].is_stored() && first.vars[id] != last.vars[id];
+        let seen_name =
+            |end: &Configuration| end.took.filter(|name| self.names_read.contains(name));
         if first.state != last.state
+            || seen_name(first) != seen_name(last)
             || first.failed_last_step != last.failed_last_step
             || vars.indices().any(has_changed)
-            || self.ends_differ_in_answers(&self.variables)
+            || self.ends_differ_in_exits(&self.variables)
         {
             return Err(DOES_NOT_COME_BACK.to_owned());
         }
@@ -76,7 +97,13 @@ impl<'a> Loop<'a> {
         }
         // A comparison needs one more turn to show which way it moves.
         let turns = turns_that_matter(&self.variables).max(1);
-        for (now, next) in self.run.configurations[self.start..].iter().tuple_windows() {
+        let steps = self.run.configurations[self.start..].iter().tuple_windows();
+        for ((now, next), fired) in steps.zip(self.fired) {
+            if let Some(transition) = fired.map(|id| &self.model.service.transitions[id])
+                && sized_events(transition, &self.turns_later(now, 1)) != next.last_events
+            {
+                return Err("an `all` or an `up to` takes more in a later turn".to_owned());
+            }
             let mut readings = Vec::new();
             for turn in 0..=turns {
                 interpreter.evaluate(&self.turns_later(now, turn), &next.vars);
@@ -103,13 +130,7 @@ impl<'a> Loop<'a> {
         if open.is_empty() {
             return Ok(());
         }
-        let roots = open.iter().map(|atom| atom.id);
-        let about_clients = self.model.exprs.cone_with(roots, Traits::CLIENTS);
-        let variables = quantified_variables(self.model, &about_clients);
-        if self.ends_differ_in_answers(&variables) {
-            return Err(DOES_NOT_COME_BACK.to_owned());
-        }
-        let turns = turns_that_matter(&variables);
+        let turns = turns_that_matter(&self.variables);
         for (step, now) in self.run.configurations.iter().enumerate().skip(self.start) {
             let mut truths_after = |turns: Value| {
                 let later = self.turns_later(now, turns);
@@ -141,20 +162,29 @@ impl<'a> Loop<'a> {
         }
     }
 
-    /// Whether one of `variables` ranges over a client that was just answered at only one end.
-    fn ends_differ_in_answers(&self, variables: &[BinderId]) -> bool {
+    /// Whether one of `variables` can tell the clients that have just left at one end from those at
+    /// the other. It can tell as many as there are variables in scope.
+    fn ends_differ_in_exits(&self, variables: &[BinderId]) -> bool {
+        let differ = |(variable, by): (&BinderId, Event)| {
+            let of = self.model.binders[variable.index as usize].client_type;
+            let seen = |end: &Configuration| {
+                end.have_left(&self.model.service, of, by)
+                    .min(in_scope(variable))
+            };
+            seen(self.first) != seen(self.last)
+        };
         variables
             .iter()
-            .map(|variable| self.model.binders[variable.index as usize].client_type)
-            .any(|of| self.first.answered[of] != self.last.answered[of])
+            .cartesian_product([Event::Answer, Event::Drop])
+            .any(differ)
     }
 
     /// What one turn adds to a count.
-    fn gain(&self, of: TypeId) -> Value {
+    fn gain(&self, of: PhaseId) -> Value {
         self.last.counts[of] - self.first.counts[of]
     }
 
-    fn turns_later(&self, now: &Configuration, turns: Value) -> Configuration {
+    pub fn turns_later(&self, now: &Configuration, turns: Value) -> Configuration {
         let mut later = now.clone();
         for (of, count) in later.counts.iter_mut_enumerated() {
             *count += turns * self.gain(of);
@@ -166,12 +196,28 @@ impl<'a> Loop<'a> {
     /// `readings` has, for each turn from the first, a [`reading`] of each of them.
     fn are_stable(&self, readings: &[Vec<Value>]) -> bool {
         self.about_clients.iter().enumerate().all(|(place, &id)| {
-            match comparison_of_counts(self.model, id) {
-                Some(op) => keeps_its_truth(op, readings[0][place], readings[1][place]),
-                None => readings.iter().map(|turn| turn[place]).all_equal(),
+            let (now, next) = (readings[0][place], readings[1][place]);
+            let node = &self.model.exprs[id];
+            match (
+                node.op,
+                node.args
+                    .last()
+                    .and_then(|&right| self.model.exprs[right].constant()),
+            ) {
+                (Op::Compare(op), _) if is_on_numbers(self.model, id) => {
+                    keeps_its_truth(op, now, next)
+                }
+                (Op::Arith(Arith::Div | Arith::Mod), Some(divisor)) => {
+                    divides_evenly(now, next, divisor)
+                }
+                _ => readings.iter().map(|turn| turn[place]).all_equal(),
             }
         })
     }
+}
+
+fn in_scope(variable: &BinderId) -> Value {
+    Value::from(variable.level) + 1
 }
 
 /// The variables that the quantifiers among `ids` bind.
@@ -186,34 +232,37 @@ fn quantified_variables(model: &Model, ids: &[ExprId]) -> Vec<BinderId> {
 /// Each turn adds a client to a count that grows. With more clients than there are variables in
 /// scope, further clients change no sentence.
 fn turns_that_matter(variables: &[BinderId]) -> Value {
-    let in_scope = |variable: &BinderId| Value::from(variable.level) + 1;
     variables.iter().map(in_scope).max().unwrap_or(0)
 }
 
-/// The operator of `id`, if it is a comparison with a count on either side.
-fn comparison_of_counts(model: &Model, id: ExprId) -> Option<Compare> {
-    let node = &model.exprs[id];
-    let has_counts = |&side: &ExprId| !model.exprs.weights(side).is_empty();
+fn is_on_numbers(model: &Model, id: ExprId) -> bool {
+    let first = model.exprs[id].args.first();
+    first.is_some_and(|&first| matches!(model.exprs[first].sort, Sort::Int(..)))
+}
+
+/// A sentence's truth, the difference between the sides of a comparison, or a dividend; else 0.
+fn reading(evaluator: &Evaluator<'_>, id: ExprId) -> Value {
+    let node = &evaluator.model.exprs[id];
     match node.op {
-        Op::Compare(op) if node.args.iter().any(has_counts) => Some(op),
-        _ => None,
+        Op::Compare(_) if is_on_numbers(evaluator.model, id) => {
+            evaluator.value(node.args[0]) - evaluator.value(node.args[1])
+        }
+        Op::Arith(Arith::Div | Arith::Mod) => evaluator.value(node.args[0]),
+        _ if node.is_sentence() => evaluator.value(id),
+        _ => 0,
     }
 }
 
-/// A sentence's truth, or the difference between the sides of a comparison of counts; else 0.
-fn reading(evaluator: &Evaluator<'_>, id: ExprId) -> Value {
-    let node = &evaluator.model.exprs[id];
-    if comparison_of_counts(evaluator.model, id).is_some() {
-        evaluator.value(node.args[0]) - evaluator.value(node.args[1])
-    } else if node.is_sentence() {
-        evaluator.value(id)
-    } else {
-        0
-    }
+/// Whether a quotient moves by the same amount in every turn, and a remainder not at all, given the
+/// dividend in the first two.
+fn divides_evenly(dividend: Value, next_dividend: Value, divisor: Value) -> bool {
+    let slope = next_dividend - dividend;
+    slope.checked_rem(divisor) == Some(0) && slope.signum() * dividend.signum() >= 0
 }
 
 /// Whether a comparison has the same truth in all turns, given the difference between its sides
-/// in the first two. That moves by the same amount in every turn.
+/// in the first two. That moves by the same amount in every turn, if all comparisons inside it keep
+/// their truth and all divisions are even.
 fn keeps_its_truth(op: Compare, difference: Value, next_difference: Value) -> bool {
     let present = difference.cmp(&0);
     let slope = next_difference.cmp(&difference);

@@ -4,7 +4,9 @@
 //! formula.
 
 mod clients;
+mod closure;
 mod configuration;
+mod desk;
 mod eval;
 mod explain;
 mod interpreter;
@@ -18,9 +20,13 @@ mod temporal;
 #[cfg(test)]
 mod tests;
 mod truth;
+mod turns;
+mod usage;
 
 use itertools::Itertools;
 
+pub use closure::{Snapshot, check_closed};
+use desk::Desk;
 use interpreter::{Interpreter, check_shape};
 use lasso::Loop;
 use observations::Observations;
@@ -29,6 +35,7 @@ use roster::Roster;
 use skeleton::Skeleton;
 use temporal::Timeline;
 use truth::Truth;
+use usage::Usage;
 
 use crate::model::hazard::Hazards;
 use crate::model::{Compassion, ExprId, Model, Moment, Query, Witness};
@@ -39,8 +46,9 @@ use crate::trace::Trace;
 pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, Rejection> {
     check_shape(model, query, witness)?;
 
-    // If clients are followed, each answer has one to go to.
-    let roster = Roster::new(model, query, witness)?;
+    // If clients are followed, each event has clients to go to.
+    let desk_after = |steps: usize| desk_after(model, query, witness, steps);
+    let roster = desk_after(witness.fired.len())?.map_or_else(Roster::default, |desk| desk.roster);
     let skeleton = Skeleton::new(model, query, &roster);
 
     // The model allows the first state and each step.
@@ -54,16 +62,27 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
     let observed = Observations::new(&mut interpreter, &run, &skeleton, &roster);
     let mut timeline = Timeline::new(&observed, run.depth(), None);
     let needs_loop = query.must_go_on || !fairness.is_empty();
+    let mut neglected = Vec::new();
     if needs_loop || !is_counterexample(model, query, &timeline) {
         // Or they end in a fair loop that can be gone round for ever, and the lasso settles it.
         let start = witness.loop_start.filter(|&start| start < run.depth());
         let start = start.ok_or("the steps do not settle the formula")?;
-        roster.check_loop(&query.service, start)?;
-        let the_loop = Loop::new(&interpreter, &run, start)?;
+        let the_loop = Loop::new(&interpreter, &run, witness, start)?;
         the_loop.check_comes_back()?;
         the_loop.check_growth(&mut interpreter)?;
+        if let Some(desk) = desk_after(start)? {
+            turns::check_turns(desk, witness)?;
+        }
         the_loop.check_followed(&mut interpreter, &skeleton, &roster)?;
         the_loop.check_fairness(query)?;
+        // Only a transition with a name can have fairness.
+        if !query.service.names.is_empty() {
+            let usage = Usage::of(&the_loop, &mut interpreter, &query.service)?;
+            if query.fair {
+                usage.check_fair_lines()?;
+            }
+            neglected = usage.neglected();
+        }
         timeline = Timeline::new(&observed, run.depth(), Some(start));
         if !is_counterexample(model, query, &timeline) {
             return Err("the lasso meets the formula, or breaks an assumption".to_owned());
@@ -79,10 +98,28 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
     let shown = &run.configurations[..=timeline.depth];
     Ok(Trace {
         loop_start: timeline.loop_start(),
+        neglected,
         subformulas: explain::subformulas(&observed, &timeline, query.formula),
         remarks: explain::remarks(&observed, &timeline, query.formula),
         ..naming::trace(model, &query.service, witness, shown, &roster)
     })
+}
+
+/// The clients after the first `steps` steps. `None` unless the query follows some.
+fn desk_after<'a>(
+    model: &Model,
+    query: &'a Query,
+    witness: &Witness,
+    steps: usize,
+) -> Result<Option<Desk<'a>>, Rejection> {
+    if !query.follows_clients(model) {
+        return Ok(None);
+    }
+    let mut desk = Desk::new(&query.service, witness)?;
+    for at in 0..steps {
+        desk.step(witness, at)?;
+    }
+    Ok(Some(desk))
 }
 
 fn fairness_conditions(model: &Model, query: &Query) -> Vec<ExprId> {

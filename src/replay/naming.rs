@@ -23,13 +23,16 @@ pub fn trace(
         let mut state = State {
             vars: values(model, &vars, now),
             pending: now.counts.iter().map(|&count| count as u64).collect(),
+            followed: roster.followed_at(service, at),
             ..State::default()
         };
-        if model.stepping == Stepping::Transitions {
+        if model.stepping == Stepping::Transitions && service.has_states() {
             state.state = Some(service.states[now.state].clone());
         }
         if let Some(step) = at.checked_sub(1) {
             state.event = event(model, service, witness.fired[step]);
+            let name = witness.fired[step].and_then(|id| service.transitions[id].name);
+            state.transition = name.map(|name| service.names[name].clone());
             state.line = line(model, service, witness.fired[step]);
             state.inputs = values(model, &inputs, &configurations[step]);
             state.clients = roster.names_in(step);
@@ -38,10 +41,15 @@ pub fn trace(
     }
     let name = |&var: &VarId| model.vars[var].name.clone();
     Trace {
-        types: service.types.raw.clone(),
+        types: service.phases.raw.clone(),
         vars: vars.iter().map(name).collect(),
         inputs: inputs.iter().map(name).collect(),
         states,
+        parameters: model
+            .parameters
+            .iter()
+            .map(|own| (own.name.clone(), own.low))
+            .collect(),
         ..Trace::default()
     }
 }
@@ -53,7 +61,7 @@ fn vars_where(model: &Model, is_wanted: impl Fn(&Var) -> bool) -> Vec<VarId> {
 
 /// The steps of plain SMV have no events.
 fn event(model: &Model, service: &Service, fired: Option<TransitionId>) -> Option<String> {
-    if model.stepping != Stepping::Transitions && service.types.is_empty() {
+    if model.stepping != Stepping::Transitions && service.phases.is_empty() {
         return None;
     }
     Some(match fired {

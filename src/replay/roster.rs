@@ -1,194 +1,159 @@
-//! Gives every client of a run a name, and works out whom each answer goes to.
+//! Every client of a run, with a name and a history.
 
-use std::collections::VecDeque;
+use index_vec::IndexVec;
 
-use index_vec::{IndexVec, index_vec};
-
-use super::rejection::Rejection;
-use crate::model::{ClientEvent, Event, Model, Named, Order, Query, Service, TypeId, Witness};
-use crate::trace::{Fate, Overtaker, Story};
+use crate::model::{Event, PhaseId, Service, TypeId};
+use crate::trace::{Fate, Followed, Move, Overtaker, Story};
 
 index_vec::define_index_type! {
     /// An index into `Roster::clients`.
     pub struct ClientId = usize;
 }
 
+/// With more clients in one event, a trace says only how many the others are.
+const MOST_NAMED: usize = 3;
+
+#[derive(Clone)]
 pub struct Client {
     pub of: TypeId,
-    /// As in `job 2`, for the second request of that type.
-    pub name: String,
-    /// The step of its request.
-    arrives: usize,
-    /// The step of its answer.
-    pub answered_at: Option<usize>,
+    /// Its place among those of its type, from 1.
+    pub number: usize,
+    /// From the step of its request, or from step 0.
+    pub stays: Vec<Stay>,
+    /// The step that takes it away, and by which event.
+    pub exit: Option<(usize, Event)>,
 }
 
-#[derive(Default)]
+/// A client enters a phase.
+#[derive(Clone, Copy)]
+pub struct Stay {
+    pub since: usize,
+    pub phase: PhaseId,
+}
+
+#[derive(Clone, Default)]
 pub struct Roster {
+    pub type_names: IndexVec<TypeId, String>,
     /// In the order of their arrival.
     pub clients: IndexVec<ClientId, Client>,
     /// The clients that followed quantifiers are tried on.
     pub followed: Vec<ClientId>,
-    /// For each step, the client of each event.
-    events: Vec<Vec<ClientId>>,
+    /// For each step, the clients of each event.
+    pub events: Vec<Vec<Vec<ClientId>>>,
 }
 
 impl Client {
-    pub fn is_pending(&self, step: usize) -> bool {
-        self.arrives <= step && self.answered_at.is_none_or(|answer| step < answer)
+    pub fn arrives(&self) -> usize {
+        self.stays[0].since
+    }
+
+    /// When it entered the phase that it was in last.
+    pub fn entered(&self) -> usize {
+        self.stays[self.stays.len() - 1].since
+    }
+
+    /// `None` unless it is pending.
+    pub fn phase_at(&self, step: usize) -> Option<PhaseId> {
+        if self.exit.is_some_and(|(exit, _)| exit <= step) {
+            return None;
+        }
+        let begun = self.stays.partition_point(|stay| stay.since <= step);
+        Some(self.stays[begun.checked_sub(1)?].phase)
+    }
+
+    /// The event by which just this step took it away.
+    pub fn exit_at(&self, step: usize) -> Option<Event> {
+        let (exit, by) = self.exit?;
+        (exit == step).then_some(by)
     }
 
     /// Whether quantifiers range over it at this step.
     pub fn is_live(&self, step: usize) -> bool {
-        self.is_pending(step) || self.answered_at == Some(step)
+        self.phase_at(step).is_some() || self.exit_at(step).is_some()
     }
 }
 
 impl Roster {
-    /// It is empty unless the query follows clients. The witness is heeded in whom to follow, and
-    /// where `serve any` leaves a choice.
-    pub fn new(model: &Model, query: &Query, witness: &Witness) -> Result<Roster, Rejection> {
-        if !query.follows_clients(model) {
-            return Ok(Roster::default());
-        }
-        let service = &*query.service;
-        let mut desk = Desk {
-            service,
-            witness,
-            roster: Roster::default(),
-            queues: index_vec![VecDeque::new(); service.types.len()],
-            arrivals: index_vec![0; service.types.len()],
-        };
-        for (fired, step) in witness.fired.iter().zip(1..) {
-            let events = fired.iter().flat_map(|&id| &service.transitions[id].events);
-            let mut clients = Vec::new();
-            for &ClientEvent { event, of } in events {
-                clients.push(match event {
-                    Event::Request => desk.admit(of, step),
-                    Event::Answer => desk.answer(of, step)?,
-                });
-            }
-            desk.roster.events.push(clients);
-        }
-        Ok(desk.roster)
+    /// As in `job 2`, for the second client of that type.
+    pub fn name(&self, id: ClientId) -> String {
+        let client = &self.clients[id];
+        format!("{} {}", self.type_names[client.of], client.number)
     }
 
-    /// The name of the client of each event of the step from the state `at`.
+    /// Whom each event of the step from the state `at` is for.
     pub fn names_in(&self, at: usize) -> Vec<String> {
-        let clients = self.events.get(at).into_iter().flatten();
-        clients.map(|&id| self.clients[id].name.clone()).collect()
+        let events = self.events.get(at).into_iter().flatten();
+        events.map(|clients| self.names(clients)).collect()
     }
 
-    /// Checks that nothing happens to a followed client in any turn of the loop. It takes for
-    /// granted that no count falls over a turn.
-    pub fn check_loop(&self, service: &Service, start: usize) -> Result<(), Rejection> {
-        for &id in &self.followed {
-            let client = &self.clients[id];
-            let is_served_in_loop = |other: &Client| {
-                other.of == client.of && other.answered_at.is_some_and(|step| step > start)
-            };
-            // Under `lifo` and `any`, those who arrive in one turn are enough for its answers.
-            let moves_up = client.answered_at.is_none()
-                && service.order(client.of) == Order::Fifo
-                && self.clients.iter().any(is_served_in_loop);
-            let leaves = client.answered_at.is_some_and(|step| step >= start);
-            if client.arrives > start || leaves || moves_up {
-                return Err(format!(
-                    "{} does not stand in each turn of the loop as in the first",
-                    client.name
-                ));
-            }
+    fn names(&self, clients: &[ClientId]) -> String {
+        let mut shown = clients.to_vec();
+        shown.sort_by_key(|id| (!self.followed.contains(id), *id));
+        shown.truncate(MOST_NAMED);
+        let mut names: Vec<String> = shown.iter().map(|&id| self.name(id)).collect();
+        match clients.len() - shown.len() {
+            0 if clients.is_empty() => names.push("no one".to_owned()),
+            0 => {}
+            more => names.push(format!("{more} more")),
         }
-        Ok(())
+        names.join(" + ")
     }
 
-    /// When a client came, who overtook it, and how it ended.
-    pub fn story(&self, id: ClientId, has_loop: bool) -> Story {
+    /// The followed clients that are in a listed phase at this step.
+    pub fn followed_at(&self, service: &Service, step: usize) -> Vec<Followed> {
+        let place = |&id: &ClientId| {
+            Some(Followed {
+                client: self.name(id),
+                phase: self.listed_phase(service, id, self.clients[id].phase_at(step)?)?,
+            })
+        };
+        self.followed.iter().filter_map(place).collect()
+    }
+
+    /// The name of `phase`, unless it is only that of the client's type.
+    fn listed_phase(&self, service: &Service, id: ClientId, phase: PhaseId) -> Option<String> {
+        let has_phases = !service.types[self.clients[id].of].phase_spans.is_empty();
+        has_phases.then(|| service.phases[phase].clone())
+    }
+
+    /// When a client came, where it went, who overtook it, and how it ended.
+    pub fn story(&self, service: &Service, id: ClientId, loop_start: Option<usize>) -> Story {
         let client = &self.clients[id];
         let mut overtakers = Vec::new();
-        for later in &self.clients[id + 1..] {
-            if later.of == client.of
-                && let Some(step) = later.answered_at
-                && client.is_pending(step)
+        for (later, other) in self.clients.iter_enumerated() {
+            if other.of == client.of
+                && other.arrives() > client.arrives()
+                && let Some((step, Event::Answer)) = other.exit
+                && client.phase_at(step).is_some()
             {
                 overtakers.push(Overtaker {
                     step,
-                    client: later.name.clone(),
+                    client: self.name(later),
                 });
             }
         }
         overtakers.sort();
-        let fate = match client.answered_at {
-            Some(step) => Fate::AnsweredAt(step),
-            None if has_loop => Fate::WaitsForEver,
-            None => Fate::StillWaiting,
+        let phase_of = |stay: &Stay| self.listed_phase(service, id, stay.phase);
+        let moved = |stay: &Stay| {
+            Some(Move {
+                step: stay.since,
+                phase: phase_of(stay)?,
+            })
+        };
+        let fate = match (client.exit, loop_start) {
+            (Some((step, Event::Answer)), _) => Fate::AnsweredAt(step),
+            (Some((step, _)), _) => Fate::DroppedAt(step),
+            (None, Some(start)) if client.entered() > start => Fate::GoesRound,
+            (None, Some(_)) => Fate::WaitsForEver,
+            (None, None) => Fate::StillWaiting,
         };
         Story {
-            client: client.name.clone(),
-            arrives: client.arrives,
+            client: self.name(id),
+            arrives: client.arrives(),
+            first_phase: phase_of(&client.stays[0]),
+            moves: client.stays[1..].iter().filter_map(moved).collect(),
             overtakers,
             fate,
         }
-    }
-}
-
-/// Fills a roster, one event at a time.
-struct Desk<'a> {
-    service: &'a Service,
-    witness: &'a Witness,
-    roster: Roster,
-    /// The pending clients, from the oldest.
-    queues: IndexVec<TypeId, VecDeque<ClientId>>,
-    /// The number of requests so far.
-    arrivals: IndexVec<TypeId, usize>,
-}
-
-impl Desk<'_> {
-    fn admit(&mut self, of: TypeId, step: usize) -> ClientId {
-        self.arrivals[of] += 1;
-        let id = self.roster.clients.push(Client {
-            of,
-            name: format!("{} {}", self.service.types[of], self.arrivals[of]),
-            arrives: step,
-            answered_at: None,
-        });
-        if self.named(id).is_some() {
-            self.roster.followed.push(id);
-        }
-        self.queues[of].push_back(id);
-        id
-    }
-
-    fn answer(&mut self, of: TypeId, step: usize) -> Result<ClientId, Rejection> {
-        let place = self.place_to_serve(of, step);
-        let Some(id) = place.and_then(|place| self.queues[of].remove(place)) else {
-            return Err(format!("at step {step}, no client takes the answer"));
-        };
-        self.roster.clients[id].answered_at = Some(step);
-        Ok(id)
-    }
-
-    /// The place in its queue of the client that an answer at `step` goes to.
-    fn place_to_serve(&self, of: TypeId, step: usize) -> Option<usize> {
-        let queue = &self.queues[of];
-        match self.service.order(of) {
-            Order::Fifo => Some(0),
-            Order::Lifo => queue.len().checked_sub(1),
-            // A named client is answered when the witness says, and at no other step.
-            Order::Any => {
-                let is_due = |named: &Named| named.is_answered == Some(step);
-                let first_due = queue
-                    .iter()
-                    .position(|&id| self.named(id).is_some_and(is_due));
-                first_due.or_else(|| queue.iter().position(|&id| self.named(id).is_none()))
-            }
-        }
-    }
-
-    /// What the witness says of a client, if it names it.
-    fn named(&self, id: ClientId) -> Option<&Named> {
-        let client = &self.roster.clients[id];
-        let mut named = self.witness.named.iter();
-        named.find(|named| named.of == client.of && named.arrives == client.arrives)
     }
 }

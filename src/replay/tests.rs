@@ -2,10 +2,11 @@
 
 use index_vec::index_vec;
 
-use super::replay;
+use super::{Snapshot, check_closed, replay};
 use crate::lower::{model_of, service_of};
 use crate::model::{
-    Model, Named, PropertyId, Query, Semantics, StateId, TransitionId, TypeId, Value, Witness,
+    Model, Pick, PropertyId, Query, Semantics, StateId, Tag, TransitionId, TypeId, Value, Who,
+    Witness,
 };
 use crate::syntax::Language;
 
@@ -142,13 +143,16 @@ fn an_unfair_loop_is_rejected() {
 #[test]
 fn a_followed_client_that_changes_inside_the_loop_is_rejected() {
     // Three requests, an answer, and then a loop of a request and an answer.
-    let verdict = |order: &str, arrives, is_answered| {
+    let verdict = |order: &str, arrives: usize, is_answered: Option<usize>| {
         let mut witness = run_of_queue(&[0, 0, 0, 1, 0, 1], Some(4));
-        witness.named.push(Named {
+        let who = Who::Followed(Tag {
             of: TypeId::new(0),
-            arrives,
-            is_answered,
+            number: 0,
         });
+        witness.picks = vec![Vec::new(); 6];
+        for step in is_answered.into_iter().chain([arrives]) {
+            witness.picks[step - 1].push(Pick { event: 0, who });
+        }
         replayed(queue(&format!("{order}\n{ALL_ARE_ANSWERED}")), &witness)
     };
     let reason = "does not stand in each turn of the loop";
@@ -157,6 +161,75 @@ fn a_followed_client_that_changes_inside_the_loop_is_rejected() {
     assert_rejected(verdict("", 5, None), reason);
     assert_rejected(verdict("", 3, Some(6)), reason);
     assert_rejected(verdict("serve fifo", 3, None), reason);
+    assert_rejected(
+        verdict("serve fifo", 1, None),
+        "at step 4, a client is taken out of turn",
+    );
+    assert_rejected(verdict("serve fair", 3, None), "against `serve fair`");
+}
+
+#[test]
+fn a_loop_that_is_not_the_same_in_each_turn_is_rejected() {
+    // Each loop gains a client in `b`.
+    let verdict = |second: &str| {
+        let text = format!(
+            "clients job {{ a = 4, b }} var flag : boolean = FALSE on req b {second} spec F flag"
+        );
+        replayed(service_of(&text), &run_of_queue(&[0, 1], Some(0)))
+    };
+    assert_eq!(verdict("on tau when #b < 2 * #b + #a"), Ok(2));
+    assert_rejected(verdict("on tau when #b < #a"), "change a guard");
+    assert_rejected(verdict("on tau when #b mod 3 < 2"), "change a guard");
+    assert_rejected(verdict("on all b -> b"), "takes more in a later turn");
+    assert_rejected(verdict("on tau s: on ans 9 b fair s"), "change a guard");
+}
+
+#[test]
+fn a_loop_or_a_stutter_that_ignores_a_fair_line_is_rejected() {
+    let model = |line: &str| {
+        service_of(&format!(
+            "clients job = 1 var flag : boolean = FALSE on req job on ans job s: on tau when #job = 2 t: on ans job {line} spec F flag"
+        ))
+    };
+    let round = run_of_queue(&[0, 1], Some(0));
+    assert_eq!(replayed(model("fair s"), &round), Ok(2));
+    assert_rejected(
+        replayed(model("strongly fair s"), &round),
+        "not fair to `s`",
+    );
+    assert_rejected(replayed(model("fair t"), &round), "not fair to `t`");
+
+    let mut stutter = run_of_queue(&[0], Some(0));
+    stutter.fired[0] = None;
+    assert_eq!(replayed(model("fair s"), &stutter), Ok(1));
+    assert_rejected(replayed(model("fair t"), &stutter), "not enabled");
+    assert_rejected(replayed(model(""), &stutter), "not enabled");
+}
+
+#[test]
+fn a_list_of_configurations_is_a_proof_only_if_it_is_closed() {
+    let verdict = |invariant: &str, counts: &[Value]| {
+        let mut model = service_of(&format!(
+            "clients job on req job when #job < 2 invariant {invariant}"
+        ));
+        let query = Query::of(&mut model, PropertyId::new(0), Semantics::Exact)
+            .unwrap()
+            .unwrap();
+        let snapshot = |&count: &Value| Snapshot {
+            state: StateId::new(0),
+            vars: index_vec![],
+            counts: index_vec![count],
+        };
+        let all: Vec<Snapshot> = counts.iter().map(snapshot).collect();
+        check_closed(&model, &query, model.exprs[query.formula].args[0], &all).map(|()| 0)
+    };
+    assert_eq!(verdict("#job < 3", &[0, 1, 2]), Ok(0));
+    assert_rejected(
+        verdict("#job < 3", &[1, 2]),
+        "a first configuration is missing",
+    );
+    assert_rejected(verdict("#job < 3", &[0, 1]), "leads out of the list");
+    assert_rejected(verdict("#job < 2", &[0, 1, 2]), "breaks the invariant");
 }
 
 #[test]
@@ -180,4 +253,25 @@ fn a_wrong_first_state_is_rejected() {
 
     let verdict = smv_verdict("INIT n < 2\nLTLSPEC G n < 2", &[2]);
     assert_rejected(verdict, "the state is not initial");
+}
+
+#[test]
+fn who_was_just_answered_is_a_part_of_the_state_if_a_client_is_followed() {
+    let verdict = |loop_start| {
+        let mut witness = run_of_queue(&[2, 0, 0, 1, 2, 2][..loop_start + 1], Some(loop_start));
+        let tag = Tag {
+            of: TypeId::new(0),
+            number: 0,
+        };
+        witness.picks = vec![
+            Vec::new(),
+            vec![Pick {
+                event: 0,
+                who: Who::Followed(tag),
+            }],
+        ];
+        replayed(queue(ALL_ARE_ANSWERED), &witness)
+    };
+    assert_rejected(verdict(4), "does not come back");
+    assert_eq!(verdict(5), Ok(6));
 }

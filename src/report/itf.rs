@@ -13,7 +13,7 @@ use crate::trace::Trace;
 const FORMAT: u64 = 2;
 /// The fields of a state that are ITF variables. The model's own names stand inside them, so none
 /// can clash.
-const VARIABLES: [&str; 5] = ["event", "state", "vars", "inputs", "pending"];
+const VARIABLES: [&str; 6] = ["event", "transition", "state", "vars", "inputs", "pending"];
 
 /// A trace from a file.
 pub struct SavedTrace {
@@ -26,7 +26,9 @@ pub fn write(result: &PropertyResult, trace: &Trace, overrides: &Overrides) -> J
     let ours = json::trace(trace);
     let variables: Vec<&str> = VARIABLES
         .into_iter()
-        .filter(|name| ours["states"][0].get(name).is_some())
+        .filter(|name| {
+            (0..trace.states.len()).any(|index| ours["states"][index].get(name).is_some())
+        })
         .collect();
     let state = |index: usize| -> Json {
         variables
@@ -41,6 +43,9 @@ pub fn write(result: &PropertyResult, trace: &Trace, overrides: &Overrides) -> J
     json::add_overrides(&mut meta, overrides);
     if let Some(count) = trace.processes {
         meta["processes"] = count.into();
+    }
+    if let Some(parameters) = ours.get("parameters") {
+        meta["parameters"] = parameters.clone();
     }
     let successor = trace
         .loop_start
@@ -96,7 +101,7 @@ pub fn read(itf: &Json) -> Result<SavedTrace, String> {
         states.extend(repeated.cloned());
     }
     let trace = json::read_trace(
-        &json!({"loop": loop_start, "processes": meta["processes"], "states": states}),
+        &json!({"loop": loop_start, "processes": meta["processes"], "parameters": meta["parameters"], "states": states}),
     );
     Ok(SavedTrace {
         property: meta["property"].as_str().map(str::to_owned),

@@ -4,6 +4,7 @@
 
 pub mod checkpoint;
 mod diagnostic;
+pub mod drawing;
 mod explanation;
 mod fold;
 pub mod github;

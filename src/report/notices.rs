@@ -3,7 +3,8 @@
 use itertools::Itertools;
 
 use super::diagnostic::{Diagnostic, Severity};
-use crate::check::{Doubt, Matter, Notice};
+use super::words::assignments;
+use crate::check::{DeadPart, Doubt, Matter, Notice};
 use crate::model::Notation;
 use crate::source::{InputError, Sources, Span, nearest};
 
@@ -22,6 +23,17 @@ impl From<Notice> for Diagnostic {
                 "this needs one fixed number of processes",
                 "add `--processes 3`",
             ),
+            Matter::NoValues(values) => {
+                let message = match assignments(&values) {
+                    none if none.is_empty() => {
+                        "the saved trace has no values for the open parameters".to_owned()
+                    }
+                    values => format!(
+                        "the saved trace has {values}, which picks no instance of this model"
+                    ),
+                };
+                Diagnostic::error(file, message, "fix the parameters with -D")
+            }
             Matter::NoSteps => error(
                 "a formula has no steps to take at random",
                 "`throng sat` shows a model",
@@ -63,8 +75,19 @@ fn cause(doubt: &Doubt) -> String {
         Doubt::DeadPremise { premise, property } => {
             format!("`{premise}` is never true, so `{property}` does not test what follows from it")
         }
-        Doubt::DeadState(name) => format!("the state `{name}` is never reached"),
-        Doubt::DeadTransition => "this transition is never enabled".to_owned(),
+        Doubt::Dead(part, samples) if samples.is_empty() => never_reached(part),
+        Doubt::Dead(part, samples) => {
+            format!(
+                "{}, with the values tried: {}",
+                never_reached(part),
+                samples.join("; ")
+            )
+        }
+        Doubt::Neglected { name, property, .. } => format!(
+            "{} stays enabled in the loop that breaks `{property}`, and has no `fair` line",
+            name.as_ref()
+                .map_or("this transition".to_owned(), |name| format!("`{name}`"))
+        ),
         Doubt::DeadMove => {
             "this transition is never enabled, with any number of processes".to_owned()
         }
@@ -75,8 +98,31 @@ fn cause(doubt: &Doubt) -> String {
     }
 }
 
-fn fix(doubt: &Doubt) -> &'static str {
-    match doubt {
+fn never_reached(part: &DeadPart) -> String {
+    match part {
+        DeadPart::State(name) => format!("the state `{name}` is never reached"),
+        DeadPart::Phase(name) => format!("no client ever enters the phase `{name}`"),
+        DeadPart::Transition(None) => "this transition is never enabled".to_owned(),
+        DeadPart::Transition(Some(name)) => format!("this transition, `{name}`, is never enabled"),
+    }
+}
+
+fn fix(doubt: &Doubt) -> String {
+    let text = match doubt {
+        Doubt::Neglected {
+            is_overtaken: true, ..
+        } => {
+            "others overtake the client here, so first see whether `serve fifo` or `serve fair` is missing; \
+             make this transition `fair` only if the server is bound to take it some time"
+        }
+        Doubt::Neglected {
+            name: Some(name), ..
+        } => {
+            return format!("if the server is bound to take it some time, add `fair {name}`");
+        }
+        Doubt::Neglected { name: None, .. } => {
+            "if the server is bound to take it some time, give it a name and list that after `fair`"
+        }
         Doubt::OutOfRange { .. } => "if that is meant, say so with `when`; if not, widen the range",
         Doubt::DeadEnd(_) => {
             "a run that ends counts for no liveness property: \
@@ -85,8 +131,10 @@ fn fix(doubt: &Doubt) -> &'static str {
         Doubt::DeadPremise { .. } => {
             "check the left side of `->`, and what keeps the model from getting there"
         }
-        Doubt::DeadState(_) => "check the transitions into it, or remove it",
-        Doubt::DeadTransition => "check its guard and its events, or remove it",
+        Doubt::Dead(DeadPart::State(_) | DeadPart::Phase(_), _) => {
+            "check the transitions into it, or remove it"
+        }
+        Doubt::Dead(DeadPart::Transition(_), _) => "check its guard and its events, or remove it",
         Doubt::DeadMove => {
             "check its guard, that someone sends what it receives, \
              and that the others can receive what it sends"
@@ -95,7 +143,8 @@ fn fix(doubt: &Doubt) -> &'static str {
             "check that the assumptions and the fairness conditions can be met, \
              or allow a longer --timeout"
         }
-    }
+    };
+    text.to_owned()
 }
 
 fn no_property(file: &str, notation: Notation) -> Diagnostic {

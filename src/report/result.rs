@@ -87,7 +87,8 @@ pub struct PropertyResult {
     /// For a protocol or a formula, the number of processes or elements in the trace. It is the
     /// least if `shortest`.
     pub processes: Option<usize>,
-    /// For a protocol or a formula, what the verdict covers, as in "for any number of processes".
+    /// For a protocol, a formula or a service with parameters, what the verdict covers, as in "for
+    /// any number of processes". The values behind a trace are in [`Trace::parameters`].
     pub scope: Option<String>,
     /// The argument of a proof, line by line.
     pub(crate) proof: Vec<String>,

@@ -203,6 +203,11 @@ fn trace_summary(result: &PropertyResult, trace: &Trace) -> String {
         Some(_) if trace.growth().is_empty() => ", ending in a loop",
         Some(_) => ", ending in a loop that grows",
     };
+    let lesser = if trace.parameters.is_empty() {
+        "shorter"
+    } else {
+        "smaller or shorter"
+    };
     if result.engine.as_deref() == Some(REPLAY) {
         format!("the saved trace is still a {run}{scope}, with {steps}{shape}")
     } else if result.shortest {
@@ -210,7 +215,7 @@ fn trace_summary(result: &PropertyResult, trace: &Trace) -> String {
     } else {
         format!(
             "a {run}{scope} has {steps}{shape}; the search ended \
-             before it could rule out a shorter one"
+             before it could rule out a {lesser} one"
         )
     }
 }
@@ -225,7 +230,10 @@ fn scope(result: &PropertyResult) -> String {
                 .join(", ");
             format!(" in the bounded system with {bounds}")
         }
-        Clients::Unbounded if result.trace.is_none() => " for any number of clients".to_owned(),
+        Clients::Unbounded if result.trace.is_none() => match &result.scope {
+            Some(values) => format!(" {values} and any number of clients"),
+            None => " for any number of clients".to_owned(),
+        },
         _ => result
             .scope
             .as_ref()

@@ -8,7 +8,7 @@ use super::{processes, words};
 use crate::source::whole_line;
 use crate::trace::{State, Trace};
 
-/// With more types than this, counts are listed as they change, and get no columns.
+/// With more counts than this, they are listed as they change, and get no columns.
 const MOST_COUNT_COLUMNS: usize = 6;
 /// With more inputs than this, they too are listed only as they change.
 const MOST_REPEATED_INPUTS: usize = 3;
@@ -146,6 +146,9 @@ fn variable_columns(trace: &Trace, steps: &[usize], detail: Detail) -> Vec<Colum
     };
     let text = |text: &Option<String>| text.clone().unwrap_or_default();
     let mut columns = vec![
+        column("transition", Align::Left, &|row| {
+            text(&row.state.transition)
+        }),
         column("event", Align::Left, &|row| text(&row.state.event)),
         column("client", Align::Left, &|row| row.state.clients.join(", ")),
         column("inputs", Align::Left, &|row| inputs(trace, row)),
@@ -168,6 +171,14 @@ fn variable_columns(trace: &Trace, steps: &[usize], detail: Detail) -> Vec<Colum
     columns.push(column(heading, Align::Left, &|row| {
         values(trace, row, counted)
     }));
+    let followed = trace.states.iter().flat_map(|state| &state.followed);
+    for client in followed.map(|own| &own.client).unique() {
+        let phase = |row: &Row<'_>| {
+            let own = row.state.followed.iter().find(|own| own.client == *client);
+            own.map_or(String::new(), |own| own.phase.clone())
+        };
+        columns.push(column(&format!("{client} is"), Align::Left, &phase));
+    }
     columns.push(column("line", Align::Right, &|row| {
         row.state.line.iter().join("")
     }));

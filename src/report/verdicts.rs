@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 use super::explanation;
 use super::result::{Excuse, PropertyResult, Verdict};
 use super::whole::Report;
-use super::words::counted;
-use crate::check::{Conclusion, Finding, Findings, Gone, Kind, NoRun, REPLAY, Runs, Scope, Why};
+use super::words::{assignments, counted};
+use crate::check::{
+    Conclusion, Finding, Findings, Gone, Kind, NoRun, REPLAY, Runs, Scope, Stretch, Why,
+};
 use crate::engine::Engine;
 use crate::model::Unsupported;
 use crate::reduce::population::Domains;
@@ -70,7 +72,7 @@ impl PropertyResult {
             } => {
                 trace.explanation = trace.remarks.iter().map(explanation::remark).collect();
                 self.depth = Some(trace.depth());
-                self.trace = Some(trace);
+                self.trace = Some(*trace);
                 self.shortest = is_shortest;
                 self.scope = scope_in_words(scope, self.kind);
             }
@@ -140,6 +142,16 @@ fn reason(finding: &Finding, scope: &Scope, kind: Kind, engine: Engine) -> Optio
                 searched,
             },
         ) => progress(first, proved, searched, kind),
+        (
+            Finding::Open {
+                why: why @ Why::Halted(Halt::Fault(_)),
+                ..
+            },
+            _,
+        ) => why_open(why, engine),
+        (Finding::Open { .. }, Scope::SomeValues { proved, searched }) => {
+            progress_in_values(proved.as_ref(), searched.as_ref(), kind)
+        }
         (Finding::Open { why, .. }, _) => why_open(why, engine),
         (Finding::Unsupported(why), _) => why_unsupported(*why),
         (Finding::Gone(gone), _) => why_gone(*gone, kind),
@@ -244,6 +256,40 @@ fn progress(first: usize, proved: usize, searched: usize, kind: Kind) -> String 
     format!("{known}{searched}. Use --processes to ask about some n only")
 }
 
+fn progress_in_values(proved: Option<&Stretch>, searched: Option<&Stretch>, kind: Kind) -> String {
+    let mut parts = Vec::new();
+    if let Some(proved) = proved {
+        let what = if kind == Kind::Reach {
+            "proved unreachable"
+        } else {
+            "proved"
+        };
+        parts.push(format!(
+            "{what} for {}, but not for every value",
+            values(proved)
+        ));
+    }
+    match searched {
+        None => parts.push("time ran out before the search began".to_owned()),
+        Some(searched) if Some(searched) != proved => {
+            parts.push(format!("searched with {}", values(searched)))
+        }
+        Some(_) => {}
+    }
+    format!(
+        "{}. Use -D NAME=A..B to ask about some values only",
+        parts.join("; ")
+    )
+}
+
+fn values(Stretch { count, first, last }: &Stretch) -> String {
+    match &last[..] {
+        _ if *count == 1 => assignments(first),
+        [(_, value)] => format!("{} to {value}", assignments(first)),
+        _ => format!("the least {count} values, up to {}", assignments(last)),
+    }
+}
+
 fn sizes(sizes: &RangeInclusive<usize>) -> String {
     match (sizes.start(), sizes.end()) {
         (first, last) if first == last => format!("n = {first}"),
@@ -254,7 +300,18 @@ fn sizes(sizes: &RangeInclusive<usize>) -> String {
 fn scope_in_words(scope: &Scope, kind: Kind) -> Option<String> {
     let is_formula = kind == Kind::Formula;
     Some(match *scope {
-        Scope::Only | Scope::Partial { .. } => return None,
+        Scope::Only | Scope::Partial { .. } | Scope::SomeValues { .. } => return None,
+        Scope::At {
+            ref values,
+            is_least,
+        } => {
+            let least = if is_least { ", the least," } else { "" };
+            format!("with {}{least}", assignments(values))
+        }
+        Scope::AllValues(ref all) if all.count > 1 && all.first.len() > 1 => {
+            format!("for all {} values of the parameters", all.count)
+        }
+        Scope::AllValues(ref all) => format!("for {}", values(all)),
         Scope::Size { size, is_fewest } => {
             let crowd = if is_formula {
                 counted(size, "element", "elements")

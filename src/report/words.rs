@@ -41,3 +41,12 @@ pub fn sentence(text: &str) -> String {
     let capital = letters.next().into_iter().flat_map(char::to_uppercase);
     capital.chain(letters).chain(['.']).collect()
 }
+
+/// As in `N = 4, T = 1`.
+pub fn assignments(values: &[(String, i64)]) -> String {
+    let each: Vec<String> = values
+        .iter()
+        .map(|(name, value)| format!("{name} = {value}"))
+        .collect();
+    each.join(", ")
+}

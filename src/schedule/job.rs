@@ -222,10 +222,10 @@ impl<Key> Job<Key> {
         self.tasks.clear();
         let found = self.problem.found().clone();
         let least_depth = self.problem.least_depth();
-        if found
-            .as_ref()
-            .is_some_and(|found| found.trace.depth() < least_depth)
-        {
+        // A prover may come upon a loop that grows from below a threshold, where no search looks.
+        let is_too_short =
+            |found: &Found| found.trace.depth() < least_depth && found.trace.growth().is_empty();
+        if found.as_ref().is_some_and(is_too_short) {
             ending = Ending::Halted(Halt::Fault(
                 "a depth was called clean that has a counterexample".to_owned(),
             ));

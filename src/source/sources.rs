@@ -53,8 +53,9 @@ impl Sources {
         self.parts.first().map_or("", |part| &part.name)
     }
 
-    pub fn bytes(&self) -> usize {
-        self.text.len()
+    /// The text of all parts.
+    pub fn whole(&self) -> &str {
+        &self.text
     }
 
     pub fn text(&self, span: Span) -> &str {

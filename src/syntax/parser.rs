@@ -24,6 +24,8 @@ pub struct Parser<'a> {
     pub mfstl: bool,
     /// The names that a service declares. They win over the past operators and over `(Ex)`.
     pub declared: HashSet<&'a str>,
+    /// The names of its client types and phases. They win over `all`, `up` and `drop`.
+    pub clients: HashSet<&'a str>,
     /// Whether `U` ends the expression, as it does in `A[p U q]`.
     pub until_ends: bool,
     /// How many calls of `nested` are under way.
@@ -42,6 +44,7 @@ impl<'a> Parser<'a> {
             dialect,
             mfstl,
             declared: HashSet::new(),
+            clients: HashSet::new(),
             until_ends: false,
             nesting: 0,
         }
@@ -99,6 +102,10 @@ impl<'a> Parser<'a> {
 
     pub fn is_declared(&self, ahead: usize) -> bool {
         self.declared.contains(self.text(ahead))
+    }
+
+    pub fn names_clients(&self, ahead: usize) -> bool {
+        self.clients.contains(self.text(ahead))
     }
 
     /// Whether the current token is a name that ends a line which it does not start.
@@ -174,10 +181,16 @@ impl<'a> Parser<'a> {
     /// The names that end a statement, with commas between them.
     pub fn names(&mut self, what: &str) -> Parsed<Vec<Name>> {
         let names = self.list(|parser| parser.name(what))?;
+        self.refuse_missing_comma()?;
+        Ok(names)
+    }
+
+    /// Fails if one more name ends the line of a list.
+    pub fn refuse_missing_comma(&self) -> Parsed<()> {
         if self.at_trailing_name() && self.text(1) != "->" {
             return Err(self.unexpected("`,`", "put commas between the names"));
         }
-        Ok(names)
+        Ok(())
     }
 
     /// If `opener` is next, takes it and the `item` after it.
@@ -281,8 +294,22 @@ impl<'a> Parser<'a> {
             "/" if matches!(self.text(1), "/" | "*") => COMMENTS,
             "and" | "AND" => "write `&`",
             "or" | "OR" => "write `|`",
-            _ => fix,
+            "implies" => "write `->`",
+            _ => self.fix_for_last_word().unwrap_or(fix),
         })
+    }
+
+    /// The fix if the last token is a word of another language, which has been taken for a name.
+    fn fix_for_last_word(&self) -> Option<&'static str> {
+        let last = self.tokens.get(self.position.checked_sub(1)?)?;
+        let word = self.sources.text(last.span);
+        match word {
+            _ if self.dialect == Dialect::Smv || self.declared.contains(word) => None,
+            "always" => Some("\"always\" is written `G`, and \"eventually\" `F`"),
+            "eventually" => Some("\"eventually\" is written `F`, and \"always\" `G`"),
+            "if" => Some("a choice of values is written `n := c ? a : b`, and a guard `when c`"),
+            _ => None,
+        }
     }
 }
 
@@ -312,7 +339,7 @@ fn stray(text: &str, span: Span) -> InputError {
             "this is a typographic dash: write `-` as in `->`, or `--` for a comment"
         }
         '%' => "write `mod` for a remainder; a comment starts with `--`",
-        '~' => "write `!` for \"not\"",
+        '~' => "write `!` for \"not\", and `G (a -> F b)` for \"a leads to b\"",
         '^' => "write `&` for \"and\"",
         '"' | '\'' | '“' | '”' | '‘' | '’' | '`' => "write names without quotes",
         '\0' | '\u{fffd}' => {

@@ -58,12 +58,18 @@ impl Printer {
     /// Writes `expr`, in brackets if it binds more loosely than `floor`.
     fn write(&mut self, expr: &Expr, floor: Level) {
         let own = level(expr);
-        if own < floor {
+        // The dialects disagree on how tightly `?:` binds.
+        let is_loosest = self.dialect == Dialect::Service && own == Level::Conditional;
+        if own < floor || is_loosest {
             self.put("(");
-            self.write(expr, Level::Implies);
+            self.write_bare(expr, own);
             self.put(")");
-            return;
+        } else {
+            self.write_bare(expr, own);
         }
+    }
+
+    fn write_bare(&mut self, expr: &Expr, own: Level) {
         match &expr.kind {
             Kind::Bool(value) => self.put(if *value { "TRUE" } else { "FALSE" }),
             Kind::Int(value) => self.put(&value.to_string()),

@@ -95,13 +95,16 @@ fn the_example_models_do_what_their_comments_say_with_each_solver_and_earn_no_wa
                 .concat(),
             );
             assert_eq!(output.verdicts(), expectations(&text), "{file:?}");
-            // FloodSet, as published, has states that cannot receive.
+            // FloodSet, as published, has states that cannot receive. A task that is stranded at the
+            // semaphore could still give up.
             assert!(
                 output
                     .messages("warnings")
                     .iter()
                     .all(|warning| file.ends_with("floodset.sps")
-                        && warning.contains("cannot receive")),
+                        && warning.contains("cannot receive")
+                        || file.ends_with("semaphore.sps")
+                            && warning.contains("`cancel` stays enabled")),
                 "{output:?}"
             );
         }

@@ -1,6 +1,6 @@
 //! What `emit` writes means what the model does.
 
-use crate::support::{Folder, QUEUE, files_in};
+use crate::support::{Folder, QUEUE, files_in, is_of_the_paper};
 
 /// Names that NuSMV reserves, cannot spell, or would confuse.
 pub const AWKWARD: &str = "clients count, größe  states init, next, A, état, state  initial init
@@ -17,10 +17,20 @@ fn an_emitted_smv_model_gives_the_same_verdicts() {
         .chain([folder.path("awkward.sps")])
     {
         let file = file.to_str().unwrap();
-        // The paper's semantics cannot follow a client.
+        // Another tool gets one instance.
+        let fixed: &[&str] = match file.rsplit('/').next().unwrap() {
+            "byzantine.sps" => &["-D", "N=4", "-D", "T=1"],
+            // The facts about the last step that the other properties read would lengthen its loop.
+            "readers_writer.sps" => &["-p", "readers_served"],
+            "cache.sps" => &["-D", "N=3"],
+            "batcher.sps" => &["-D", "BATCH=2"],
+            name if name.starts_with("semaphore") => &["-D", "PERMITS=1"],
+            _ => &[],
+        };
+        let is_of_the_paper = is_of_the_paper(std::path::Path::new(file));
         for semantics in ["exact", "paper"]
             .into_iter()
-            .filter(|&it| it == "exact" || !file.contains("stack"))
+            .filter(|&name| name == "exact" || is_of_the_paper)
         {
             let options = [
                 "--engine",
@@ -32,24 +42,11 @@ fn an_emitted_smv_model_gives_the_same_verdicts() {
                 "--format",
                 "json",
             ];
-            folder.write(
-                "emitted.smv",
-                folder
-                    .throng(&[
-                        "emit",
-                        "smv",
-                        file,
-                        "-k",
-                        "12",
-                        "--processes",
-                        "3",
-                        "--semantics",
-                        semantics,
-                    ])
-                    .stdout,
-            );
+            let model = [&[file, "--semantics", semantics], fixed].concat();
+            let emit = [&["emit", "smv", "-k", "12", "--processes", "3"], &model[..]].concat();
+            folder.write("emitted.smv", folder.throng(&emit).stdout);
             let ours = folder
-                .throng(&[&["check", file, "--semantics", semantics], &options[..]].concat())
+                .throng(&[&["check"], &model[..], &options[..]].concat())
                 .json();
             let emitted = folder
                 .throng(&[&["check", "emitted.smv"], &options[..]].concat())
@@ -133,11 +130,16 @@ fn aiger_has_a_bad_state_for_safety_and_justice_with_fairness_for_liveness() {
 #[test]
 fn dot_draws_each_transition_and_keeps_names_as_text() {
     let folder = Folder::new();
-    let diagram = folder.throng(&["emit", "dot", "examples/pool.sps"]).stdout;
-    assert!(
-        diagram.contains(r#"s0 -> s0 [label="ans running" + "\n" + "free := free + 1"];"#),
-        "{diagram}"
-    );
+    for (file, arrow) in [
+        (
+            "examples/pool.sps",
+            r#"p1 -> answered [label="finish" + "\n" + "free := free + 1"];"#,
+        ),
+        ("examples/stack.sps", r#"s0 -> s0 [label="ans job""#),
+    ] {
+        let diagram = folder.throng(&["emit", "dot", file]).stdout;
+        assert!(diagram.contains(arrow), "{diagram}");
+    }
     folder.write(
         "a\"b.smv",
         r#"MODULE main VAR "x]; y\" : boolean; z : boolean; ASSIGN next(z) := "x]; y\";"#,

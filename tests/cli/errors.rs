@@ -29,11 +29,6 @@ fn each_mistake_in_a_service_names_its_fix() {
         ("busy -> idel on tau", "no state `idel`", "`idle`"),
         ("busy -> idle on ans c", "no client type `c`", "a, b"),
         (
-            "busy -> idle on ans a, req a",
-            "already has an event",
-            "two steps",
-        ),
-        (
             "busy -> idle ans a",
             "expected `on`",
             "idle -> busy on req T",
@@ -57,8 +52,7 @@ fn each_mistake_in_a_service_names_its_fix() {
         ),
         ("const N = #a", "must be a constant", "`const`"),
         ("define u = !u", "in terms of itself", "circle"),
-        ("spec G #a < #b", "against another", "sum of counts"),
-        ("spec G #a mod 2 = 0", "only be added", "variable"),
+        ("spec G #a * #b = 0", "needs a constant", "variable"),
         ("spec G a > 0", "not declared", "`#a`"),
         ("spec G #a", "expected a truth value", "compare"),
         ("spec G true", "not declared", "`TRUE`"),

@@ -14,6 +14,7 @@ mod limits;
 mod peers;
 mod protocols;
 mod reports;
+mod servers;
 mod smv;
 mod stored;
 mod support;

@@ -1,7 +1,7 @@
 //! Throng beside the real NuSMV and ABC.
 
 use crate::emit::AWKWARD;
-use crate::support::{Folder, QUEUE, files_in, verdict};
+use crate::support::{Folder, QUEUE, files_in, is_of_the_paper, verdict};
 
 fn agreements(folder: &Folder, args: &[&str]) -> (Vec<String>, i32) {
     let output = folder.throng(&[&["compare", "--format", "json"], args].concat());
@@ -24,7 +24,13 @@ fn nusmv_agrees_on_every_example_in_both_semantics() {
     folder.write("examples/awkward.sps", AWKWARD);
     for semantics in ["exact", "paper"] {
         if semantics == "paper" {
-            folder.shell("rm examples/stack*");
+            for file in files_in("examples", &["sps"])
+                .into_iter()
+                .filter(|file| !is_of_the_paper(file))
+            {
+                std::fs::remove_file(folder.path("examples").join(file.file_name().unwrap()))
+                    .unwrap();
+            }
         }
         let (agreements, code) = agreements(
             &folder,
@@ -198,4 +204,25 @@ fn a_signal_ends_nusmv_and_removes_its_files() {
         for try in $(seq 100); do grep -qs 'S (sleeping)' /proc/$(cat pid)/status || { echo ended; break; }; sleep 0.05; done",
     );
     assert_eq!(output.stdout, "1\n3\n0\nended\n", "{output:?}");
+}
+
+#[test]
+#[ignore = "needs NuSMV"]
+fn nusmv_agrees_under_strong_fairness_and_a_fair_order() {
+    let folder = Folder::new();
+    folder.write(
+        "gate.sps",
+        "clients a, b serve b fair var open : boolean = FALSE
+        flip: on tau do open := !open
+        on req a when #a < 2
+        on req b when #b < 2
+        take_a: on ans a when open
+        take_b: on ans b when open
+        fair flip, take_a
+        strongly fair take_b
+        spec G (forall x:a) (req(x) -> F ans(x))
+        spec G (forall x:b) (req(x) -> F ans(x))",
+    );
+    let (agreements, code) = agreements(&folder, &["gate.sps", "-k", "8"]);
+    assert_eq!((agreements, code), (vec!["agree".to_owned(); 2], 1));
 }

@@ -177,7 +177,10 @@ fn a_renamed_value_does_not_make_a_bug_gone() {
     let protocol = "protocol p states lo, hi initial lo
         lo -> hi on tau
         spec p: G (forall x) lo(x)";
-    for text in [service, protocol] {
+    for (text, code, said) in [
+        (service, 1, "still a counterexample"),
+        (protocol, 3, "needs `hi`"),
+    ] {
         let folder = Folder::new();
         folder
             .write("old.sps", text)
@@ -185,7 +188,7 @@ fn a_renamed_value_does_not_make_a_bug_gone() {
         let report = folder.throng(&["check", "old.sps", "--format", "json"]);
         folder.write("report.json", report.stdout);
         let replayed = folder.throng(&["replay", "new.sps", "report.json"]);
-        assert_eq!(replayed.code, 3, "{replayed:?}");
-        assert!(replayed.stdout.contains("needs `hi`"), "{replayed:?}");
+        assert_eq!(replayed.code, code, "{replayed:?}");
+        assert!(replayed.stdout.contains(said), "{replayed:?}");
     }
 }

@@ -3,8 +3,10 @@
 #![allow(clippy::unwrap_used)]
 
 mod enumeration;
+mod lines;
 mod named;
 mod protocols;
+mod servers;
 mod services;
 mod words;
 
@@ -14,6 +16,7 @@ use std::time::Duration;
 use named::{Followed, Scripted};
 use protocols::{Monodic, Protocol};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
+use servers::Server;
 use services::Case;
 use throng::{
     Combination, Counters, Engine, Language, Model, Options, Overrides, PropertyResult, Solver,
@@ -250,5 +253,85 @@ fn no_formula_with_a_model_is_called_unsatisfiable() {
             Verdict::Satisfiable => TestResult::from_bool(!is_proved_for_all(&model)),
             _ => TestResult::discard(),
         }
+    });
+}
+
+/// With a time limit, for a check that may have no end.
+fn check_server(server: &Server, engine: Engine, depth: usize, millis: u64) -> PropertyResult {
+    check_text(
+        &format!("{server:?}"),
+        server.variant,
+        engine,
+        depth,
+        |options| {
+            options.timeout = Some(Duration::from_millis(millis));
+        },
+    )
+}
+
+#[test]
+fn servers_have_the_verdicts_and_depths_of_an_enumeration_with_named_clients() {
+    run(31, 400, |server: Server| {
+        let graph = server.graph();
+        let is_violated =
+            graph.least_finite.is_some() || (server.is_liveness() && graph.has_lasso());
+        let result = check_server(
+            &server,
+            Engine::Auto,
+            40,
+            if is_violated { 60_000 } else { 100 },
+        );
+        assert_eq!(
+            result.verdict == Verdict::Violated,
+            is_violated,
+            "{server:?}"
+        );
+        let Some(trace) = result.trace else {
+            return TestResult::passed();
+        };
+        let depth = trace.depth();
+        if trace.loop_start.is_none() {
+            assert_eq!(Some(depth), graph.least_finite, "{server:?}");
+        } else if !server.is_liveness() {
+            assert!(Some(depth) <= graph.least_finite, "{server:?}");
+        } else if !server.has_batches() {
+            assert!(
+                !graph.has_lasso_within((depth - 1).min(DEPTH)),
+                "{server:?}"
+            );
+        }
+        TestResult::passed()
+    });
+}
+
+#[test]
+fn on_unbounded_servers_the_searches_agree_and_no_prover_contradicts_them() {
+    run(32, 300, |mut server: Server| {
+        server.is_bounded = false;
+        let [sat, explicit] = [Engine::Bmc, Engine::Explicit]
+            .map(|engine| check_server(&server, engine, DEPTH, 60_000));
+        assert_eq!(
+            (sat.verdict, sat.depth),
+            (explicit.verdict, explicit.depth),
+            "{server:?}"
+        );
+        if sat.verdict == Verdict::Violated && sat.depth > Some(1) {
+            for engine in [
+                Engine::Auto,
+                Engine::Kind,
+                Engine::Ic3,
+                Engine::Klive,
+                Engine::Linear,
+                Engine::Bdd,
+            ] {
+                // At depth 0 the search cannot get in first.
+                assert_eq!(
+                    check_server(&server, engine, 0, 40).verdict,
+                    Verdict::Unknown,
+                    "{engine:?}, {server:?}"
+                );
+            }
+        }
+        TestResult::passed()
     });
 }

@@ -11,7 +11,7 @@ use crate::circuit::ltl::Compassion;
 use crate::circuit::machine::Machine;
 use crate::circuit::signal::Signal;
 use crate::circuit::system::{Keep, Register};
-use crate::model::{ExprId, Model, Op, Sort, Traits, TypeId, Value, VarId};
+use crate::model::{ExprId, Mark, Model, Op, PhaseId, Sort, Traits, Value, VarId};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Stop, Turn, Work};
 
@@ -27,15 +27,21 @@ pub struct Encoder<'a> {
     /// The bits that inputs pick for the next value of each free variable.
     pub free_next: IndexVec<VarId, Option<Vec<Lit>>>,
     pub control: Register,
-    /// Per type, the leaves that show its count, whether or not the machine stores it.
-    pub counts: IndexVec<TypeId, Count>,
-    pub counters: IndexVec<TypeId, Counter>,
+    /// Per phase, the leaves that show its count, whether or not the machine stores it.
+    pub counts: IndexVec<PhaseId, Count>,
+    pub counters: IndexVec<PhaseId, Counter>,
     pub progress: Vec<Compassion>,
-    /// Per type, the latch for "just answered", or false where nothing reads it.
-    pub answered: IndexVec<TypeId, Lit>,
+    /// A latch for each of the query's markers.
+    pub marks: Vec<Lit>,
+    /// Whether the highest value of each count stands for all higher ones too.
+    pub is_abstract: bool,
     pub keeps: Vec<Keep>,
     /// Whether no transition is enabled.
     pub stuck: Lit,
+    /// Whether the step is a stutter.
+    pub stutters: Lit,
+    /// The answers of `has_at_least`.
+    pub levels: HashMap<(PhaseId, u64), Lit>,
 }
 
 impl<'a> Encoder<'a> {
@@ -49,14 +55,7 @@ impl<'a> Encoder<'a> {
                 _ => machine.aig.leaves(states),
             },
         };
-        let mut answered = IndexVec::new();
-        for &is_read in &query.quantified {
-            answered.push(if is_read {
-                machine.aig.leaf()
-            } else {
-                Lit::FALSE
-            });
-        }
+        let marks = machine.aig.leaves(query.markers.len());
         Encoder {
             model,
             query,
@@ -69,9 +68,12 @@ impl<'a> Encoder<'a> {
             counts: IndexVec::new(),
             counters: IndexVec::new(),
             progress: Vec::new(),
-            answered,
+            marks,
+            is_abstract: false,
             keeps: Vec::new(),
             stuck: Lit::FALSE,
+            stutters: Lit::FALSE,
+            levels: HashMap::new(),
         }
     }
 
@@ -132,7 +134,7 @@ impl<'a> Encoder<'a> {
             Op::At(state) => self.control.bits[state.index()].into(),
             Op::Stuck => self.stuck.into(),
             Op::Count(of) => Signal::Number(self.counts[of].number(&mut self.machine.aig)),
-            Op::Answered(of) => self.answered[of].into(),
+            Op::Mark(mark) => self.mark(mark).into(),
             Op::Quantified(..) => self.signals[&self.query.unfolded[&id]].clone(),
             Op::LastStep => self.machine.delayed(self.truth(node.args[0]), true).into(),
             op => {
@@ -142,11 +144,36 @@ impl<'a> Encoder<'a> {
             }
         };
         match (signal, node.sort) {
-            (Signal::Number(number), Sort::Int(low, high)) if exprs.weights(id).is_empty() => {
+            (signal, _) if self.is_abstract && self.query.is_open(id) => {
+                let guess = self.machine.input();
+                self.unless_too_many(id, &signal, &guess.into())
+            }
+            (Signal::Number(number), Sort::Int(low, high)) if !exprs.has_counts(id) => {
                 Signal::Number(number.within(low.into(), high.into()))
             }
             (signal, _) => signal,
         }
+    }
+
+    /// One that no step sets has no latch.
+    fn mark(&self, mark: Mark) -> Lit {
+        let place = self
+            .query
+            .markers
+            .iter()
+            .position(|marker| marker.mark == mark);
+        place.map_or(Lit::FALSE, |place| self.marks[place])
+    }
+
+    /// `exact`, the signal of `id`, while the abstraction knows all counts in it; else `guess`.
+    pub fn unless_too_many(&mut self, id: ExprId, exact: &Signal, guess: &Signal) -> Signal {
+        let aig = &mut self.machine.aig;
+        let mut is_unknown = Lit::FALSE;
+        for of in self.model.exprs.counts_in([id]) {
+            let is_many = self.counts[of].at_least(aig, self.counts[of].most.into());
+            is_unknown = aig.or(is_unknown, is_many);
+        }
+        Signal::select(aig, &[(is_unknown, guess), (!is_unknown, exact)])
     }
 
     /// The signal of `id`, which is `var` or `next(var)`.

@@ -1,11 +1,13 @@
 //! A query's formula, assumptions and fairness as a goal.
 
+use index_vec::IndexSlice;
 use itertools::Itertools;
 
 use super::encoder::Encoder;
 use crate::circuit::aig::Lit;
 use crate::circuit::ltl::{Compassion, Formulas, Goal};
-use crate::reduce::UnfoldedQuery;
+use crate::model::TransitionId;
+use crate::reduce::{Due, Duty, UnfoldedQuery};
 use crate::turn::Work;
 
 /// A goal with its constraints, which must not bind the other goals on the same machine.
@@ -18,9 +20,16 @@ pub struct ConstrainedGoal {
 }
 
 impl Encoder<'_> {
-    pub(super) fn goal(&mut self, query: &UnfoldedQuery) -> Work<ConstrainedGoal> {
+    pub(super) fn goal(
+        &mut self,
+        query: &UnfoldedQuery,
+        fires: &IndexSlice<TransitionId, [Lit]>,
+    ) -> Work<ConstrainedGoal> {
         let model = self.model;
-        let fairness = self.fairness(query)?;
+        let mut fairness = self.fairness(query)?;
+        for duty in query.duties() {
+            self.add_duty(&mut fairness, &duty, fires);
+        }
         let formulas = [&[query.formula], query.assumptions(model)].concat();
         self.prepare(formulas.iter().copied())?;
 
@@ -34,6 +43,24 @@ impl Encoder<'_> {
             initial: self.machine.initial.split_off(shared_initial),
             always: self.machine.always.split_off(shared_always),
         })
+    }
+
+    /// It speaks of the step that fires, so it needs no bit of state and no further step.
+    fn add_duty(&mut self, goal: &mut Goal, duty: &Duty, fires: &IndexSlice<TransitionId, [Lit]>) {
+        let aig = &mut self.machine.aig;
+        let mut one_fires = |ids: &[TransitionId]| aig.any(ids.iter().map(|&id| fires[id]));
+        let response = one_fires(&duty.done_by);
+        let trigger = match &duty.due {
+            Due::WhenFired(ids) => one_fires(ids),
+            Due::WhenEnabled(is_enabled) => self.truth(*is_enabled),
+            Due::UnlessDisabled(is_enabled) => {
+                let is_enabled = self.truth(*is_enabled);
+                return goal
+                    .justice
+                    .push(self.machine.aig.implies(is_enabled, response));
+            }
+        };
+        goal.compassion.push(Compassion { trigger, response });
     }
 
     /// A goal with the fairness of `query`, and no formula yet.

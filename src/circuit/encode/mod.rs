@@ -2,6 +2,7 @@
 
 mod counts;
 mod encoder;
+mod ends;
 mod goal;
 mod service;
 mod vars;
@@ -61,6 +62,7 @@ pub fn encode_shared(
     encoder.declare_counts(counts, encoding);
 
     let fires = encoder.transitions()?;
+    encoder.step_marks(&fires)?;
     encoder.step_counts(&fires, counts);
     encoder.step_control(&fires);
     encoder.step_vars(&fires)?;
@@ -68,24 +70,32 @@ pub fn encode_shared(
 
     let mut goals = Vec::new();
     for query in queries {
-        goals.push(encoder.goal(query)?);
+        goals.push(encoder.goal(query, &fires)?);
     }
     let fairness = encoder.truths(query.justice(model))?;
     let probes = encoder.truths(&query.probes)?;
     Ok(SharedSystem {
-        system: system_of(encoder, fires, probes),
+        system: system_of(encoder, fires, probes)?,
         goals,
         fairness,
     })
 }
 
-fn system_of(encoder: Encoder<'_>, fires: IndexVec<TransitionId, Lit>, probes: Vec<Lit>) -> System {
+fn system_of(
+    mut encoder: Encoder<'_>,
+    fires: IndexVec<TransitionId, Lit>,
+    probes: Vec<Lit>,
+) -> Work<System> {
+    let openings = encoder.openings();
+    let watches = encoder.watches()?;
+    let service = &encoder.query.service;
+    let most_at_start = service.most_clients(0);
     let stored_counts = if encoder.counters.is_empty() {
         encoder.counts.into_iter().map(Register::from).collect()
     } else {
         IndexVec::new()
     };
-    System {
+    Ok(System {
         machine: encoder.machine,
         counters: encoder.counters,
         goal: Goal::default(),
@@ -94,9 +104,13 @@ fn system_of(encoder: Encoder<'_>, fires: IndexVec<TransitionId, Lit>, probes: V
         control: encoder.control,
         vars: encoder.vars,
         counts: stored_counts,
-        answered: encoder.answered,
+        openings,
+        most_at_start,
+        most_per_step: service.most_clients(1) - most_at_start,
+        marks: encoder.marks,
+        watches,
         keeps: encoder.keeps,
         fires,
         probes,
-    }
+    })
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use super::encoder::Encoder;
 use crate::circuit::aig::Lit;
 use crate::circuit::bits;
-use crate::model::{Event, Service, StateId, Transition, TransitionId, TypeId, Value};
+use crate::model::{Service, StateId, Transition, TransitionId, Value};
 use crate::turn::Work;
 
 impl Encoder<'_> {
@@ -14,37 +14,43 @@ impl Encoder<'_> {
     pub(super) fn transitions(&mut self) -> Work<IndexVec<TransitionId, Lit>> {
         let service = &self.query.service;
         self.prepare(service.expressions())?;
-        let mut waiting: IndexVec<TypeId, Lit> = IndexVec::new();
-        for count in &self.counts {
-            waiting.push(count.at_least(&mut self.machine.aig, 1));
-        }
         let mut enabled = Vec::new();
         for transition in &service.transitions {
-            enabled.push(self.enabled(transition, &waiting));
+            enabled.push(self.enabled(transition));
         }
         self.stuck = !self.machine.aig.any(enabled.iter().copied());
 
         // The first input that is true picks its slot. The last slot is for when none is.
         let slots = slots(service);
-        let last_slot = slots.iter().copied().max().unwrap_or(0);
+        let mut last_slot = slots.iter().copied().max().unwrap_or(0);
+        // A stutter that is a choice has a slot of its own.
+        last_slot += usize::from(service.stalled.is_some());
         let inputs = self.machine.new_inputs(last_slot);
+        let may_stutter = service
+            .stalled
+            .map_or(self.stuck, |stalled| self.truth(stalled));
         let aig = &mut self.machine.aig;
         let picked = aig.first_of(inputs);
         let mut fires = IndexVec::new();
         for (enabled, slot) in enabled.into_iter().zip(slots) {
             fires.push(aig.and(enabled, picked[slot]));
         }
-        let moves = aig.any(fires.iter().copied().chain([self.stuck]));
+        self.stutters = match service.stalled {
+            Some(_) => aig.and(may_stutter, picked[last_slot]),
+            None => may_stutter,
+        };
+        let moves = aig.any(fires.iter().copied().chain([self.stutters]));
         self.machine.step.push(moves);
         Ok(fires)
     }
 
-    /// `waiting` says for each type whether a client is pending.
-    fn enabled(&mut self, transition: &Transition, waiting: &IndexSlice<TypeId, [Lit]>) -> Lit {
+    fn enabled(&mut self, transition: &Transition) -> Lit {
         let fits = transition.updates.iter().filter_map(|update| update.fits);
         let written = transition.guard.into_iter().chain(fits);
         let mut conditions = written.map(|id| self.truth(id)).collect_vec();
-        conditions.extend(transition.types(Event::Answer).map(|of| waiting[of]));
+        for need in transition.needs() {
+            conditions.push(self.has_at_least(need.of, need.clients));
+        }
         let at_source = match &transition.from {
             Some(states) => self.is_in_one_of(states),
             None => Lit::TRUE,
@@ -58,6 +64,20 @@ impl Encoder<'_> {
         self.machine.aig.any(bits)
     }
 
+    /// Puts the facts about the last step into latches.
+    pub(super) fn step_marks(&mut self, fires: &IndexSlice<TransitionId, [Lit]>) -> Work<()> {
+        self.prepare(self.query.marker_conditions())?;
+        for (marker, now) in self.query.markers.iter().zip(self.marks.clone()) {
+            let mut next = Lit::FALSE;
+            for &(transition, condition) in &marker.set_by {
+                let condition = self.truth(condition);
+                next = self.machine.aig.or_both(next, fires[transition], condition);
+            }
+            self.machine.latch(now, false, next);
+        }
+        Ok(())
+    }
+
     /// Puts the control state into latches, if there is more than one.
     pub(super) fn step_control(&mut self, fires: &IndexSlice<TransitionId, [Lit]>) {
         let service = &self.query.service;
@@ -67,7 +87,7 @@ impl Encoder<'_> {
         let control = self.control.clone();
         let aig = &mut self.machine.aig;
         let mut enters: IndexVec<StateId, Lit> = index_vec![Lit::FALSE; service.states.len()];
-        let mut stays = self.stuck;
+        let mut stays = self.stutters;
         for (transition, &fires) in service.transitions.iter().zip(fires) {
             match (transition.to, transition.from.as_deref()) {
                 (Some(state), _) | (None, Some(&[state])) => {

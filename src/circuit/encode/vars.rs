@@ -10,6 +10,7 @@ use crate::circuit::layout::Layout;
 use crate::circuit::signal::Signal;
 use crate::circuit::system::{Keep, Register};
 use crate::model::{Constraint, ExprId, Moment, Rule, TransitionId, Var, VarId};
+use crate::reduce::sum_with_one_sign;
 use crate::turn::Work;
 
 /// A value that one transition gives to a variable.
@@ -102,21 +103,36 @@ impl Encoder<'_> {
 
     /// The register's next bits. It keeps its value if none of the assignments fires.
     fn updated(&mut self, register: &Register, mut assignments: Vec<Assignment>) -> Vec<Lit> {
-        let aig = &mut self.machine.aig;
         let mut conditions = Vec::new();
         let mut values: Vec<Signal> = Vec::new();
         // Those that assign the same value share an arm.
         assignments.sort_by_key(|assignment| assignment.value);
         for same in assignments.chunk_by(|one, other| one.value == other.value) {
-            conditions.push(aig.any(same.iter().map(|assignment| assignment.fires)));
-            let value = &self.signals[&same[0].value];
-            values.push(register.layout.encode(aig, value).into());
+            let fires = same.iter().map(|assignment| assignment.fires);
+            conditions.push(self.machine.aig.any(fires));
+            values.push(self.assigned(register, same[0].value));
         }
+        let aig = &mut self.machine.aig;
         let none_fires = !aig.any(conditions.iter().copied());
         conditions.push(none_fires);
         values.push(register.bits.clone().into());
         let arms = conditions.into_iter().zip(&values).collect_vec();
         Signal::select(aig, &arms).bits().to_vec()
+    }
+
+    /// The bits that `value` gives to a register, if it fits.
+    fn assigned(&mut self, register: &Register, value: ExprId) -> Signal {
+        let layout = &register.layout;
+        let exact = layout
+            .encode(&mut self.machine.aig, &self.signals[&value])
+            .into();
+        // A sum with one sign fits only while all its counts are below their thresholds.
+        if !self.is_abstract || sum_with_one_sign(&self.model.exprs, value, None).is_some() {
+            return exact;
+        }
+        let inputs = self.machine.new_inputs(layout.freedom());
+        let guess = layout.any_value(&mut self.machine.aig, &inputs).into();
+        self.unless_too_many(value, &exact, &guess)
     }
 
     /// Hands the model's constraints, which are prepared, to the machine.

@@ -97,7 +97,7 @@ impl Number {
         Number::Binary(bits.into(), bounds)
     }
 
-    fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         match self {
             Number::Unary(rungs) => Bounds {
                 low: rungs[0].value,
@@ -140,6 +140,13 @@ impl Number {
         }
     }
 
+    /// The lesser of this number and `most`.
+    pub fn at_most(self, aig: &mut Aig, most: Value) -> Number {
+        let is_full = self.at_least(aig, most);
+        let below = self.within(Value::MIN, most);
+        Number::select(aig, &[(is_full, Number::constant(most)), (!is_full, below)])
+    }
+
     /// The same number, given that it is known to lie in `low..=high`.
     pub fn within(self, low: Value, high: Value) -> Number {
         let known = Bounds { low, high };
@@ -152,7 +159,7 @@ impl Number {
                 let possible = rungs.iter().filter(|rung| known.contains(rung.value));
                 let rungs = possible.copied().collect_vec();
                 if rungs.is_empty() {
-                    Number::constant(low)
+                    Number::constant(own.low.clamp(low, high))
                 } else {
                     Number::unary(rungs)
                 }

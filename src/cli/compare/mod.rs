@@ -4,6 +4,7 @@ mod agreement;
 mod nusmv;
 mod show;
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use self::agreement::{Agreement, Peer};
@@ -15,7 +16,7 @@ use super::{output, signals};
 use crate::api::{self, Model};
 use crate::check::{DEFAULT_TIMEOUT, Matter, Options};
 use crate::emit::smv::{self, Emitted};
-use crate::model::{Claim, Query};
+use crate::model::{Claim, Family, Query};
 use crate::reduce::member::Built;
 use crate::report::{Diagnostic, Exit, PropertyResult, Report, Verdict};
 use crate::schedule::{Cancel, with_deep_stack};
@@ -47,6 +48,20 @@ pub fn run(args: &CompareArgs) -> Exit {
     };
     let exits = peers.iter().flatten().map(|peer| peer.agreement.exit());
     exits.fold(report.exit().max(printed), Exit::max)
+}
+
+/// NuSMV can take only one instance, so both sides get the least.
+fn at_least_values(model: Model) -> Result<Model, Box<Diagnostic>> {
+    let Some(note) = model.note_on_least_values() else {
+        return Ok(model);
+    };
+    output::note(&note);
+    let built = with_deep_stack(|| model.instance(None, &[]));
+    let built = built.map_err(|halt| model.complaint(Matter::Halted(halt)))??;
+    Ok(Model {
+        family: Family::One(Arc::new(built.model)),
+        ..model
+    })
 }
 
 struct Comparison<'a> {
@@ -91,6 +106,14 @@ impl Comparison<'_> {
                 .iter()
                 .map(|model| *model.complaint(Matter::NoSize)),
         );
+        let models: Vec<Model> = models
+            .into_iter()
+            .filter_map(|model| {
+                at_least_values(model)
+                    .map_err(|error| errors.push(*error))
+                    .ok()
+            })
+            .collect();
         let mut report = api::check_within(budget, &models, &options, None);
         report.errors.splice(..0, errors);
         report.warnings.splice(..0, warnings);

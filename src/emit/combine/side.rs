@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 use itertools::{Itertools, chain};
 
-use crate::model::{Family, Model, Service, StateId, Stepping, Transition};
+use crate::model::{ClientType, Family, Model, Service, StateId, Stepping, Transition};
 use crate::report::Diagnostic;
 
 /// The names given out so far. No reserved word has an underscore, and all of these do.
@@ -45,6 +45,16 @@ impl Side {
                 "give two services, and no protocol or SMV model",
             )));
         }
+        let service = &written.service;
+        let is_of_the_paper =
+            service.is_plain() && service.has_states() && service.names.is_empty();
+        if !is_of_the_paper || !written.parameters.is_empty() {
+            return Err(Box::new(Diagnostic::error(
+                written.sources.file(),
+                "only services as in the paper can be combined: with states, and with plain `req` and `ans`",
+                "leave out phases, numbers of clients, `drop` and the names of transitions, and fix parameters as `const`",
+            )));
+        }
         let mut model = written.clone();
         let vars = model.vars.iter_mut().map(|var| &mut var.name);
         let binders = model.binders.iter_mut().map(|binder| &mut binder.name);
@@ -52,7 +62,11 @@ impl Side {
             *name = names.fresh(&format!("{prefix}_{name}"));
         }
         // With a second type, every quantifier is written with its own.
-        Arc::make_mut(&mut model.service).types.push(String::new());
+        Arc::make_mut(&mut model.service).types.push(ClientType {
+            name: String::new(),
+            phases: Vec::new(),
+            phase_spans: Vec::new(),
+        });
         Ok(Side {
             model,
             service: Arc::clone(&written.service),

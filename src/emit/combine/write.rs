@@ -15,7 +15,7 @@ type StateNames = IndexSlice<NewState, [String]>;
 /// The lines of the service that `graph` is.
 pub fn service(sides: &[Side; 2], graph: &Graph<'_>, states: &StateNames) -> Vec<String> {
     let mut lines = Vec::new();
-    let types = sides.iter().flat_map(|side| &side.service.types);
+    let types = sides.iter().flat_map(|side| &side.service.phases);
     let types = types.unique().join(", ");
     if !types.is_empty() {
         lines.push(format!("clients {types}"));

@@ -10,10 +10,10 @@ use super::names::Names;
 use super::sections::{Arm, case};
 use crate::describe::{self, call, infix, int, name};
 use crate::model::{
-    Compare, ExprId, Model, Node, Op, Rule, Service, Sort, StateId, Temporal, Traits, TypeId,
-    Value, VarId, symbol_index,
+    Compare, Event, ExprId, Mark, Model, Node, Op, PhaseId, Rule, Service, Sort, StateId, Temporal,
+    Traits, Value, VarId, symbol_index,
 };
-use crate::reduce::UnfoldedQuery;
+use crate::reduce::{Marker, UnfoldedQuery};
 use crate::syntax::ast::{CaseArm, Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
 
@@ -36,8 +36,9 @@ pub struct Formulas<'a> {
     pub vars: IndexVec<VarId, String>,
     pub states: IndexVec<StateId, String>,
     pub symbols: Vec<String>,
-    pub counts: IndexVec<TypeId, String>,
-    pub answered: IndexVec<TypeId, String>,
+    pub counts: IndexVec<PhaseId, String>,
+    /// The facts about the last step that any query reads.
+    pub markers: Vec<(&'a Marker, String)>,
     /// The variable for the control state.
     pub state: String,
     pub stuck: String,
@@ -78,6 +79,37 @@ fn variants<'a>(queries: &[&'a UnfoldedQuery]) -> Vec<Variant<'a>> {
     variants
 }
 
+/// Each with a name such as `job_answered` or `took_start`.
+fn markers<'a>(
+    service: &Service,
+    queries: &[&'a UnfoldedQuery],
+    names: &mut Names,
+) -> Vec<(&'a Marker, String)> {
+    let wanted = |mark| match mark {
+        Mark::Took(name) => format!("took_{}", service.names[name]),
+        Mark::Left { of, by, least } => {
+            let verb = if by == Event::Answer {
+                "answered"
+            } else {
+                "dropped"
+            };
+            let number = if least > 1 {
+                least.to_string()
+            } else {
+                String::new()
+            };
+            format!("{}_{verb}{number}", service.types[of].name)
+        }
+    };
+    let all = queries.iter().flat_map(|query| &query.markers);
+    let each_once = all
+        .unique_by(|marker| marker.mark)
+        .sorted_by_key(|marker| marker.mark);
+    each_once
+        .map(|marker| (marker, names.claim(&wanted(marker.mark))))
+        .collect()
+}
+
 impl<'a> Formulas<'a> {
     /// `roots` are all expressions that will be written.
     pub fn new(
@@ -94,8 +126,8 @@ impl<'a> Formulas<'a> {
             vars: names.claim_each(model.vars.iter().map(|var| &var.name), ""),
             states: names.claim_each(&service.states, ""),
             symbols: names.claim_each(&model.symbols, ""),
-            counts: names.claim_each(&service.types, "_pending"),
-            answered: names.claim_each(&service.types, "_answered"),
+            counts: names.claim_each(&service.phases, "_pending"),
+            markers: markers(service, queries, &mut names),
             state: names.claim("state"),
             stuck: names.claim("stuck"),
             variant: names.claim("bounds"),
@@ -119,15 +151,15 @@ impl<'a> Formulas<'a> {
     }
 
     /// Where a count stops in each variant. Exact counts have no bounds.
-    pub fn bounds(&self, of: TypeId) -> Vec<u64> {
+    pub fn bounds(&self, of: PhaseId) -> Vec<u64> {
         let bound = |queries: &Variant<'_>| Some(queries.first()?.slots.as_ref()?[of]);
         self.variants.iter().filter_map(bound).collect()
     }
 
-    /// Whether any query quantifies over the type.
-    pub fn is_quantified(&self, of: TypeId) -> bool {
-        let mut queries = self.variants.iter().flatten();
-        queries.any(|query| query.quantified.get(of) == Some(&true))
+    /// One that no step sets has no variable.
+    fn mark(&self, mark: Mark) -> Expr {
+        let known = self.markers.iter().find(|(marker, _)| marker.mark == mark);
+        known.map_or(Kind::Bool(false).into(), |(_, variable)| name(variable))
     }
 
     /// One for each variant that has the sentence.
@@ -205,7 +237,7 @@ impl<'a> Formulas<'a> {
         let exprs = &self.model.exprs;
         match (exprs[node.args[0]].op, exprs[node.args[1]].op) {
             (Op::Count(of), Op::Const(least @ 1..)) => {
-                Some(format!("{}_ge{least}", self.model.service.types[of]))
+                Some(format!("{}_ge{least}", self.model.service.phases[of]))
             }
             _ => None,
         }
@@ -293,7 +325,9 @@ impl<'a> Formulas<'a> {
             Op::At(state) => self.is_at(state),
             Op::Stuck => name(&self.stuck),
             Op::Count(of) => name(&self.counts[of]),
-            Op::Answered(of) => name(&self.answered[of]),
+            Op::Mark(mark) => self.mark(mark),
+            // NuSMV 2.5 has no `min` or `max`.
+            Op::Case => describe::case(node.args.iter().map(|&arg| self.syntax(arg)).collect()),
             Op::Quantified(..) => self.sentence(id),
             Op::Temporal(Temporal::WeakUntil) => self.weak_until(node.args[0], node.args[1]),
             _ => describe::spelt_out(self.model, id, &mut |part| Some(self.syntax(part))),

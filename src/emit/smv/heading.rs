@@ -24,11 +24,18 @@ pub fn heading(
 ) -> Vec<String> {
     let file = one_line(formulas.model.sources.file());
     let mut notes = vec![format!("Written by Throng from {file}")];
+    for parameter in &formulas.model.parameters {
+        notes.push(format!(
+            "This is the instance with {} = {}.",
+            one_line(&parameter.name),
+            parameter.low
+        ));
+    }
     if let Some(warning) = warning {
         notes.push(format!("Warning: {}.", one_line(&warning.message)));
     }
-    if !service.types.is_empty() {
-        notes.extend(about_counts(settings));
+    if !service.phases.is_empty() {
+        notes.extend(about_counts(service, settings));
         notes.push(CLIENT_BITS.to_owned());
         if properties > 1 {
             notes.push(SHARED_BITS.to_owned());
@@ -45,7 +52,8 @@ pub fn heading(
     lines
 }
 
-fn about_counts(settings: Settings) -> [String; 2] {
+fn about_counts(service: &Service, settings: Settings) -> [String; 2] {
+    let most = service.most_clients(settings.depth as u64);
     let depth = settings.depth;
     match settings.semantics {
         Semantics::Exact => [
@@ -54,7 +62,7 @@ fn about_counts(settings: Settings) -> [String; 2] {
                  this model is exact for runs of up to {depth} steps (--depth {depth})."
             ),
             format!(
-                "A count cannot pass {depth} here, \
+                "A count cannot pass {most} here, \
                  so a proof says nothing of longer runs, and no growing lasso shows."
             ),
         ],

@@ -1,5 +1,6 @@
 //! Writes a model as one NuSMV module, with its counts bounded and its formulas unfolded.
 
+mod counts;
 mod declarations;
 mod formula;
 mod heading;
@@ -44,14 +45,19 @@ pub fn emit(
     let supported = queries.iter().flatten().collect_vec();
     // A plain SMV property has no clients, even where those beside it do.
     let services = properties.iter().map(|&id| &*model.properties[id].service);
-    let widest = services.max_by_key(|service| service.types.len());
+    let widest = services.max_by_key(|service| service.phases.len());
     let plain = Service::default();
     let service = widest.unwrap_or(&plain);
 
     let roots = roots(&model, service, &supported);
-    let overflow = overflow::warning(&model, &roots, &supported, settings.depth);
+    let overflow = overflow::warning(
+        &model,
+        &roots,
+        &supported,
+        service.most_clients(settings.depth as u64),
+    );
     let mut formulas = Formulas::new(&model, service, &supported, roots);
-    let sections = system(service, &mut formulas, settings);
+    let sections = system(service, &supported, &mut formulas, settings);
     let mut lines = heading(
         service,
         &formulas,
@@ -82,6 +88,7 @@ fn roots(model: &Model, service: &Service, queries: &[&UnfoldedQuery]) -> Vec<Ex
     roots.extend(model.conditions());
     roots.extend(service.expressions());
     roots.extend(queries.iter().map(|query| query.formula));
+    roots.extend(queries.iter().flat_map(|query| query.marker_conditions()));
     if queries.iter().any(|query| query.fair) {
         roots.extend(&model.assumptions);
     }
@@ -89,11 +96,22 @@ fn roots(model: &Model, service: &Service, queries: &[&UnfoldedQuery]) -> Vec<Ex
 }
 
 /// All that stands between the heading and the properties.
-fn system(service: &Service, formulas: &mut Formulas<'_>, settings: Settings) -> Sections {
+fn system(
+    service: &Service,
+    queries: &[&UnfoldedQuery],
+    formulas: &mut Formulas<'_>,
+    settings: Settings,
+) -> Sections {
     let mut out = Sections::default();
     let writer = ServiceWriter::new(service, formulas, &mut out);
-    for of in service.types.indices() {
-        writer.count(of, settings.depth, formulas, &mut out);
+    counts::write(&writer, settings.depth, formulas, &mut out);
+    writer.marks(formulas, &mut out);
+    // With fairness NuSMV shows only lassos, so it is left out if every counterexample can be finite.
+    if let Some(query) = queries
+        .iter()
+        .find(|query| query.fair && query.may_need_loop(formulas.model))
+    {
+        writer.duties(query, settings, formulas, &mut out);
     }
     declarations::variables(&writer, formulas, &mut out);
     declarations::constants(formulas, &mut out);

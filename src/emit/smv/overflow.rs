@@ -7,15 +7,15 @@ use crate::report::Diagnostic;
 
 const LARGEST: i128 = i32::MAX as i128;
 
-/// Counts stop at the bounds of `queries`, or at `depth` if those have none.
+/// Counts stop at the bounds of `queries`, or at `most_clients` if those have none.
 pub fn warning(
     model: &Model,
     roots: &[ExprId],
     queries: &[&UnfoldedQuery],
-    depth: usize,
+    most_clients: u64,
 ) -> Option<Diagnostic> {
     let bounds = queries.iter().filter_map(|query| query.slots.as_ref());
-    let most_pending = bounds.flatten().copied().max().unwrap_or(depth as u64);
+    let most_pending = bounds.flatten().copied().max().unwrap_or(most_clients);
     let part = first_overflow(model, roots, most_pending)?;
     Some(Diagnostic::warning(
         model.sources.file(),

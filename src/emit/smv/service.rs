@@ -1,4 +1,4 @@
-//! The service's part of an emitted file: its transitions, control state and bounded counts.
+//! The service's part of an emitted file: its transitions, its control state and its fairness.
 
 use std::collections::BTreeMap;
 
@@ -7,17 +7,18 @@ use itertools::Itertools;
 
 use super::formula::Formulas;
 use super::sections::{Arm, Sections, case};
+use super::settings::Settings;
 use crate::describe::{infix, int, name};
 use crate::model::{
-    ClientEvent, Compare, Event, Model, Service, StateId, Stepping, Transition, TransitionId,
-    TypeId, VarId,
+    Compare, ExprId, Model, Service, StateId, Stepping, Transition, TransitionId, VarId,
 };
+use crate::reduce::{Due, Duty, UnfoldedQuery};
 use crate::source::one_line;
 use crate::syntax::ast::{Expr, Infix, Kind};
 use crate::syntax::{Dialect, print};
 
 pub struct ServiceWriter<'a> {
-    service: &'a Service,
+    pub service: &'a Service,
     /// For each transition, the text of "it fires".
     fires: IndexVec<TransitionId, String>,
 }
@@ -42,12 +43,15 @@ impl<'a> ServiceWriter<'a> {
     }
 
     /// Each transition, with the text of "it fires".
-    fn firings(&self) -> impl Iterator<Item = (&Transition, &String)> {
+    pub fn firings(&self) -> impl Iterator<Item = (&Transition, &String)> {
         self.service.transitions.iter().zip(&self.fires)
     }
 
     fn control(&self, formulas: &Formulas<'_>, out: &mut Sections) {
         let Formulas { state, states, .. } = formulas;
+        if !self.service.has_states() {
+            return;
+        }
         let all = states.iter().join(", ");
         out.vars.push(format!("{state} : {{{all}}};"));
         if states.len() == 1 {
@@ -84,64 +88,61 @@ impl<'a> ServiceWriter<'a> {
         case(&arms)
     }
 
-    /// Writes the count of a type: exact up to `depth`, unless the queries have the paper's bounds.
-    pub fn count(&self, of: TypeId, depth: usize, formulas: &mut Formulas<'_>, out: &mut Sections) {
-        let request = self.define_event(Event::Request, of, formulas, out);
-        let answer = self.define_event(Event::Answer, of, formulas, out);
-        let count = &formulas.counts[of];
-        let bounds = formulas.bounds(of);
-        let most = bounds.iter().copied().max().unwrap_or(depth.max(1) as u64);
-        let has_room = if bounds.iter().all_equal() {
-            format!("{count} < {most}")
-        } else {
-            let variant = &formulas.variant;
-            let in_variant = |(number, bound)| format!("{variant} = {number} & {count} < {bound}");
-            format!("({})", (1..).zip(&bounds).map(in_variant).join(" | "))
-        };
-        out.vars.push(format!("{count} : 0..{most};"));
-        out.assign_first(count, "0");
-        let arms = [
-            Arm::new(format!("{request} & {has_room}"), format!("{count} + 1")),
-            Arm::new(answer.clone(), format!("{count} - 1")),
-            Arm::otherwise(count),
-        ];
-        out.assign_next(count, &case(&arms));
-        // An exact count forgets no client, so a run ends where it would have to.
-        if bounds.is_empty() {
-            out.constraints
-                .push(format!("TRANS {request} -> {has_room}"));
-        }
-        if formulas.is_quantified(of) {
-            let answered = &formulas.answered[of];
-            out.vars.push(format!("{answered} : boolean;"));
-            out.assign_first(answered, "FALSE");
-            out.assign_next(answered, &answer);
+    /// The text of "one of these fires".
+    pub fn any_fires(&self, transitions: &[TransitionId]) -> String {
+        or(transitions.iter().map(|&id| &self.fires[id]))
+    }
+
+    /// Writes a variable for each fact about the last step.
+    pub fn marks(&self, formulas: &Formulas<'_>, out: &mut Sections) {
+        for (marker, name) in &formulas.markers {
+            let setting = |&(id, condition): &(TransitionId, ExprId)| match formulas.model.exprs
+                [condition]
+                .constant()
+            {
+                Some(_) => self.fires[id].clone(),
+                None => format!("{} & ({})", self.fires[id], formulas.text(condition)),
+            };
+            out.vars.push(format!("{name} : boolean;"));
+            out.assign_first(name, "FALSE");
+            out.assign_next(name, &or(&marker.set_by.iter().map(setting).collect_vec()));
         }
     }
 
-    /// Defines "this step has `event` for that type", and gives the name of that.
-    fn define_event(
+    /// Writes the `fair` lines, and what `serve fair` means for followed clients.
+    pub fn duties(
         &self,
-        event: Event,
-        of: TypeId,
+        query: &UnfoldedQuery,
+        settings: Settings,
         formulas: &mut Formulas<'_>,
         out: &mut Sections,
-    ) -> String {
-        let word = match event {
-            Event::Request => "req",
-            Event::Answer => "ans",
-        };
-        let type_name = &self.service.types[of];
-        let name = formulas.names.claim(&format!("{word}_{type_name}"));
-        let with_event = self
-            .firings()
-            .filter(|(transition, _)| transition.events.contains(&ClientEvent { event, of }));
-        out.define(&name, &or(with_event.map(|(_, fires)| fires)));
-        name
+    ) {
+        for Duty { due, done_by } in query.duties() {
+            let done = self.any_fires(&done_by);
+            let due = match due {
+                Due::UnlessDisabled(is_enabled) => {
+                    out.constraints
+                        .push(format!("JUSTICE !({}) | {done}", formulas.text(is_enabled)));
+                    continue;
+                }
+                Due::WhenEnabled(is_enabled) => formulas.text(is_enabled),
+                Due::WhenFired(ids) => self.any_fires(&ids),
+            };
+            if !settings.for_bmc {
+                out.constraints.push(format!("COMPASSION ({due}, {done})"));
+                continue;
+            }
+            // NuSMV's search has no compassion. A variable promises that it is never due again.
+            let is_over = formulas.names.claim("never_again");
+            out.vars.push(format!("{is_over} : boolean;"));
+            out.constraints
+                .push(format!("TRANS {is_over} -> next({is_over}) & !({due})"));
+            out.constraints.push(format!("JUSTICE {is_over} | {done}"));
+        }
     }
 }
 
-/// Writes an input that picks an enabled transition, or a stutter if there is none. Gives the name
+/// Writes an input that picks an enabled transition, or a stutter where that is allowed. Gives the name
 /// of "it fires" for each transition.
 fn choice_of_transition(
     service: &Service,
@@ -171,7 +172,10 @@ fn choice_of_transition(
     out.inputs.push(declaration);
     let stuck = &formulas.stuck;
     out.define(stuck, &format!("!({})", or(&can_fire)));
-    let constraint = format!("TRANS {} | {step} = {stutter} & {stuck}", or(&fires));
+    let may_stutter = service
+        .stalled
+        .map_or(stuck.clone(), |stalled| formulas.text(stalled));
+    let constraint = format!("TRANS {} | {step} = {stutter} & {may_stutter}", or(&fires));
     out.constraints.push(constraint);
     fires
 }
@@ -191,9 +195,13 @@ fn enabled(transition: &Transition, formulas: &Formulas<'_>) -> String {
         let at_source = sources.iter().map(|&state| formulas.is_at(state));
         conditions.push(joined(at_source.collect(), Kind::Or));
     }
-    for of in transition.types(Event::Answer) {
-        let count = name(&formulas.counts[of]);
-        conditions.push(infix(Infix::Compare(Compare::Gt), count, int(0)));
+    for need in transition.needs() {
+        let count = name(&formulas.counts[need.of]);
+        conditions.push(infix(
+            Infix::Compare(Compare::Gt),
+            count,
+            int((need.clients - 1).into()),
+        ));
     }
     let fits = transition.updates.iter().filter_map(|update| update.fits);
     for condition in transition.guard.into_iter().chain(fits) {
@@ -211,7 +219,7 @@ fn joined(mut operands: Vec<Expr>, connective: fn(Vec<Expr>) -> Kind) -> Expr {
     }
 }
 
-fn or<'a>(conditions: impl IntoIterator<Item = &'a String>) -> String {
+pub fn or<'a>(conditions: impl IntoIterator<Item = &'a String>) -> String {
     let text = conditions.into_iter().join(" | ");
     if text.is_empty() {
         "FALSE".to_owned()

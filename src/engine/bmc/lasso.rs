@@ -5,8 +5,8 @@ use index_vec::{IndexSlice, IndexVec, index_vec};
 use super::tableau::Tableau;
 use crate::circuit::counter::Count;
 use crate::circuit::ltl::Compassion;
-use crate::circuit::{Cnf, Counters, Lit, System, Unrolling};
-use crate::model::TypeId;
+use crate::circuit::{Cnf, Counters, Lit, Number, System, Unrolling, Watch};
+use crate::model::{Arith, PhaseId, Weight};
 
 pub struct Lasso<'a> {
     system: &'a System,
@@ -17,13 +17,15 @@ pub struct Lasso<'a> {
     /// The state that stands in for both ends of the loop.
     state: Vec<Lit>,
     /// The counts at the loop's start.
-    counts: IndexVec<TypeId, Count>,
-    /// Per type, whether its count is below its threshold somewhere in the loop.
-    dipped: IndexVec<TypeId, Lit>,
+    counts: IndexVec<PhaseId, Count>,
+    /// Per phase, whether its count is below its threshold, or pinned, somewhere in the loop.
+    dipped: IndexVec<PhaseId, Lit>,
     /// For each justice condition, whether it holds somewhere in the loop.
     justice_seen: Vec<Lit>,
     /// The same for both sides of each compassion pair.
     compassion_seen: Vec<Compassion>,
+    /// The system's watches, with whether each condition holds somewhere in the loop.
+    watches: Vec<Watch>,
     tableau: Tableau<'a>,
 }
 
@@ -35,7 +37,14 @@ impl<'a> Lasso<'a> {
             trigger: Lit::FALSE,
             response: Lit::FALSE,
         };
+        let unseen = |watch: &Watch| Watch {
+            bars_rise: Lit::FALSE,
+            bars_fall: Lit::FALSE,
+            divides: Lit::FALSE,
+            ..watch.clone()
+        };
         Lasso {
+            watches: system.watches.iter().map(unseen).collect(),
             system,
             starts: Vec::new(),
             looped: Lit::FALSE,
@@ -50,7 +59,7 @@ impl<'a> Lasso<'a> {
 
     /// Takes in the frame just added.
     /// `counts` are those of the frame before it, where the loop may now start.
-    pub fn extend(&mut self, frames: &mut Unrolling<'_>, counts: &IndexSlice<TypeId, [Count]>) {
+    pub fn extend(&mut self, frames: &mut Unrolling<'_>, counts: &IndexSlice<PhaseId, [Count]>) {
         let Some(frame) = frames.frames().checked_sub(2) else {
             self.state = frames.cnf.aig.leaves(self.system.machine.latches.len());
             self.tableau.extend(frames, Lit::FALSE, Lit::FALSE);
@@ -64,13 +73,15 @@ impl<'a> Lasso<'a> {
 
         self.tie_state(frames, frame, starts);
         for (of, count) in counts.iter_enumerated() {
+            let counter = &self.system.counters[of];
+            let is_pinned = frames.at(frame, counter.is_pinned);
             let cnf = &mut frames.cnf;
             tie_count(cnf, &mut self.counts[of], count, starts, started_earlier);
-            let threshold = self.system.counters[of].threshold;
-            let high_enough = count.at_least(&mut cnf.aig, threshold.into());
-            self.dipped[of] = cnf.aig.or_both(self.dipped[of], self.looped, !high_enough);
+            let high_enough = count.at_least(&mut cnf.aig, counter.threshold.into());
+            let may_grow = cnf.aig.and(high_enough, !is_pinned);
+            self.dipped[of] = cnf.aig.or_both(self.dipped[of], self.looped, !may_grow);
         }
-        self.note_fairness(frames, frame);
+        self.note_conditions(frames, frame);
         self.tableau.extend(frames, starts, self.looped);
     }
 
@@ -82,8 +93,8 @@ impl<'a> Lasso<'a> {
         }
     }
 
-    /// Notes which fairness conditions hold in `frame`, if that is in the loop.
-    fn note_fairness(&mut self, frames: &mut Unrolling<'_>, frame: usize) {
+    /// Notes which conditions of fairness and growth hold in `frame`, if that is in the loop.
+    fn note_conditions(&mut self, frames: &mut Unrolling<'_>, frame: usize) {
         let goal = &self.system.goal;
         let mut note = |condition: Lit, seen: &mut Lit| {
             let holds = frames.at(frame, condition);
@@ -96,6 +107,11 @@ impl<'a> Lasso<'a> {
             note(pair.trigger, &mut seen.trigger);
             note(pair.response, &mut seen.response);
         }
+        for (watch, seen) in self.system.watches.iter().zip(&mut self.watches) {
+            note(watch.bars_rise, &mut seen.bars_rise);
+            note(watch.bars_fall, &mut seen.bars_fall);
+            note(watch.divides, &mut seen.divides);
+        }
     }
 
     /// A new literal that ends the run at the last frame, and demands the goal.
@@ -103,7 +119,7 @@ impl<'a> Lasso<'a> {
     pub fn close(
         &mut self,
         frames: &mut Unrolling<'_>,
-        counts: &IndexSlice<TypeId, [Count]>,
+        counts: &IndexSlice<PhaseId, [Count]>,
     ) -> Lit {
         let ends = frames.cnf.aig.leaf();
         self.tableau.close(&mut frames.cnf, ends, self.looped);
@@ -116,8 +132,11 @@ impl<'a> Lasso<'a> {
         let loops = frames.cnf.aig.and(ends, self.looped);
         self.tie_state(frames, frames.frames() - 1, loops);
         self.close_counts(&mut frames.cnf, counts, loops);
+        for watch in &self.watches {
+            self.close_watch(&mut frames.cnf, watch, counts, loops);
+        }
         for &seen in &self.justice_seen {
-            frames.cnf.clause(&[!ends, seen]);
+            frames.cnf.clause(&[!ends, !self.looped, seen]);
         }
         for seen in &self.compassion_seen {
             frames.cnf.clause(&[!ends, !seen.trigger, seen.response]);
@@ -129,7 +148,7 @@ impl<'a> Lasso<'a> {
     ///
     /// No count may fall. One may grow only if it never dips below its threshold,
     /// since then no guard or atom can tell.
-    fn close_counts(&self, cnf: &mut Cnf, counts: &IndexSlice<TypeId, [Count]>, loops: Lit) {
+    fn close_counts(&self, cnf: &mut Cnf, counts: &IndexSlice<PhaseId, [Count]>, loops: Lit) {
         for (of, last) in counts.iter_enumerated() {
             let first = self.counts[of].number(&mut cnf.aig);
             let last = last.number(&mut cnf.aig);
@@ -138,6 +157,33 @@ impl<'a> Lasso<'a> {
             cnf.require_if(&[loops], !falls);
             cnf.require_if(&[loops, self.dipped[of]], !grows);
         }
+    }
+
+    /// Demands that what the counts gain in a turn keeps the truth of one open comparison.
+    fn close_watch(
+        &self,
+        cnf: &mut Cnf,
+        seen: &Watch,
+        counts: &IndexSlice<PhaseId, [Count]>,
+        loops: Lit,
+    ) {
+        let aig = &mut cnf.aig;
+        let mut slope = Number::constant(0);
+        for &Weight { of, factor } in &seen.weights {
+            let first = self.counts[of].number(aig);
+            let gain = counts[of].number(aig).apply(aig, Arith::Sub, &first);
+            let term = gain.apply(aig, Arith::Mul, &Number::constant(factor.into()));
+            slope = slope.apply(aig, Arith::Add, &term);
+        }
+        let rises = slope.at_least(aig, 1);
+        let falls = !slope.at_least(aig, 0);
+        if seen.divides != Lit::FALSE {
+            let remainder = slope.apply(aig, Arith::Mod, &Number::constant(seen.divisor.into()));
+            let is_multiple = remainder.exactly(aig, 0);
+            cnf.require_if(&[loops, seen.divides], is_multiple);
+        }
+        cnf.require_if(&[loops, seen.bars_rise], !rises);
+        cnf.require_if(&[loops, seen.bars_fall], !falls);
     }
 
     /// After "yes": where the loop starts.

@@ -52,7 +52,7 @@ impl Waste {
             Useful::Fill(counts) => {
                 for wanted in counts {
                     let counter = &system.counters[wanted.of];
-                    let up = frames.at(frame, counter.up);
+                    let up = frames.at(frame, counter.change.up);
                     let full = frames.at(frame, is_seen_to_reach(counter, wanted.level as usize));
                     ways.push(frames.cnf.aig.and(up, !full));
                 }

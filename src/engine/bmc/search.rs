@@ -8,6 +8,9 @@ use crate::engine::counting::Quota;
 use crate::solver::Backend;
 use crate::turn::Work;
 
+/// With more clients at the start or in one step, counts are binary whatever was asked for.
+const MOST_UNARY_JUMP: u64 = 1_024;
+
 pub struct Search<'a> {
     pub system: &'a System,
     pub frames: Unrolling<'a>,
@@ -33,6 +36,7 @@ impl<'a> Search<'a> {
         // A count in frame i takes log i bits in binary, and measures fastest.
         let encoding = match encoding {
             Counters::Auto => Counters::Binary,
+            _ if system.most_at_start + system.most_per_step > MOST_UNARY_JUMP => Counters::Binary,
             chosen => chosen,
         };
         let ending = match system.goal.target() {

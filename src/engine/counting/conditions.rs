@@ -59,7 +59,9 @@ impl<'a> Conditions<'a> {
                 least: -value,
             }),
             Op::At(state) => Some(Row::at_least(Place::State(state), 0)),
-            Op::Count(of) => Some(Row::at_least(Place::Count(of), 0)),
+            Op::Count(of) if !self.query.moves_in_bulk[of] => {
+                Some(Row::at_least(Place::Count(of), 0))
+            }
             Op::Var(var) if range_of(self.model, var).is_some() => {
                 Some(Row::at_least(Place::Var(var), 0))
             }

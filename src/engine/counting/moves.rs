@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::conditions::Conditions;
 use super::row::{Interval, Place, Row, range_of};
-use crate::model::{ClientEvent, Event, Model, Sort, StateId, Transition, TransitionId, Update};
+use crate::model::{Model, Sort, StateId, Transition, TransitionId, Update};
 use crate::reduce::UnfoldedQuery;
 
 /// One way for a transition to fire.
@@ -79,13 +79,16 @@ pub fn moves_of(model: &Model, query: &UnfoldedQuery, index: TransitionId) -> Ve
         if let Some(state) = source {
             needs.push(Row::at_least(Place::State(state), 1));
         }
-        for of in transition.types(Event::Answer) {
-            needs.push(Row::at_least(Place::Count(of), 1));
+        for need in transition
+            .needs()
+            .filter(|need| !query.moves_in_bulk[need.of])
+        {
+            needs.push(Row::at_least(Place::Count(need.of), need.clients.into()));
         }
         let mut step = Move {
             transition: index,
             needs,
-            changes: token_changes(transition, source),
+            changes: token_changes(query, transition, source),
         };
         for update in &transition.updates {
             if let Some(change) = var_change(&mut conditions, &step, update) {
@@ -98,11 +101,16 @@ pub fn moves_of(model: &Model, query: &UnfoldedQuery, index: TransitionId) -> Ve
 }
 
 /// What the transition does to the counts and the control states, when it fires in `source`.
-fn token_changes(transition: &Transition, source: Option<StateId>) -> Vec<Change> {
+fn token_changes(
+    query: &UnfoldedQuery,
+    transition: &Transition,
+    source: Option<StateId>,
+) -> Vec<Change> {
     let mut changes = Vec::new();
-    for &ClientEvent { event, of } in &transition.events {
-        let by = if event == Event::Request { 1 } else { -1 };
-        changes.push(Change::exactly(Place::Count(of), by));
+    for effect in transition.effects() {
+        if !query.moves_in_bulk[effect.of] {
+            changes.push(Change::exactly(Place::Count(effect.of), effect.by.into()));
+        }
     }
     if let Some(from) = source
         && let Some(to) = transition.to

@@ -1,10 +1,12 @@
 //! A service as a Petri net: numbers in places, and moves that change them by bounded amounts.
+//! A count that moves in bulk is no place.
 
 use hashbrown::{HashMap, HashSet};
+use itertools::Itertools;
 
 use super::moves::{Move, moves_of};
 use super::row::{Interval, Place, Row, range_of};
-use crate::model::{Model, Service, StateId};
+use crate::model::{Bounds, Model, PhaseId, Service, StateId};
 use crate::reduce::UnfoldedQuery;
 
 const MOST_MOVES: usize = 20_000;
@@ -23,7 +25,7 @@ impl Net {
     /// Whether there are exact counts to reason about.
     pub fn applies_to(query: &UnfoldedQuery) -> bool {
         let service = &query.service;
-        let has_nothing_to_count = service.types.is_empty() && service.states.len() == 1;
+        let has_nothing_to_count = service.phases.is_empty() && service.states.len() == 1;
         query.slots.is_none() && !has_nothing_to_count
     }
 
@@ -42,13 +44,15 @@ impl Net {
         }
         let starts = if service.initial.len() <= MOST_STARTS {
             let states = service.initial.iter();
-            states.map(|&state| Start::new(model, &[state])).collect()
+            states
+                .map(|&state| Start::new(model, service, &[state]))
+                .collect()
         } else {
-            vec![Start::new(model, &service.initial)]
+            vec![Start::new(model, service, &service.initial)]
         };
         Some(Net {
-            moves: that_can_fire(moves, &service.initial),
-            ranges: ranges(model, service),
+            moves: that_can_fire(moves, service),
+            ranges: ranges(model, query),
             starts,
         })
     }
@@ -68,7 +72,7 @@ pub struct Start {
 
 impl Start {
     /// The service starts in one of `states`.
-    fn new(model: &Model, states: &[StateId]) -> Start {
+    fn new(model: &Model, service: &Service, states: &[StateId]) -> Start {
         let mut values = HashMap::new();
         let low = (states.len() == 1).into();
         for &state in states {
@@ -78,6 +82,14 @@ impl Start {
             if let Some(range) = range_of(model, id) {
                 values.insert(Place::Var(id), var.start.map_or(range, Interval::exactly));
             }
+        }
+        for of in filled_at_start(service) {
+            let counts = service
+                .openings
+                .iter()
+                .map(|opening| opening.count(of).into());
+            let Bounds { low, high } = Bounds::around(counts);
+            values.insert(Place::Count(of), Interval { low, high });
         }
         Start { values }
     }
@@ -95,9 +107,19 @@ impl Start {
     }
 }
 
-fn ranges(model: &Model, service: &Service) -> Vec<Row> {
+fn filled_at_start(service: &Service) -> impl Iterator<Item = PhaseId> {
+    let counts = service.openings.iter().flat_map(|opening| &opening.counts);
+    counts.map(|&(of, _)| of).unique()
+}
+
+fn ranges(model: &Model, query: &UnfoldedQuery) -> Vec<Row> {
+    let service = &query.service;
     let states = service.states.indices().map(Place::State);
-    let counts = service.types.indices().map(Place::Count);
+    let counts = query
+        .moves_in_bulk
+        .indices()
+        .filter(|&of| !query.moves_in_bulk[of])
+        .map(Place::Count);
     let tokens = states.chain(counts);
     let mut rows: Vec<Row> = tokens.map(|place| Row::at_least(place, 0)).collect();
     for var in model.vars.indices() {
@@ -110,8 +132,9 @@ fn ranges(model: &Model, service: &Service) -> Vec<Row> {
 }
 
 /// Leaves out the moves that need a state or a client that nothing can ever supply.
-fn that_can_fire(mut waiting: Vec<Move>, initial: &[StateId]) -> Vec<Move> {
-    let mut supplied: HashSet<Place> = initial.iter().copied().map(Place::State).collect();
+fn that_can_fire(mut waiting: Vec<Move>, service: &Service) -> Vec<Move> {
+    let mut supplied: HashSet<Place> = service.initial.iter().copied().map(Place::State).collect();
+    supplied.extend(filled_at_start(service).map(Place::Count));
     let mut live = Vec::new();
     loop {
         let before = live.len();

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::case::{Case, steps_for};
 use super::net::Net;
 use super::row::Place;
-use crate::model::{TransitionId, TypeId};
+use crate::model::{PhaseId, TransitionId};
 
 /// A bound for the search: of the steps of any counterexample, at least `steps` are useful.
 pub struct Quota {
@@ -25,7 +25,7 @@ pub enum Useful {
 
 /// The count of this type must reach this level.
 pub struct WantedCount {
-    pub of: TypeId,
+    pub of: PhaseId,
     pub level: i128,
 }
 
@@ -54,10 +54,11 @@ fn firing_quota(net: &Net, case: &Case) -> Option<Quota> {
 
 /// The steps that bring the requests which the case asks for.
 fn filling_quota(net: &Net, case: &Case) -> Option<Quota> {
-    let mut levels: BTreeMap<TypeId, i128> = BTreeMap::new();
+    let mut levels: BTreeMap<PhaseId, i128> = BTreeMap::new();
     for row in &case.rows {
         if let [(Place::Count(of), 1)] = row.terms[..]
             && row.least > 0
+            && fills_one_by_one(net, of)
         {
             let level = levels.entry(of).or_default();
             *level = row.least.max(*level);
@@ -70,4 +71,13 @@ fn filling_quota(net: &Net, case: &Case) -> Option<Quota> {
         steps: steps_for(levels.values().sum(), per_step)?,
         useful: Useful::Fill(wanted.collect()),
     })
+}
+
+/// Whether a count starts at 0, and no step changes it by more than 1.
+fn fills_one_by_one(net: &Net, of: PhaseId) -> bool {
+    let place = Place::Count(of);
+    let changes = net.moves.iter().flat_map(|step| &step.changes);
+    let mut own = changes.filter(|change| change.place == place);
+    net.starts.iter().all(|start| start.value(place).high == 0)
+        && own.all(|change| change.by.high.abs() <= 1)
 }

@@ -7,7 +7,7 @@ use super::equation::Equation;
 use super::lemma::{Bound, Lemma};
 use super::net::Net;
 use super::row::{Place, Row, range_of};
-use crate::model::{Model, StateId, TypeId, Witness};
+use crate::model::{Model, PhaseId, StateId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
@@ -33,6 +33,13 @@ impl<'a> Refuter<'a> {
 
     /// A lemma made of some of `bounds`, if counting shows that they never hold together.
     pub fn refute(&mut self, bounds: &[Bound], turn: &Turn) -> Work<Option<Lemma>> {
+        let is_in_bulk =
+            |bound: &Bound| matches!(bound.place, Place::Count(of) if self.query.moves_in_bulk[of]);
+        let bounds = bounds
+            .iter()
+            .copied()
+            .filter(|bound| !is_in_bulk(bound))
+            .collect_vec();
         let goal = bounds.iter().map(|bound| bound.row()).collect_vec();
         let mut used = Vec::new();
         let mut invariants = Vec::new();
@@ -57,7 +64,7 @@ impl<'a> Refuter<'a> {
         &mut self,
         witness: &Witness,
         at: usize,
-        many: &IndexSlice<TypeId, [u64]>,
+        many: &IndexSlice<PhaseId, [u64]>,
         turn: &Turn,
     ) -> Work<Option<Lemma>> {
         let mut cube = Vec::new();
@@ -114,8 +121,9 @@ impl<'a> Refuter<'a> {
 
     fn name(&self, place: Place) -> String {
         match place {
+            Place::State(_) if !self.query.service.has_states() => "1".to_owned(),
             Place::State(state) => self.query.service.states[state].clone(),
-            Place::Count(of) => format!("#{}", self.query.service.types[of]),
+            Place::Count(of) => format!("#{}", self.query.service.phases[of]),
             Place::Var(var) => self.model.vars[var].name.clone(),
         }
     }

@@ -3,7 +3,7 @@
 use index_vec::IndexSlice;
 use itertools::Itertools;
 
-use crate::model::{Domain, Model, Rule, StateId, TypeId, VarId};
+use crate::model::{Domain, Model, PhaseId, Rule, StateId, VarId};
 
 /// The sizes up to which sums are safe from overflow, in bits.
 const WEIGHT_BITS: u32 = 36;
@@ -13,7 +13,7 @@ const CONSTANT_BITS: u32 = 100;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
     State(StateId),
-    Count(TypeId),
+    Count(PhaseId),
     /// A range or a truth value.
     Var(VarId),
 }
@@ -63,7 +63,7 @@ pub fn range_of(model: &Model, var: VarId) -> Option<Interval> {
 #[derive(Clone, Copy)]
 pub struct Marking<'a> {
     pub state: StateId,
-    pub counts: &'a IndexSlice<TypeId, [i64]>,
+    pub counts: &'a IndexSlice<PhaseId, [i64]>,
     pub vars: &'a IndexSlice<VarId, [i64]>,
 }
 

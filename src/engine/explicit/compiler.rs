@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::layout::{Layout, VARS, packed, place_of_var};
 use super::program::{Instruction, Program};
 use crate::model::{
-    ClientEvent, Event, ExprId, Model, Op, Rule, StateId, Transition, TransitionId, TypeId, VarId,
+    Effect, ExprId, Mark, Model, Need, Op, Rule, StateId, Transition, TransitionId, VarId,
 };
 use crate::reduce::UnfoldedQuery;
 
@@ -23,6 +23,10 @@ pub struct Code {
     /// The variables that change at every step, stutters too.
     pub stepped: Vec<Assignment>,
     pub atoms: Vec<Program>,
+    /// They are evaluated only on demand.
+    pub conditions: Vec<Program>,
+    /// Where it may stutter though it is not stuck.
+    pub stalled: Option<Program>,
 }
 
 /// A compiled transition.
@@ -31,17 +35,10 @@ pub struct Action {
     pub guard: Option<Program>,
     /// `None` keeps the control state.
     pub to: Option<i64>,
-    pub events: Vec<CountChange>,
+    pub needs: Vec<Need>,
+    pub effects: Vec<Effect>,
+    /// To the variables, and to the facts about the last step that it may set.
     pub updates: Vec<Assignment>,
-}
-
-pub struct CountChange {
-    /// Where the count is.
-    pub place: usize,
-    /// 1 for a request, and -1 for an answer.
-    pub by: i64,
-    /// Where the "just answered" bit is that it sets, if any.
-    pub answered: Option<usize>,
 }
 
 pub struct Assignment {
@@ -51,10 +48,15 @@ pub struct Assignment {
 }
 
 /// `None` if the code would be too large.
-pub fn compile(model: &Model, query: &UnfoldedQuery, atoms: &[ExprId]) -> Option<Code> {
+pub fn compile(
+    model: &Model,
+    query: &UnfoldedQuery,
+    atoms: &[ExprId],
+    conditions: &[ExprId],
+) -> Option<Code> {
     let service = &query.service;
     let mut compiler = Compiler::new(model, query);
-    let mut transitions = IndexVec::new();
+    let mut transitions: IndexVec<TransitionId, Action> = IndexVec::new();
     let mut leaving = index_vec![Vec::new(); service.states.len()];
     for (index, transition) in service.transitions.iter_enumerated() {
         transitions.push(compiler.action(transition)?);
@@ -67,20 +69,39 @@ pub fn compile(model: &Model, query: &UnfoldedQuery, atoms: &[ExprId]) -> Option
             leaving[state].push(index);
         }
     }
+    for marker in &query.markers {
+        for &(transition, condition) in &marker.set_by {
+            transitions[transition].updates.push(Assignment {
+                place: compiler.marks[&marker.mark],
+                value: compiler.program(&[condition])?,
+            });
+        }
+    }
+    let stalled = match service.stalled {
+        Some(stalled) => Some(compiler.program(&[stalled])?),
+        None => None,
+    };
     let mut stepped = Vec::new();
     for (id, var) in model.vars.iter_enumerated() {
         if let Rule::Stepped(value) = var.rule {
             stepped.push(compiler.assignment(id, value)?);
         }
     }
-    let atoms = atoms.iter().map(|&atom| compiler.program(&[atom]));
-    let atoms = atoms.collect::<Option<_>>()?;
+    let mut each = |ids: &[ExprId]| {
+        ids.iter()
+            .map(|&id| compiler.program(&[id]))
+            .collect::<Option<_>>()
+    };
+    let atoms = each(atoms)?;
+    let conditions = each(conditions)?;
     Some(Code {
         layout: compiler.layout,
         transitions,
         leaving,
         stepped,
         atoms,
+        conditions,
+        stalled,
     })
 }
 
@@ -88,8 +109,8 @@ struct Compiler<'a> {
     model: &'a Model,
     query: &'a UnfoldedQuery,
     layout: Layout,
-    /// Where the "just answered" bit is, for the types that have one.
-    answered: HashMap<TypeId, usize>,
+    /// Where each fact about the last step is, if some step sets it.
+    marks: HashMap<Mark, usize>,
     /// The instructions so far, and the entries of `Code::leaving`.
     size: usize,
 }
@@ -97,19 +118,18 @@ struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     fn new(model: &'a Model, query: &'a UnfoldedQuery) -> Compiler<'a> {
         let first_bit = VARS + model.vars.len();
-        let types = query.quantified.indices();
-        let quantified = types.filter(|&of| query.quantified[of]);
-        let answered: HashMap<TypeId, usize> = quantified.zip(first_bit..).collect();
-        let first_count = first_bit + answered.len();
+        let marks = query.markers.iter().map(|marker| marker.mark);
+        let marks: HashMap<Mark, usize> = marks.zip(first_bit..).collect();
+        let first_count = first_bit + marks.len();
         Compiler {
             model,
             query,
             layout: Layout {
-                answered: first_bit,
+                marks: first_bit,
                 counts: first_count,
-                length: first_count + query.service.types.len(),
+                length: first_count + query.service.phases.len(),
             },
-            answered,
+            marks,
             size: 0,
         }
     }
@@ -132,30 +152,13 @@ impl<'a> Compiler<'a> {
         for update in &transition.updates {
             updates.push(self.assignment(update.var, update.value)?);
         }
-        let events = transition.events.iter();
-        let events = events.map(|&event| self.count_change(event));
         Some(Action {
             guard,
             to: transition.to.map(|state| state.index() as i64),
-            events: events.collect(),
+            needs: transition.needs().collect(),
+            effects: transition.effects(),
             updates,
         })
-    }
-
-    fn count_change(&self, ClientEvent { event, of }: ClientEvent) -> CountChange {
-        let place = self.layout.place_of_count(of);
-        match event {
-            Event::Request => CountChange {
-                place,
-                by: 1,
-                answered: None,
-            },
-            Event::Answer => CountChange {
-                place,
-                by: -1,
-                answered: self.answered.get(&of).copied(),
-            },
-        }
     }
 
     fn assignment(&mut self, var: VarId, value: ExprId) -> Option<Assignment> {
@@ -188,7 +191,7 @@ impl<'a> Compiler<'a> {
             Op::Const(value) => Instruction::Constant(packed(value)),
             Op::Var(var) => Instruction::Load(place_of_var(var)),
             Op::Count(of) => Instruction::Load(self.layout.place_of_count(of)),
-            Op::Answered(of) => match self.answered.get(&of) {
+            Op::Mark(mark) => match self.marks.get(&mark) {
                 Some(&place) => Instruction::Load(place),
                 None => Instruction::Constant(0),
             },

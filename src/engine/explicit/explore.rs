@@ -24,7 +24,7 @@ pub struct Explored {
     pub ends: Vec<usize>,
 }
 
-/// `None` if the graph is too large, or a variable is assigned a count.
+/// `None` if the graph is too large, or a step makes a count a part of the rest of the state.
 pub fn explore(
     query: &UnfoldedQuery,
     interpreter: &mut Interpreter<'_>,
@@ -183,8 +183,7 @@ fn possible_choices(automaton: &mut Automaton, atoms: Atoms, demands: Demands) -
 }
 
 fn count_classes(query: &UnfoldedQuery) -> Option<Vec<Vec<i64>>> {
-    let thresholds = query.thresholds.iter();
-    let ranges = thresholds.map(|&threshold| 0..=threshold.max(1) as i64);
+    let ranges = query.horizons.iter().map(|&horizon| 0..=horizon as i64);
     let classes = ranges.multi_cartesian_product();
     let classes = classes.take(MOST_COUNT_CLASSES + 1).collect_vec();
     (classes.len() <= MOST_COUNT_CLASSES).then_some(classes)

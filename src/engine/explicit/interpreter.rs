@@ -6,8 +6,8 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::compiler::{Assignment, Code, compile};
-use super::layout::{CONTROL, Layout, UNKNOWN, VARS, control_state, packed};
-use crate::model::{Domain, ExprId, Model, TransitionId, Value, Var, VarId, symbol_value};
+use super::layout::{CONTROL, Layout, UNKNOWN, VARS, control_state, packed, place_of_var};
+use crate::model::{Domain, ExprId, Model, Need, TransitionId, Value, Var, VarId, symbol_value};
 use crate::reduce::UnfoldedQuery;
 
 /// The transition that fires; `None` is a stutter.
@@ -34,10 +34,11 @@ impl<'a> Interpreter<'a> {
         model: &'a Model,
         query: &UnfoldedQuery,
         atoms: &[ExprId],
+        conditions: &[ExprId],
     ) -> Option<Interpreter<'a>> {
         Some(Interpreter {
             model,
-            code: compile(model, query, atoms)?,
+            code: compile(model, query, atoms, conditions)?,
             registers: Vec::new(),
         })
     }
@@ -52,13 +53,24 @@ impl<'a> Interpreter<'a> {
         let states = states.map(|state| state.index() as i64).collect_vec();
         let vars = self.model.vars.iter();
         let values = vars.map(|var| first_values(var, most + 1));
-        let rows = once(states).chain(values).multi_cartesian_product();
-        let mut rows = rows.take(most + 1).collect_vec();
-        if rows.len() > most {
-            return None;
-        }
-        for row in &mut rows {
-            row.resize(self.code.layout.length, 0);
+        let choices = once(states).chain(values).collect_vec();
+        let layout = self.code.layout;
+        let mut rows = Vec::new();
+        for opening in &query.service.openings {
+            let mut choices = choices.clone();
+            for &(var, value) in &opening.vars {
+                choices[place_of_var(var)] = vec![packed(value)];
+            }
+            for mut row in choices.into_iter().multi_cartesian_product() {
+                row.resize(layout.length, 0);
+                for &(of, count) in &opening.counts {
+                    row[layout.place_of_count(of)] = count as i64;
+                }
+                rows.push(row);
+                if rows.len() > most {
+                    return None;
+                }
+            }
         }
         Some(rows)
     }
@@ -85,14 +97,29 @@ impl<'a> Interpreter<'a> {
         atoms
     }
 
+    /// The truths of its further conditions in `row`, with a bit for each.
+    pub fn conditions(&mut self, row: &[i64]) -> u32 {
+        let mut truths = 0;
+        for (bit, condition) in self.code.conditions.iter().enumerate() {
+            truths |= u32::from(condition.run(&mut self.registers, row, 0) == 1) << bit;
+        }
+        truths
+    }
+
     /// Returns whether no transition can fire: 0, 1 or `UNKNOWN`.
     fn list_steps(&mut self, row: &[i64], steps: &mut Vec<Step>) -> i64 {
         steps.clear();
+        let layout = self.code.layout;
         let mut stuck = 1;
         for &index in &self.code.leaving[control_state(row)] {
             let action = &self.code.transitions[index];
-            let answers = || action.events.iter().filter(|event| event.by <= 0);
-            if answers().any(|answer| row[answer.place] == 0) {
+            let count = |need: &Need| row[layout.place_of_count(need.of)];
+            // An unknown count is negative.
+            if action
+                .needs
+                .iter()
+                .any(|need| (0..need.clients as i64).contains(&count(need)))
+            {
                 continue;
             }
             let guard = match &action.guard {
@@ -103,14 +130,17 @@ impl<'a> Interpreter<'a> {
                 continue;
             }
             steps.push(Some(index));
-            // An unknown count is negative, so it is not sure to have a client to answer.
-            if guard == 1 && answers().all(|answer| row[answer.place] > 0) {
+            if guard == 1 && action.needs.iter().all(|need| count(need) != UNKNOWN) {
                 stuck = 0;
             } else if stuck != 0 {
                 stuck = UNKNOWN;
             }
         }
-        if stuck != 0 {
+        let may_stutter = match &self.code.stalled {
+            Some(stalled) => stalled.run(&mut self.registers, row, stuck),
+            None => stuck,
+        };
+        if may_stutter != 0 {
             steps.push(None);
         }
         stuck
@@ -120,7 +150,7 @@ impl<'a> Interpreter<'a> {
     pub fn take(&mut self, row: &[i64], step: Step, next: &mut [i64]) {
         let layout = self.code.layout;
         next[..layout.length].copy_from_slice(&row[..layout.length]);
-        next[layout.answered..layout.counts].fill(0);
+        next[layout.marks..layout.counts].fill(0);
         for Assignment { place, value } in &self.code.stepped {
             next[*place] = value.run(&mut self.registers, row, 0);
         }
@@ -129,13 +159,16 @@ impl<'a> Interpreter<'a> {
         };
         let action = &self.code.transitions[index];
         next[CONTROL] = action.to.unwrap_or(row[CONTROL]);
-        for event in &action.events {
-            if row[event.place] != UNKNOWN {
-                next[event.place] += event.by;
+        for effect in &action.effects {
+            let place = layout.place_of_count(effect.of);
+            if row[place] == UNKNOWN {
+                continue;
             }
-            if let Some(bit) = event.answered {
-                next[bit] = 1;
-            }
+            next[place] = if effect.is_fixed() {
+                row[place] + effect.by
+            } else {
+                effect.result(|of| row[layout.place_of_count(of)].into()) as i64
+            };
         }
         for Assignment { place, value } in &action.updates {
             next[*place] = value.run(&mut self.registers, row, 0);

@@ -1,10 +1,10 @@
-//! A configuration as a row of numbers: the control state, the variables, the "just answered" bits,
-//! and the counts.
+//! A configuration as a row of numbers: the control state, the variables, the facts about the
+//! last step, and the counts.
 
 use index_vec::IndexSlice;
 
 use crate::engine::counting::Marking;
-use crate::model::{StateId, TypeId, Value, VarId, symbol_index};
+use crate::model::{PhaseId, StateId, Value, VarId, symbol_index};
 
 /// A value that depends on an unknown count.
 pub const UNKNOWN: i64 = i64::MIN;
@@ -16,8 +16,8 @@ pub const VARS: usize = 1;
 
 #[derive(Clone, Copy)]
 pub struct Layout {
-    /// Where the "just answered" bits start.
-    pub answered: usize,
+    /// Where the facts about the last step start.
+    pub marks: usize,
     /// Where the counts start.
     pub counts: usize,
     /// Where the configuration ends. A row may hold more after that.
@@ -25,7 +25,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn place_of_count(self, of: TypeId) -> usize {
+    pub fn place_of_count(self, of: PhaseId) -> usize {
         self.counts + of.index()
     }
 
@@ -41,7 +41,7 @@ impl Layout {
     pub fn marking(self, row: &[i64]) -> Marking<'_> {
         Marking {
             state: control_state(row),
-            vars: IndexSlice::from_slice(&row[VARS..self.answered]),
+            vars: IndexSlice::from_slice(&row[VARS..self.marks]),
             counts: IndexSlice::from_slice(self.counts_of(row)),
         }
     }

@@ -1,20 +1,28 @@
 //! The loops that the explicit search has opened, and how far each is from closing.
 
 use hashbrown::HashMap;
-use index_vec::IndexSlice;
+use index_vec::{IndexSlice, IndexVec};
+use itertools::Itertools;
 
 use super::graph::FAR;
+use super::interpreter::Step;
 use super::layout::Layout;
 use super::outline::{Outline, Traffic};
 use super::progress::Progress;
 use super::store::Store;
-use crate::model::{Service, TypeId};
+use crate::model::{Effect, PhaseId, Service, Transition, TransitionId};
+
+/// More than any count that a search gets to.
+const ANY_STRIDE: i64 = 1 << 54;
 
 pub struct Loops {
     outline: Outline,
     layout: Layout,
-    /// The most counts that one step changes, and at least 1.
-    most_events: i64,
+    /// The most that one step changes one count by, and all counts together. Both are at least 1.
+    longest_stride: i64,
+    most_change: i64,
+    /// For each transition, the counts that it pins, as in `Progress::dipped`.
+    pins: IndexVec<TransitionId, u64>,
     /// For each loop, the counts at its start and then its node of the outline.
     starts: Store,
     /// Room for one row of `starts`.
@@ -25,16 +33,44 @@ pub struct Loops {
 
 impl Loops {
     pub fn new(outline: Outline, layout: Layout, service: &Service) -> Loops {
-        let transitions = service.transitions.iter();
-        let events = transitions.map(|transition| transition.events.len());
+        let mut longest_stride = 1;
+        let mut most_change = 1;
+        for transition in &service.transitions {
+            let stride = |effect: Effect| {
+                if effect.is_fixed() {
+                    effect.by.abs()
+                } else {
+                    ANY_STRIDE
+                }
+            };
+            let strides = transition.effects().into_iter().map(stride).collect_vec();
+            longest_stride = strides.iter().copied().fold(longest_stride, i64::max);
+            most_change = most_change.max(
+                strides
+                    .iter()
+                    .copied()
+                    .fold(0, |sum, own| (sum + own).min(ANY_STRIDE)),
+            );
+        }
+        let pins = |transition: &Transition| {
+            transition
+                .pinned()
+                .fold(0, |bits, of| bits | 1 << of.index())
+        };
         Loops {
+            pins: service.transitions.iter().map(pins).collect(),
             outline,
             layout,
-            most_events: events.fold(1, usize::max) as i64,
+            longest_stride,
+            most_change,
             starts: Store::default(),
-            start: vec![0; service.types.len() + 1],
+            start: vec![0; service.phases.len() + 1],
             distances: HashMap::new(),
         }
+    }
+
+    pub fn pinned_by(&self, step: Step) -> u64 {
+        step.map_or(0, |id| self.pins[id])
     }
 
     /// About how many bytes it takes.
@@ -78,7 +114,8 @@ impl Loops {
         let known = self.distances.entry(start_node);
         let distances = known.or_insert_with(|| graph.distances_back_to(start_node));
         let for_outline = *distances.get(graph.place(node, progress.seen))?;
-        (for_outline != FAR).then_some(for_counts.max(for_outline.into()) as usize)
+        let for_duties = i64::from(progress.debts.is_open());
+        (for_outline != FAR).then_some(for_counts.max(for_duties).max(for_outline.into()) as usize)
     }
 
     /// At least this many steps bring `counts` back to those at the loop's start; `None` if the
@@ -88,7 +125,7 @@ impl Loops {
         start_counts: &[i64],
         counts: &[i64],
         dipped: u64,
-        traffic: &IndexSlice<TypeId, [Traffic]>,
+        traffic: &IndexSlice<PhaseId, [Traffic]>,
     ) -> Option<i64> {
         let mut largest = 0;
         let mut total = 0;
@@ -98,11 +135,11 @@ impl Loops {
             if now == before || (now > before && !has_dipped) {
                 continue;
             }
-            let traffic = traffic[TypeId::from_usize_unchecked(of)];
+            let traffic = traffic[PhaseId::from_usize_unchecked(of)];
             let can_return = if now > before {
-                traffic.has_answer
+                traffic.may_fall
             } else {
-                traffic.has_request
+                traffic.may_rise
             };
             if !can_return {
                 return None;
@@ -111,7 +148,7 @@ impl Loops {
             largest = largest.max(change);
             total += change;
         }
-        // A step changes each count by at most 1, and at most `most_events` of them.
-        Some(largest.max((total + self.most_events - 1) / self.most_events))
+        let steps = |change: i64, per_step: i64| (change + per_step - 1) / per_step;
+        Some(steps(largest, self.longest_stride).max(steps(total, self.most_change)))
     }
 }

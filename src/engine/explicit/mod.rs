@@ -3,6 +3,8 @@
 
 mod automaton;
 mod compiler;
+mod duties;
+mod enumeration;
 mod explore;
 mod graph;
 mod interpreter;
@@ -14,4 +16,5 @@ mod progress;
 mod search;
 mod store;
 
+pub use enumeration::Enumeration;
 pub use search::Explicit;

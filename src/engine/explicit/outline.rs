@@ -2,12 +2,13 @@
 //! too long.
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
+use itertools::Itertools;
 
 use super::automaton::Demands;
 use super::explore::Explored;
 use super::graph::{Edge, FAR, Graph};
 use super::store::Store;
-use crate::model::{ClientEvent, Event, Service, TypeId};
+use crate::model::{PhaseId, Service};
 use crate::turn::{Turn, Work};
 
 pub struct Outline {
@@ -19,14 +20,14 @@ pub struct Outline {
     /// For each node on a fair cycle, its strongly connected component.
     component: Vec<Option<usize>>,
     /// For each such component.
-    traffic: Vec<IndexVec<TypeId, Traffic>>,
+    traffic: Vec<IndexVec<PhaseId, Traffic>>,
 }
 
 /// What the steps inside a component can do to one count.
 #[derive(Clone, Copy, Default)]
 pub struct Traffic {
-    pub has_request: bool,
-    pub has_answer: bool,
+    pub may_rise: bool,
+    pub may_fall: bool,
 }
 
 impl Outline {
@@ -74,7 +75,7 @@ impl Outline {
     }
 
     /// What a loop through `node` can do to the counts; `None` if it is on no fair cycle.
-    pub fn traffic_around(&self, node: usize) -> Option<&IndexSlice<TypeId, [Traffic]>> {
+    pub fn traffic_around(&self, node: usize) -> Option<&IndexSlice<PhaseId, [Traffic]>> {
         Some(&self.traffic[self.component[node]?])
     }
 }
@@ -89,14 +90,12 @@ fn loop_starts(
     nodes.filter(|&node| component[node].is_some())
 }
 
-fn traffic_of(service: &Service, edges: impl Iterator<Item = Edge>) -> IndexVec<TypeId, Traffic> {
-    let mut traffic = index_vec![Traffic::default(); service.types.len()];
-    for transition in edges.filter_map(|edge| edge.step) {
-        for &ClientEvent { event, of } in &service.transitions[transition].events {
-            match event {
-                Event::Request => traffic[of].has_request = true,
-                Event::Answer => traffic[of].has_answer = true,
-            }
+fn traffic_of(service: &Service, edges: impl Iterator<Item = Edge>) -> IndexVec<PhaseId, Traffic> {
+    let mut traffic = index_vec![Traffic::default(); service.phases.len()];
+    for transition in edges.filter_map(|edge| edge.step).unique() {
+        for effect in service.transitions[transition].effects() {
+            traffic[effect.of].may_rise |= effect.by > 0 || !effect.gains.is_empty();
+            traffic[effect.of].may_fall |= effect.by < 0 || effect.loses.is_some();
         }
     }
     traffic

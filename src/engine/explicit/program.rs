@@ -46,6 +46,8 @@ fn apply(op: Op, args: &[usize], registers: &[i64]) -> i64 {
         Op::And if some_is(0) => 0,
         Op::Or if some_is(1) => 1,
         Op::Implies if first == 0 || last == 1 => 1,
+        Op::Case if first == 1 => registers[args[1]],
+        Op::Case if first == 0 => last,
         _ if some_is(UNKNOWN) => UNKNOWN,
         Op::Not => 1 - first,
         Op::Implies => 0,

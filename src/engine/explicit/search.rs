@@ -9,12 +9,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::automaton::{Automaton, can_finish};
+use super::duties::Duties;
 use super::explore::explore;
 use super::interpreter::{Interpreter, Step};
 use super::layout::control_state;
 use super::loops::Loops;
 use super::outline::Outline;
-use super::progress::{MOST_TYPES_IN_LOOPS, Progress};
+use super::progress::{MOST_COUNTS_IN_LOOPS, Progress};
 use super::store::Store;
 use crate::engine::counting::{Guide, Marking};
 use crate::engine::method::{Method, Outcome};
@@ -22,7 +23,7 @@ use crate::engine::problem::Problem;
 use crate::model::{Stepping, TransitionId, Witness};
 use crate::turn::{Turn, Work};
 
-const MOST_STARTS: usize = 10_000;
+pub(super) const MOST_STARTS: usize = 10_000;
 /// The search gives up at this size, and leaves the rest to the solver.
 const MOST_BYTES: usize = 256 << 20;
 /// The nodes taken from the queue between two looks at the clock and at the other methods.
@@ -53,6 +54,7 @@ struct Search<'a> {
     problem: &'a Problem,
     interpreter: Interpreter<'a>,
     automaton: Automaton,
+    duties: Duties,
     guide: Option<Guide>,
     /// `None` if no counterexample needs a loop.
     loops: Option<Loops>,
@@ -112,7 +114,11 @@ impl<'a> Search<'a> {
         let Some(mut automaton) = Automaton::new(model, query) else {
             return Ok(None);
         };
-        let Some(mut interpreter) = Interpreter::new(model, query, &automaton.atoms) else {
+        let Some(duties) = Duties::new(query) else {
+            return Ok(None);
+        };
+        let interpreter = Interpreter::new(model, query, &automaton.atoms, &duties.conditions);
+        let Some(mut interpreter) = interpreter else {
             return Ok(None);
         };
         let Some(starts) = interpreter.starts(query, MOST_STARTS) else {
@@ -120,7 +126,10 @@ impl<'a> Search<'a> {
         };
         let mut loops = None;
         if automaton.may_loop {
-            if query.service.types.len() > MOST_TYPES_IN_LOOPS {
+            // Whether a growing loop keeps an open comparison is known only when it closes.
+            if query.service.phases.len() > MOST_COUNTS_IN_LOOPS
+                || !query.open_comparisons.is_empty()
+            {
                 return Ok(None);
             }
             let explored = explore(query, &mut interpreter, &mut automaton, &starts, turn)?;
@@ -134,6 +143,7 @@ impl<'a> Search<'a> {
             problem,
             interpreter,
             automaton,
+            duties,
             guide: Guide::new(model, query),
             loops,
             nodes: Store::default(),
@@ -239,7 +249,12 @@ impl<'a> Search<'a> {
         {
             loops.open(row, progress, &mut ways);
         }
-        let low = self.types_below_threshold(row);
+        let low = self.counts_below_threshold(row);
+        let enabled = if self.loops.is_some() {
+            self.interpreter.conditions(row)
+        } else {
+            0
+        };
         let depth = self.links[node as usize].depth + 1;
         let mut next = row.to_vec();
         for way in ways {
@@ -247,8 +262,10 @@ impl<'a> Search<'a> {
             for &step in &steps {
                 self.interpreter.take(row, step, &mut next);
                 let link = Link::new(depth, node, step);
+                let low = low | self.loops.as_ref().map_or(0, |loops| loops.pinned_by(step));
+                let debts = self.duties.debts(enabled, step);
                 for &choice in choices.iter() {
-                    self.reach(&mut next, way.after(choice, low), link);
+                    self.reach(&mut next, way.after(choice, low, debts), link);
                 }
             }
         }
@@ -256,11 +273,11 @@ impl<'a> Search<'a> {
     }
 
     /// With a bit for each, as in `Progress::dipped`.
-    fn types_below_threshold(&self, row: &[i64]) -> u64 {
+    fn counts_below_threshold(&self, row: &[i64]) -> u64 {
         let counts = self.interpreter.layout().counts_of(row);
         let types = counts.iter().zip(&self.problem.query.thresholds);
         let mut low = 0;
-        for (of, (&count, &threshold)) in types.take(MOST_TYPES_IN_LOOPS).enumerate() {
+        for (of, (&count, &threshold)) in types.take(MOST_COUNTS_IN_LOOPS).enumerate() {
             low |= u64::from((count as u64) < threshold) << of;
         }
         low

@@ -1,8 +1,7 @@
-//! The statements that declare something: states, client types, variables and definitions.
+//! The statements that declare something: states, variables and definitions.
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
@@ -10,7 +9,7 @@ use super::expression::Prefer;
 use super::lowering::{Lowering, Meaning, declared_twice};
 use super::variant::Variant;
 use crate::lower::shared::Lowered;
-use crate::model::{Domain, Order, Rule, Service, Serving, StateId, Value, Var, VarId};
+use crate::model::{Compare, Domain, Notation, Rule, Service, StateId, Value, Var, VarId};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
@@ -25,6 +24,9 @@ impl<'a, V: Variant> Lowering<'a, V> {
         }
         for (index, var) in file.vars.iter().enumerate() {
             declared.push((&var.name, Meaning::Var(VarId::new(index))));
+        }
+        for parameter in &file.parameters {
+            declared.push((&parameter.name, Meaning::Parameter));
         }
         for ast::Definition { name, body } in &file.consts {
             declared.push((name, Meaning::Const(body)));
@@ -51,23 +53,18 @@ impl<'a, V: Variant> Lowering<'a, V> {
             None => return Ok(()),
             Some(Meaning::State(_)) => "a state",
             Some(Meaning::Var(_)) => "a variable",
+            Some(Meaning::Parameter) => "a parameter",
             Some(_) => "a constant or a definition",
         };
         Err(declared_twice(name, earlier))
     }
 
-    pub(super) fn declare_client_types(&mut self) {
-        self.each(&self.file.clients, |lowering, name| {
-            if lowering.clients.is_type(&name.text) {
-                return Err(declared_twice(name, "a client type"));
-            }
-            Ok(lowering.clients.declare(&name.text))
-        });
-    }
-
     /// `whole` is where the file is written.
     pub fn require_initial_state(&mut self, whole: Span) {
         let Some(first) = self.file.states.first() else {
+            if V::NOTATION == Notation::Service {
+                return;
+            }
             let top = Span {
                 end: whole.start,
                 ..whole
@@ -99,8 +96,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
         let domain = self.domain(&var.domain)?;
         self.builder.model.vars[id].domain = domain.clone();
         if let Some(start) = &var.start {
-            let start = self.start(start, &var.name, &domain)?;
-            self.builder.model.vars[id].start = Some(start);
+            self.builder.model.vars[id].start = self.start(start, var, &domain)?;
         }
         Ok(())
     }
@@ -111,7 +107,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
             ast::Domain::Range(low, high) => {
                 let low = self.constant(low)?;
                 let high = self.constant(high)?;
-                let (low, high) = self.builder.range(low, high)?;
+                let (low, high) = self.widest_range(low, high)?;
                 Ok(Domain::Range(low, high))
             }
             ast::Domain::Enum(names) => {
@@ -124,14 +120,25 @@ impl<'a, V: Variant> Lowering<'a, V> {
         }
     }
 
-    /// The first value of the variable `name`.
-    fn start(&mut self, written: &Expr, name: &Name, domain: &Domain) -> Lowered<Value> {
+    /// The first value of `var`. `None` if that depends on a parameter.
+    fn start(&mut self, written: &Expr, var: &ast::Var, domain: &Domain) -> Lowered<Option<Value>> {
         let start = self.value(written, Prefer::beside(domain.sort()))?;
-        let value = self.constant_value(start)?;
+        self.expect_fixed(start)?;
         self.assignable(start, domain)?;
-        if !domain.contains(value) {
-            let error = self.not_a_value(written.span, &name.text, domain);
-            return Err(error.help("start with one of its values, or widen it"));
+        let help = "start with one of its values, or widen it";
+        let value = self.builder.constant(start.id);
+        if value.is_some_and(|value| !domain.contains(value)) {
+            return Err(self
+                .not_a_value(written.span, &var.name.text, domain)
+                .help(help));
+        }
+        if let ast::Domain::Range(low, high) = &var.domain {
+            let message = format!("this is not a value of `{}`", var.name.text);
+            let error = InputError::new(written.span, message).help(help);
+            for (op, bound) in [(Compare::Lt, low), (Compare::Gt, high)] {
+                let bound = self.constant(bound)?;
+                self.forbid(start.id, op, bound.id, &error)?;
+            }
         }
         Ok(value)
     }
@@ -143,43 +150,22 @@ impl<'a, V: Variant> Lowering<'a, V> {
         let initial = self.each(&file.initial, |lowering, name| lowering.state(name));
         let orders = self.orders();
         let finals = self.each(&file.finals, |lowering, name| lowering.state(name));
-        self.builder.model.service = Arc::new(Service {
+        let mut service = Service {
             types: self.clients.types.clone(),
-            states: file.states.iter().map(|name| name.text.clone()).collect(),
-            state_spans: file.states.iter().map(|name| name.span).collect(),
-            initial: initial.into_iter().unique().collect(),
+            phases: self.clients.phases.clone(),
+            openings: vec![self.opening()],
             transitions: IndexVec::new(),
+            names: self.transition_names(),
             orders,
             finals,
-            segments: 0,
-            inherited: IndexVec::new(),
-        });
-    }
-
-    /// A line for one type outweighs the line for all.
-    fn orders(&mut self) -> Vec<Serving> {
-        let mut written = HashMap::new();
-        self.each(&self.file.orders, |lowering, line| {
-            let of = match &line.client_type {
-                Some(name) => Some(lowering.clients.client_type(name)?),
-                None => None,
-            };
-            let earlier = written.insert(of, line.order);
-            if earlier.is_some_and(|earlier| earlier != line.order) {
-                let message = "an earlier line gives these clients another order";
-                return Err(InputError::new(line.span, message).help("keep one of the two lines"));
-            }
-            Ok(())
-        });
-        let mut orders = Vec::new();
-        for of in self.clients.types.indices() {
-            if let Some(&order) = written.get(&Some(of)).or(written.get(&None))
-                && order != Order::Any
-            {
-                orders.push(Serving { of, order });
-            }
+            ..Service::default()
+        };
+        if !file.states.is_empty() {
+            service.states = file.states.iter().map(|name| name.text.clone()).collect();
+            service.state_spans = file.states.iter().map(|name| name.span).collect();
+            service.initial = initial.into_iter().unique().collect();
         }
-        orders
+        self.builder.model.service = Arc::new(service);
     }
 
     pub(super) fn state(&self, name: &Name) -> Lowered<StateId> {
@@ -189,6 +175,9 @@ impl<'a, V: Variant> Lowering<'a, V> {
         let states = self.file.states.iter().map(|state| state.text.as_str());
         let known = states.chain(["any", "same"]);
         let error = InputError::new(name.span, format!("there is no state `{}`", name.text));
+        if self.clients.is_group(&name.text) && V::NOTATION == Notation::Service {
+            return Err(error.help("a move between phases comes after `on`, as in `on a -> b`"));
+        }
         Err(error.suggest(&name.text, known, "add it to the `states` line"))
     }
 

@@ -7,9 +7,9 @@ use itertools::Itertools;
 use super::lowering::{Lowering, Meaning};
 use super::variant::Variant;
 use crate::lower::shared::{Builder, Clients, Lowered, Operand, WithClients};
-use crate::model::{Compare, Domain, ExprId, Notation, Op, Sort, Value, VarId};
+use crate::model::{Compare, Domain, ExprId, Notation, Op, Sort, Traits, VarId};
 use crate::source::{InputError, Span};
-use crate::syntax::ast::{Expr, Infix, Kind, Name};
+use crate::syntax::ast::{Conditional, Expr, Infix, Kind, Name};
 
 /// What is meant by a name that a state shares with a value of an enumeration.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,9 +59,40 @@ impl<'a, V: Variant> Lowering<'a, V> {
         match &expr.kind {
             Kind::Name(name) => self.name(name, expr.span),
             Kind::Infix(Infix::Compare(op), left, right) => self.comparison(*op, left, right),
-            Kind::Call(name, _) => Err(no_predicate(name)),
+            Kind::Call(name, arguments) if V::NOTATION == Notation::Service => {
+                self.call(name, arguments)
+            }
+            Kind::Call(name, _) => Err(self.no_predicate(name)),
+            Kind::Conditional(parts) if V::NOTATION == Notation::Service => self.conditional(parts),
             _ => self.operation(expr),
         }
+    }
+
+    fn call(&mut self, function: &Name, arguments: &[Expr]) -> Lowered<ExprId> {
+        let op = match function.text.as_str() {
+            "enabled" | "took" => return self.about_named(function, arguments),
+            "min" => Compare::Lt,
+            "max" => Compare::Gt,
+            _ => return Err(self.no_predicate(function)),
+        };
+        let [left, right] = arguments else {
+            let name = &function.text;
+            let error = InputError::new(function.span, format!("`{name}` takes two numbers"));
+            return Err(error.help(format!("for more, write `{name}(a, {name}(b, c))`")));
+        };
+        let left = self.operand(left)?;
+        let right = self.operand(right)?;
+        self.builder.extreme(op, left, right)
+    }
+
+    fn conditional(&mut self, parts: &Conditional) -> Lowered<ExprId> {
+        let condition = self.operand(&parts.condition)?;
+        let mut then = self.operand(&parts.then)?;
+        let otherwise = self.value(&parts.otherwise, Prefer::beside(self.builder.sort(then)))?;
+        if parts.then.as_name().is_some() {
+            then = self.value(&parts.then, Prefer::beside(self.builder.sort(otherwise)))?;
+        }
+        self.builder.conditional([condition, then, otherwise])
     }
 
     fn operation(&mut self, expr: &Expr) -> Lowered<ExprId> {
@@ -72,7 +103,10 @@ impl<'a, V: Variant> Lowering<'a, V> {
         self.builder
             .shared(&expr.kind, &operands)
             .unwrap_or_else(|| {
-                let message = "this is SMV, which a service file cannot hold";
+                let message = match expr.kind {
+                    Kind::Conditional(_) => "only a service has `?:`",
+                    _ => "this is SMV, which a service file cannot hold",
+                };
                 Err(InputError::new(expr.span, message)
                     .help("see docs/services.md for the operators"))
             })
@@ -91,15 +125,20 @@ impl<'a, V: Variant> Lowering<'a, V> {
         self.operand(expr)
     }
 
+    /// An expression of values, constants and parameters.
     pub fn constant(&mut self, expr: &Expr) -> Lowered<Operand> {
         let operand = self.operand(expr)?;
-        self.constant_value(operand)?;
+        self.expect_fixed(operand)?;
         Ok(operand)
     }
 
-    pub(super) fn constant_value(&self, operand: Operand) -> Lowered<Value> {
-        let value = self.builder.constant(operand.id);
-        value.ok_or_else(|| not_constant(operand.span))
+    pub(super) fn expect_fixed(&self, operand: Operand) -> Lowered<()> {
+        let node = self.builder.node(operand);
+        let is_parametric = node.has(Traits::PARAMETER) && !node.has(Traits::VARIES);
+        if node.constant().is_none() && !is_parametric {
+            return Err(not_constant(operand.span));
+        }
+        Ok(())
     }
 
     /// Fails unless `value` is of the same kind as the values of `domain`.
@@ -113,6 +152,9 @@ impl<'a, V: Variant> Lowering<'a, V> {
     pub(super) fn name(&mut self, name: &str, span: Span) -> Lowered<ExprId> {
         let Some((&name, &meaning)) = self.names.get_key_value(name) else {
             let id = self.variant.other_name(&mut self.builder, name);
+            if id.is_none() && name == "stalled" && V::NOTATION == Notation::Service {
+                return self.stalled(span);
+            }
             return id.ok_or_else(|| self.undeclared(name, span));
         };
         match meaning {
@@ -122,6 +164,10 @@ impl<'a, V: Variant> Lowering<'a, V> {
             }
             Meaning::Var(var) => self.read_var(var, span),
             Meaning::Const(body) | Meaning::Define(body) => self.definition(name, meaning, body),
+            Meaning::Parameter => {
+                let message = format!("the parameter `{name}` is not declared before this");
+                Err(InputError::new(span, message).help("move its `param` line up"))
+            }
             Meaning::Open => {
                 let message = format!("`{name}` is defined in terms of itself");
                 Err(InputError::new(span, message).help("break the circle of definitions"))
@@ -166,9 +212,30 @@ impl<'a, V: Variant> Lowering<'a, V> {
             return error;
         }
         let error = InputError::new(span, format!("`{name}` is not declared"));
-        if self.clients.is_type(name) {
+        if self.clients.is_group(name) {
+            let noun = self.clients.noun(name);
             return error.help(format!(
-                "`{name}` is a client type: `#{name}` is the number of its pending clients"
+                "`{name}` is {noun}: `#{name}` is the number of its pending clients"
+            ));
+        }
+        if self
+            .builder
+            .model
+            .service
+            .names
+            .iter()
+            .any(|known| known == name)
+        {
+            return error.help(format!(
+                "`{name}` is a transition: write `enabled({name})` or `took({name})`"
+            ));
+        }
+        if let (Some(first), "state") = (self.file.states.first(), name)
+            && V::NOTATION == Notation::Service
+        {
+            return error.help(format!(
+                "a state's name is a condition by itself: write `{}`",
+                first.text
             ));
         }
         // The other languages have symbols that no one wrote.
@@ -212,21 +279,24 @@ impl<'a, V: Variant> Lowering<'a, V> {
         let declared = self.builder.declared_as(var, domain);
         InputError::new(span, format!("this is not a value of {declared}"))
     }
+
+    fn no_predicate(&self, name: &Name) -> InputError {
+        let error = InputError::new(name.span, format!("there is no predicate `{}`", name.text));
+        let capitals = name.text.to_uppercase();
+        if capitals.chars().all(|letter| "XFG".contains(letter)) {
+            let spaced = capitals.chars().join(" ");
+            return error.help(format!(
+                "temporal operators are capitals, with spaces between: `{spaced}`"
+            ));
+        }
+        let help = "the predicates are `req(x)`, `ans(x)`, `dropped(x)` and the phases";
+        let built_in = ["req", "ans", "dropped", "enabled", "took", "min", "max"];
+        let phases = self.clients.phases.iter().map(String::as_str);
+        error.suggest(&name.text, phases.chain(built_in), help)
+    }
 }
 
 fn not_constant(span: Span) -> InputError {
-    InputError::new(span, "this must be a constant").help("use only values and `const` names here")
-}
-
-fn no_predicate(name: &Name) -> InputError {
-    let error = InputError::new(name.span, format!("there is no predicate `{}`", name.text));
-    let capitals = name.text.to_uppercase();
-    if capitals.chars().all(|letter| "XFG".contains(letter)) {
-        let spaced = capitals.chars().join(" ");
-        return error.help(format!(
-            "temporal operators are capitals, with spaces between: `{spaced}`"
-        ));
-    }
-    let help = "the predicates are `req(x)` and `ans(x)`";
-    error.suggest(&name.text, ["req", "ans"], help)
+    let help = "use only values, `const` names and parameters here";
+    InputError::new(span, "this must be a constant").help(help)
 }

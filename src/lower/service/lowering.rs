@@ -1,9 +1,11 @@
 //! What is known while the statements of a service are lowered.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::parameters::Taboo;
 use super::variant::Variant;
 use crate::lower::shared::{Builder, Clients, Errors, Lowered};
 use crate::model::{ExprId, StateId, Stepping, VarId};
@@ -18,8 +20,10 @@ pub struct Input<'a> {
     pub file: &'a ast::Service,
     /// Where all of it is written.
     pub span: Span,
-    /// New values for its `const` lines.
+    /// Values for its `const` and `param` lines.
     pub consts: &'a [(String, i64)],
+    /// Ranges for those that get no value.
+    pub ranges: &'a [(String, RangeInclusive<i64>)],
     pub turn: &'a Turn,
 }
 
@@ -28,11 +32,13 @@ pub struct Input<'a> {
 pub enum Meaning<'a> {
     State(StateId),
     Var(VarId),
+    /// A `param` that has not been lowered yet.
+    Parameter,
     /// A `const` that has not been lowered yet.
     Const(&'a Expr),
     /// A `define` that has not been lowered yet.
     Define(&'a Expr),
-    /// One of those two that is being lowered, so that meeting it again is a circle.
+    /// One of those that is being lowered, so that meeting it again is a circle.
     Open,
     Known(ExprId),
 }
@@ -44,6 +50,10 @@ pub struct Lowering<'a, V> {
     pub clients: Clients<'a>,
     pub names: HashMap<&'a str, Meaning<'a>>,
     pub errors: Errors,
+    /// What must not be so for any value of the parameters.
+    pub(super) taboos: Vec<Taboo>,
+    /// Whether a guard or an update is being lowered.
+    pub(super) is_in_transition: bool,
     pub(super) turn: &'a Turn,
 }
 
@@ -56,6 +66,8 @@ impl<'a, V: Variant> Lowering<'a, V> {
             clients: Clients::new(input.sources, V::MEMBERS),
             names: HashMap::new(),
             errors: Errors::default(),
+            taboos: Vec::new(),
+            is_in_transition: false,
             turn: input.turn,
         }
     }

@@ -1,4 +1,4 @@
-//! `assume`, `spec` and `reach`.
+//! `assume`, `invariant`, `spec` and `reach`.
 
 use std::sync::Arc;
 
@@ -8,9 +8,9 @@ use super::lowering::{Lowering, declared_twice};
 use super::variant::Variant;
 use crate::lower::shared::{Lowered, WithClients};
 use crate::model::{Claim, ExprId, Paths, Property, Traits};
-use crate::source::InputError;
+use crate::source::{InputError, Span};
 use crate::syntax::ast::Expr;
-use crate::syntax::service as ast;
+use crate::syntax::service::{self as ast, PropertyKeyword};
 
 impl<V: Variant> Lowering<'_, V> {
     pub fn assumptions(&mut self) {
@@ -40,16 +40,14 @@ impl<V: Variant> Lowering<'_, V> {
         let span = written.formula.span;
         let formula = self.formula(&written.formula)?;
         let model = &mut self.builder.model;
-        if written.is_reach && model.exprs[formula].has(Traits::TEMPORAL) {
-            let message = "`reach` takes a condition, with no temporal operator";
-            return Err(InputError::new(span, message)
-                .help("to see a run on which a formula holds, check its negation with `spec`"));
+        if model.exprs[formula].has(Traits::TEMPORAL) {
+            refuse_temporal(written.keyword, span)?;
         }
         let formula = self.variant.admit_property(model, formula, span)?;
-        let claim = if written.is_reach {
-            Claim::Reach(formula)
-        } else {
-            Claim::Ltl(formula)
+        let claim = match written.keyword {
+            PropertyKeyword::Spec => Claim::Ltl(formula),
+            PropertyKeyword::Reach => Claim::Reach(formula),
+            PropertyKeyword::Invariant => Claim::Invariant(formula),
         };
         Ok(Property {
             name: written.name.text.clone(),
@@ -64,4 +62,21 @@ impl<V: Variant> Lowering<'_, V> {
         let formula = self.operand(formula)?;
         self.builder.truth_value(formula)
     }
+}
+
+/// Fails if a property with this keyword cannot be a temporal formula.
+fn refuse_temporal(keyword: PropertyKeyword, span: Span) -> Lowered<()> {
+    let (keyword, help) = match keyword {
+        PropertyKeyword::Spec => return Ok(()),
+        PropertyKeyword::Reach => (
+            "reach",
+            "to see a run on which a formula holds, check its negation with `spec`",
+        ),
+        PropertyKeyword::Invariant => (
+            "invariant",
+            "leave out `G`, which it implies, or write `spec`",
+        ),
+    };
+    let message = format!("`{keyword}` takes a condition, with no temporal operator");
+    Err(InputError::new(span, message).help(help))
 }

@@ -1,4 +1,4 @@
-//! Transitions, with their events, guards and assignments.
+//! Transitions, with their guards and assignments.
 
 use std::sync::Arc;
 
@@ -8,8 +8,8 @@ use super::expression::Prefer;
 use super::lowering::{Lowering, Meaning};
 use super::variant::Variant;
 use crate::lower::shared::{Lowered, Operand, WithClients};
-use crate::model::{ClientEvent, ExprId, StateId, Traits, Transition, Update, VarId};
-use crate::source::InputError;
+use crate::model::{ExprId, StateId, Traits, Transition, Update, VarId};
+use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
 
@@ -20,11 +20,22 @@ impl<V: Variant> Lowering<'_, V> {
         Arc::make_mut(&mut self.builder.model.service).transitions = transitions.into();
     }
 
-    fn transition(&mut self, written: &ast::Transition) -> Lowered<Transition> {
+    pub(super) fn transition(&mut self, written: &ast::Transition) -> Lowered<Transition> {
+        self.is_in_transition = true;
+        let transition = self.parts_of_transition(written);
+        self.is_in_transition = false;
+        transition
+    }
+
+    fn parts_of_transition(&mut self, written: &ast::Transition) -> Lowered<Transition> {
         let mut transition = Transition {
             span: written.span,
+            event_spans: written.events.iter().map(|event| event.span).collect(),
             ..Transition::default()
         };
+        if let Some(name) = &written.name {
+            transition.name = Some(self.transition_name(&name.text, name.span)?);
+        }
         if let Some(names) = &written.from {
             let states: Vec<StateId> = names.iter().map(|name| self.state(name)).try_collect()?;
             transition.from = Some(states.into_iter().unique().collect());
@@ -33,12 +44,7 @@ impl<V: Variant> Lowering<'_, V> {
             transition.to = Some(self.state(name)?);
         }
         refuse_repeats(written)?;
-        for own in &written.events {
-            transition.events.push(ClientEvent {
-                event: own.event,
-                of: self.clients.client_type(&own.client_type)?,
-            });
-        }
+        transition.events = self.events(&written.events)?;
         if let Some(guard) = &written.guard {
             transition.guard = Some(self.guard(guard)?);
         }
@@ -90,23 +96,22 @@ impl<V: Variant> Lowering<'_, V> {
                 .help("remember the past in a variable, or restrict the runs with `assume`"));
         }
         if node.has(Traits::STUCK) {
-            let message = format!("{what} cannot use `stuck`, which depends on the transitions");
-            let help = "spell out the condition that is meant";
-            return Err(InputError::new(operand.span, message).help(help));
+            return Err(reads_transitions(what, operand.span));
         }
         Ok(())
     }
 }
 
-/// Fails if `written` has two events for one type, or assigns a variable twice.
+pub(super) fn reads_transitions(what: &str, span: Span) -> InputError {
+    let message = format!(
+        "{what} cannot use `stuck`, `stalled`, `enabled` or `took`, which depend on the transitions"
+    );
+    InputError::new(span, message)
+        .help("spell out the condition that is meant, or keep it in a variable")
+}
+
+/// Fails if `written` assigns a variable twice.
 fn refuse_repeats(written: &ast::Transition) -> Lowered<()> {
-    let types = written.events.iter().map(|own| &own.client_type);
-    if let Some(name) = types.duplicates_by(|name| &name.text).next() {
-        let message = format!("this step already has an event for `{}`", name.text);
-        let help =
-            "a step carries each type at most once: use two steps, with a state between them";
-        return Err(InputError::new(name.span, message).help(help));
-    }
     let vars = written.updates.iter().map(|update| &update.var);
     if let Some(name) = vars.duplicates_by(|name| &name.text).next() {
         let message = format!("this step already assigns `{}`", name.text);

@@ -5,13 +5,13 @@ use itertools::Itertools;
 use super::builder::{Builder, Number, Operand};
 use super::errors::Lowered;
 use crate::limits;
-use crate::model::{Arith, Bounds, Compare, ExprId, Op, Sort, Traits, Value, Weight};
+use crate::model::{Arith, Bounds, Compare, ExprId, Notation, Op, Sort, Traits, Value, Weight};
 use crate::source::{InputError, Span};
 
 const LARGEST_WEIGHT: u64 = 1_000_000;
 
-/// Those of a sum, in the order of the types.
-type Weights = Vec<Weight>;
+/// Those of a sum, in the order of the phases. `None` if a number with counts is no such sum.
+type Weights = Option<Vec<Weight>>;
 
 impl Builder {
     pub fn negate(&mut self, operand: Operand) -> Lowered<ExprId> {
@@ -22,7 +22,7 @@ impl Builder {
             });
         }
         let Number { id, low, high } = self.number(operand)?;
-        let weights = checked_weights(self.scaled(id, -1), operand.span)?;
+        let weights = self.sum([(id, -1), (id, 0)], operand.span)?;
         let bounds = Bounds {
             low: Value::from(-high),
             high: Value::from(-low),
@@ -51,7 +51,7 @@ impl Builder {
                 ..right
             })?;
         }
-        let bounds = result_bounds(op, one.into(), other.into());
+        let bounds = Bounds::from(one).apply(op, other.into());
         self.integer(Op::Arith(op), &[one.id, second], bounds, weights, span)
     }
 
@@ -69,7 +69,7 @@ impl Builder {
     }
 
     /// `op(args)`, or a constant if its bounds leave one value and nothing is lost by that.
-    fn integer(
+    pub(super) fn integer(
         &mut self,
         op: Op,
         args: &[ExprId],
@@ -84,34 +84,67 @@ impl Builder {
         }
         let exprs = &mut self.model.exprs;
         let has_hazard = args.iter().any(|&arg| exprs[arg].has(Traits::HAZARD));
-        if low == high && weights.is_empty() && !has_hazard {
+        if low == high && weights.as_ref().is_some_and(Vec::is_empty) && !has_hazard {
             return Ok(exprs.int(low as i64));
         }
         let id = exprs.add(op, args, Sort::Int(low as i64, high as i64));
-        exprs.set_weights(id, weights);
+        match weights {
+            Some(weights) => exprs.set_weights(id, weights),
+            None => exprs.set_bent(id),
+        }
         Ok(id)
     }
 
     /// The weights of the counts in `left op right`.
     fn weights(&self, op: Arith, left: ExprId, right: ExprId, span: Span) -> Lowered<Weights> {
         let constant = |id| self.constant(id).map(|value| value as i64);
-        let has_counts = |id| !self.model.exprs.weights(id).is_empty();
+        let exprs = &self.model.exprs;
+        let has_counts = exprs.has_counts(left) || exprs.has_counts(right);
+        let has_parameter = |id: ExprId| exprs[id].has(Traits::PARAMETER);
         let (left_factor, right_factor) = match (op, constant(left), constant(right)) {
             (Arith::Add, ..) => (1, 1),
             (Arith::Sub, ..) => (1, -1),
             (Arith::Mul, Some(factor), _) => (0, factor),
             (Arith::Mul, _, Some(factor)) => (factor, 0),
-            _ if has_counts(left) || has_counts(right) => {
+            _ if has_counts && !self.has_linear_arithmetic() => {
                 let message = "a count can only be added, and multiplied by a constant";
                 let help = "a count has no upper bound: to follow its remainder or a product, \
                             keep that in a variable";
                 return Err(InputError::new(span, message).help(help));
             }
-            _ => return Ok(Vec::new()),
+            (Arith::Div | Arith::Mod, _, Some(_)) if has_counts => return Ok(None),
+            (Arith::Div | Arith::Mod, _, Some(_)) => return Ok(Some(Vec::new())),
+            _ if has_counts || has_parameter(left) || has_parameter(right) => {
+                return Err(not_linear(op, has_counts, span));
+            }
+            _ => return Ok(Some(Vec::new())),
         };
-        let left = self.scaled(left, left_factor);
-        let right = self.scaled(right, right_factor);
-        checked_weights(left.merge(right), span)
+        self.sum([(left, left_factor), (right, right_factor)], span)
+    }
+
+    /// Whether counts may stand in any linear expression, and not only in a sum with one sign.
+    fn has_linear_arithmetic(&self) -> bool {
+        self.model.notation == Notation::Service
+    }
+
+    /// The weights of the counts in the sum of two numbers, each times its factor.
+    fn sum(&self, terms: [(ExprId, i64); 2], span: Span) -> Lowered<Weights> {
+        let [left, right] = terms.map(|(id, factor)| self.scaled(id, factor));
+        let weights = left
+            .merge(right)
+            .filter(|weight| weight.factor != 0)
+            .collect_vec();
+        let has_one_sign = weights.iter().map(|weight| weight.factor > 0).all_equal();
+        if !has_one_sign && !self.has_linear_arithmetic() {
+            let message = "one count cannot be set against another: both are unbounded, \
+                           so no threshold settles it";
+            let help = "compare a sum of counts with a bounded number, as in `#a + #b < 5`, \
+                        or keep the difference in a variable";
+            return Err(InputError::new(span, message).help(help));
+        }
+        let sums = summed(weights, span)?;
+        let is_bent = terms.iter().any(|&(id, _)| self.model.exprs.is_bent(id));
+        Ok((!is_bent).then_some(sums))
     }
 
     /// The weights of the counts in `id * factor`.
@@ -155,17 +188,28 @@ impl Builder {
     }
 }
 
-/// Sums the `terms` of each type, which come in the order of the types. All must have one sign.
-fn checked_weights(terms: impl Iterator<Item = Weight>, span: Span) -> Lowered<Weights> {
-    let weights: Weights = terms.filter(|weight| weight.factor != 0).collect();
-    if !weights.iter().map(|weight| weight.factor > 0).all_equal() {
-        let message = "one count cannot be set against another: both are unbounded, \
-                       so no threshold settles it";
-        let help = "compare a sum of counts with a bounded number, as in `#a + #b < 5`, \
-                    or keep the difference in a variable";
-        return Err(InputError::new(span, message).help(help));
-    }
-    let mut sums = Weights::with_capacity(weights.len());
+fn not_linear(op: Arith, has_counts: bool, span: Span) -> InputError {
+    let (what, help) = if has_counts {
+        (
+            "a count",
+            "a count has no upper bound: keep what is needed of it in a variable, as in `do n := min(#a, 8)`",
+        )
+    } else {
+        (
+            "an open parameter",
+            "fix the parameter with -D, or make it a `const`",
+        )
+    };
+    let message = match op {
+        Arith::Mul => format!("a product with {what} needs a constant on its other side"),
+        _ => format!("with {what}, `/` and `mod` need a constant divisor"),
+    };
+    InputError::new(span, message).help(help)
+}
+
+/// Sums the `weights` of each phase, which come in the order of the phases.
+fn summed(weights: Vec<Weight>, span: Span) -> Lowered<Vec<Weight>> {
+    let mut sums: Vec<Weight> = Vec::with_capacity(weights.len());
     for weight in weights {
         match sums.last_mut() {
             Some(sum) if sum.of == weight.of => {
@@ -181,6 +225,7 @@ fn checked_weights(terms: impl Iterator<Item = Weight>, span: Span) -> Lowered<W
         let message = format!("the weight of a count is above {LARGEST_WEIGHT}");
         return Err(InputError::new(span, message).help("scale the comparison down"));
     }
+    sums.retain(|sum| sum.factor != 0);
     Ok(sums)
 }
 
@@ -189,33 +234,6 @@ impl From<Number> for Bounds {
         Bounds {
             low: number.low.into(),
             high: number.high.into(),
-        }
-    }
-}
-
-/// The bounds of `left op right`. A divisor of 0 stands for 1.
-fn result_bounds(op: Arith, left: Bounds, right: Bounds) -> Bounds {
-    match op {
-        Arith::Add => left + right,
-        Arith::Sub => left - right,
-        Arith::Mul => left * right,
-        Arith::Div => {
-            // A quotient is extreme where the divisor is at an end, or next to zero.
-            let divisors = [right.low, right.high, -1, 0, 1]
-                .into_iter()
-                .filter(|&divisor| right.contains(divisor))
-                .map(|divisor| if divisor == 0 { 1 } else { divisor });
-            Bounds::around(divisors.flat_map(|by| [left.low / by, left.high / by]))
-        }
-        Arith::Mod if left.low == left.high && right.low == right.high && right.low != 0 => {
-            Bounds::around([left.low % right.low])
-        }
-        Arith::Mod => {
-            let most = (right.magnitude() - 1).max(0);
-            Bounds {
-                low: left.low.clamp(-most, 0),
-                high: left.high.clamp(0, most),
-            }
         }
     }
 }

@@ -31,6 +31,8 @@ pub struct Number {
 pub struct Builder {
     pub model: Model,
     symbols: HashMap<String, Value>,
+    /// The definitions that no one wrote, such as `#job` for a sum of phases.
+    built_in: HashMap<String, ExprId>,
     /// The first place where an SMV file mixes 0 and 1 with truth values.
     pub old_booleans: Option<Span>,
     nesting: usize,
@@ -70,7 +72,7 @@ impl Builder {
     pub fn has_counts(&self, operands: &[Operand]) -> bool {
         operands
             .iter()
-            .any(|operand| !self.model.exprs.weights(operand.id).is_empty())
+            .any(|operand| self.model.exprs.has_counts(operand.id))
     }
 
     /// Counts one more level of recursion. Each call that succeeds is matched by a `leave`.
@@ -122,6 +124,25 @@ impl Builder {
         self.model.exprs.add(op, &[value], sort)
     }
 
+    /// Like `define`, for a name that always has the same value.
+    pub fn define_once(&mut self, name: &str, value: ExprId) -> ExprId {
+        if let Some(&id) = self.built_in.get(name) {
+            return id;
+        }
+        let id = self.define(name, value);
+        self.built_in.insert(name.to_owned(), id);
+        id
+    }
+
+    /// `condition` under `name`. It speaks of the transitions, so no guard may use it.
+    pub fn about_transitions(&mut self, name: &str, condition: ExprId) -> ExprId {
+        *self.built_in.entry_ref(name).or_insert_with(|| {
+            self.model.defines.push(name.to_owned());
+            let index = self.model.defines.len() - 1;
+            self.model.exprs.about_transitions(index, condition)
+        })
+    }
+
     /// `value`, with a note that the model has `fault` whenever `condition` holds.
     pub fn hazard(&mut self, value: ExprId, condition: ExprId, fault: InputError) -> ExprId {
         if self.constant(condition) == Some(0) {
@@ -138,14 +159,7 @@ impl Builder {
         let Some((one, other)) = self.constant(left).zip(self.constant(right)) else {
             return self.model.exprs.compare(op, left, right);
         };
-        self.model.exprs.truth(match op {
-            Compare::Eq => one == other,
-            Compare::Ne => one != other,
-            Compare::Lt => one < other,
-            Compare::Le => one <= other,
-            Compare::Gt => one > other,
-            Compare::Ge => one >= other,
-        })
+        self.model.exprs.truth(op.accepts(one.cmp(&other)))
     }
 
     /// The error for an operand that is not what is `expected`.
@@ -153,7 +167,8 @@ impl Builder {
         let sort = self.sort(operand);
         let fix = match (sort, expected) {
             (Sort::Bool, "a number") => {
-                "a truth value can be joined with `&` and `|`, but not counted or ordered"
+                "a truth value can be joined with `&` and `|`, but not counted or ordered: \
+                 `a <= b <= c` is written `a <= b & b <= c`"
                     .to_owned()
             }
             (Sort::Word { .. }, _) if expected.contains("word") => {

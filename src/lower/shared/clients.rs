@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::errors::Lowered;
 use crate::limits;
-use crate::model::{Binder, BinderId, Model, Op, TypeId};
+use crate::model::{Binder, BinderId, ClientType, Model, Op, PhaseId, TypeId};
 use crate::source::{InputError, Sources, Span};
 use crate::syntax::ast::{Binding, Expr, Name};
 
@@ -17,6 +17,14 @@ pub enum Members {
     Clients,
     /// They have no types. What `#` counts is those in a state.
     Processes,
+}
+
+/// The clients that a name stands for.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Group {
+    pub of: TypeId,
+    /// `None` is a whole type that lists phases.
+    pub phase: Option<PhaseId>,
 }
 
 /// A client variable in scope.
@@ -35,8 +43,9 @@ pub struct Extent {
 /// The client types, and the client variables in scope.
 pub struct Clients<'a> {
     members: Members,
-    pub types: IndexVec<TypeId, String>,
-    ids: HashMap<String, TypeId>,
+    pub types: IndexVec<TypeId, ClientType>,
+    pub phases: IndexVec<PhaseId, String>,
+    groups: HashMap<String, Group>,
     /// Outermost first.
     pub scope: Vec<Variable>,
     /// For each name, the last quantified formula that bound it: a later use lacks brackets.
@@ -51,7 +60,8 @@ impl<'a> Clients<'a> {
         Clients {
             members,
             types: IndexVec::new(),
-            ids: HashMap::new(),
+            phases: IndexVec::new(),
+            groups: HashMap::new(),
             scope: Vec::new(),
             ended: HashMap::new(),
             binders: HashMap::new(),
@@ -59,36 +69,98 @@ impl<'a> Clients<'a> {
         }
     }
 
-    /// The type of this name, which is declared if it is new.
-    pub fn declare(&mut self, name: &str) -> TypeId {
-        *self
-            .ids
-            .entry_ref(name)
-            .or_insert_with(|| self.types.push(name.to_owned()))
-    }
-
-    pub fn is_type(&self, name: &str) -> bool {
-        self.ids.contains_key(name)
-    }
-
-    pub fn client_type(&self, name: &Name) -> Lowered<TypeId> {
-        let Name { text, span } = name;
-        if let Some(&id) = self.ids.get(text) {
-            return Ok(id);
+    /// The one phase of the type with this name, which is declared if it is new.
+    pub fn declare(&mut self, name: &str) -> PhaseId {
+        if let Some(phase) = self.groups.get(name).and_then(|group| group.phase) {
+            return phase;
         }
-        let noun = match self.members {
-            Members::Clients => "client type",
-            Members::Processes => "state",
+        let of = self.declare_type(name);
+        self.add_phase(of, name)
+    }
+
+    /// A type with no phase yet.
+    pub fn declare_type(&mut self, name: &str) -> TypeId {
+        let of = self.types.push(ClientType {
+            name: name.to_owned(),
+            phases: Vec::new(),
+            phase_spans: Vec::new(),
+        });
+        self.groups
+            .insert(name.to_owned(), Group { of, phase: None });
+        of
+    }
+
+    pub fn declare_phase(&mut self, of: TypeId, name: &Name) {
+        self.add_phase(of, &name.text);
+        self.types[of].phase_spans.push(name.span);
+    }
+
+    fn add_phase(&mut self, of: TypeId, name: &str) -> PhaseId {
+        let id = self.phases.push(name.to_owned());
+        self.types[of].phases.push(id);
+        let phase = Some(id);
+        self.groups.insert(name.to_owned(), Group { of, phase });
+        id
+    }
+
+    /// Whether `name` is that of a type or of a phase.
+    pub fn is_group(&self, name: &str) -> bool {
+        self.groups.contains_key(name)
+    }
+
+    /// "a client type" or "a phase", for a name that is one of the two.
+    pub fn noun(&self, name: &str) -> &'static str {
+        match self.listed_phase(name) {
+            Some(_) => "a phase",
+            None => "a client type",
+        }
+    }
+
+    /// The phase of this name, if a type lists it.
+    fn listed_phase(&self, name: &str) -> Option<Group> {
+        let group = self.groups.get(name).copied();
+        group.filter(|group| self.types[group.of].name != name)
+    }
+
+    /// The phases of the type or phase with this name.
+    pub fn phases_of(&self, name: &Name) -> Lowered<Vec<PhaseId>> {
+        let Group { of, phase } = self.group(name)?;
+        Ok(phase.map_or_else(|| self.types[of].phases.clone(), |phase| vec![phase]))
+    }
+
+    pub fn group(&self, name: &Name) -> Lowered<Group> {
+        let Name { text, span } = name;
+        if let Some(&group) = self.groups.get(text) {
+            return Ok(group);
+        }
+        let has_phases = self.types.iter().any(|of| !of.phase_spans.is_empty());
+        let (noun, plural) = match self.members {
+            Members::Clients if has_phases => ("client type or phase", "phases"),
+            Members::Clients => ("client type", "types"),
+            Members::Processes => ("state", "states"),
         };
-        let help = match (self.members, self.types.len()) {
+        let help = match (self.members, self.phases.len()) {
             (Members::Processes, _) => {
                 "`#` counts the processes in a state of a protocol".to_owned()
             }
-            (Members::Clients, 1..=8) => format!("the types are {}", self.types.raw.join(", ")),
+            (Members::Clients, 1..=8) => format!("the {plural} are {}", self.phases.raw.join(", ")),
             (Members::Clients, _) => format!("declare it with `clients {text}`"),
         };
         let error = InputError::new(*span, format!("there is no {noun} `{text}`"));
-        Err(error.suggest(text, self.types.iter().map(String::as_str), &help))
+        Err(error.suggest(text, self.groups.keys().map(String::as_str), &help))
+    }
+
+    fn client_type(&self, name: &Name) -> Lowered<TypeId> {
+        let Some(group) = self.listed_phase(&name.text) else {
+            return Ok(self.group(name)?.of);
+        };
+        let message = format!(
+            "`{}` is a phase, and a client keeps only its type",
+            name.text
+        );
+        let own = &self.types[group.of].name;
+        let help = format!("write it as in `(forall x:{own}) ({}(x) -> …)`", name.text);
+        Err(InputError::new(name.span, message).help(help))
     }
 
     /// Brings the variables of `binding`, the head of the formula at `span`, into scope.
@@ -154,7 +226,7 @@ impl<'a> Clients<'a> {
             [first, ..] => {
                 let Name { text, span } = &binding.variables[0];
                 let message = format!("there are several client types, so `{text}` needs one");
-                let help = format!("write it as in `{text}:{first}`");
+                let help = format!("write it as in `{text}:{}`", first.name);
                 Err(InputError::new(*span, message).help(help))
             }
         }
@@ -201,8 +273,52 @@ impl<'a> Clients<'a> {
         Some(InputError::new(span, message).help(help))
     }
 
-    /// `req(x)`, `ans_T(x)`, `p(x)` and the like. `None` if `name` is none of those.
+    /// `req(x)`, `dropped(x)`, a phase and the like. `None` if `name` is none of those.
     pub(super) fn predicate(&self, name: &Name, arguments: &[Expr]) -> Lowered<Option<Op>> {
+        if let Some(group) = self.listed_phase(&name.text) {
+            return self.is_in(group, name, arguments).map(Some);
+        }
+        if let Some(op) = self.predicate_of_paper(name, arguments)? {
+            return Ok(Some(op));
+        }
+        if self.members == Members::Processes {
+            return Ok(None);
+        }
+        if let Some(&group) = self.groups.get(&name.text) {
+            return self.is_in(group, name, arguments).map(Some);
+        }
+        if name.text == "dropped" {
+            return Ok(Some(Op::IsDropped(self.only_argument(name, arguments)?.id)));
+        }
+        Ok(None)
+    }
+
+    fn only_argument(&self, name: &Name, arguments: &[Expr]) -> Lowered<&Variable> {
+        let [argument] = arguments else {
+            let message = format!("`{}` takes one client", name.text);
+            return Err(InputError::new(name.span, message).help("write `req(x) & req(y)`"));
+        };
+        self.expect_variable(argument)
+    }
+
+    fn is_in(&self, group: Group, name: &Name, arguments: &[Expr]) -> Lowered<Op> {
+        let Variable { id, binder } = self.only_argument(name, arguments)?;
+        if group.of != binder.client_type {
+            let own = &self.types[binder.client_type].name;
+            let message = format!(
+                "`{}` is a client of type `{own}`, so it is never in `{}`",
+                binder.name, name.text
+            );
+            let help = format!("bind it as `{}:{}`", binder.name, self.types[group.of].name);
+            return Err(InputError::new(name.span, message).help(help));
+        }
+        Ok(group
+            .phase
+            .map_or(Op::IsPending(*id), |phase| Op::IsIn(phase, *id)))
+    }
+
+    /// `req(x)`, `ans_T(x)`, `p(x)` and the like.
+    fn predicate_of_paper(&self, name: &Name, arguments: &[Expr]) -> Lowered<Option<Op>> {
         let (predicate, type_name) = match name.text.split_once('_') {
             Some((predicate, type_name)) => (predicate, Some(type_name)),
             None => (name.text.as_str(), None),
@@ -212,18 +328,14 @@ impl<'a> Clients<'a> {
             "ans" | "q" => Op::IsAnswered,
             _ => return Ok(None),
         };
-        let [argument] = arguments else {
-            let message = format!("`{}` takes one client", name.text);
-            return Err(InputError::new(name.span, message).help("write `req(x) & req(y)`"));
-        };
-        let Variable { id, binder } = self.expect_variable(argument)?;
+        let Variable { id, binder } = self.only_argument(name, arguments)?;
         if let Some(type_name) = type_name {
             let type_name = Name {
                 text: type_name.to_owned(),
                 span: name.span,
             };
             if self.client_type(&type_name)? != binder.client_type {
-                let own = &self.types[binder.client_type];
+                let own = &self.types[binder.client_type].name;
                 let message = format!("`{}` is a client of type `{own}`", binder.name);
                 let help = format!("write `{predicate}_{own}`, or just `{predicate}`");
                 return Err(InputError::new(name.span, message).help(help));
@@ -241,9 +353,9 @@ impl<'a> Clients<'a> {
         let message = format!(
             "`{}` is of type `{}` and `{}` of type `{}`, so they cannot be compared",
             one.binder.name,
-            self.types[one.binder.client_type],
+            self.types[one.binder.client_type].name,
             other.binder.name,
-            self.types[other.binder.client_type],
+            self.types[other.binder.client_type].name,
         );
         Err(InputError::new(left.span.to(right.span), message)
             .help("clients of different types always differ: leave this out"))

@@ -34,7 +34,7 @@ impl Builder {
             if matches!(node.sort, Sort::Bool | Sort::Word { .. }) || !seen.insert(id) {
                 continue;
             }
-            if !exprs.weights(id).is_empty() {
+            if exprs.has_counts(id) {
                 return false;
             }
             if matches!(node.sort, Sort::Int(low, high) if covers(domain, low, high)) {
@@ -78,7 +78,7 @@ fn lists_part_of(part: &Domain, whole: &Domain) -> bool {
 /// `least <= value <= most`, without a side that the value's sort settles.
 fn is_between(exprs: &mut Exprs, value: ExprId, least: i64, most: i64) -> ExprId {
     let (low, high) = match exprs[value].sort {
-        Sort::Int(low, high) if exprs.weights(value).is_empty() => (low, high),
+        Sort::Int(low, high) if !exprs.has_counts(value) => (low, high),
         _ => (i64::MIN, i64::MAX),
     };
     let mut tests = Vec::new();

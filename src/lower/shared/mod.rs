@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod builder;
+mod choice;
 mod clients;
 mod errors;
 mod fits;
@@ -11,7 +12,7 @@ mod quantifiers;
 mod temporal;
 
 pub use builder::{Builder, Number, Operand};
-pub use clients::{Clients, Members};
+pub use clients::{Clients, Group, Members};
 pub use errors::{Errors, Lowered, too_many_expressions};
 pub use fits::covers;
 pub use quantifiers::WithClients;

@@ -1,11 +1,13 @@
 //! The expressions that speak of clients: quantifiers, their variables, and counts.
 
+use itertools::Itertools;
+
 use super::builder::{Builder, Operand};
 use super::clients::{Clients, Extent};
 use super::errors::Lowered;
-use crate::model::{Compare, ExprId, Op, Sort, Traits};
+use crate::model::{Arith, Compare, ExprId, Op, Sort, Traits};
 use crate::source::{InputError, Span};
-use crate::syntax::ast::{Binding, Expr, Infix, Kind};
+use crate::syntax::ast::{Binding, Expr, Infix, Kind, Name};
 
 /// A language whose formulas may speak of clients.
 pub trait WithClients<'a> {
@@ -50,7 +52,7 @@ pub trait WithClients<'a> {
 fn atom(builder: &mut Builder, clients: &Clients<'_>, expr: &Expr) -> Lowered<Option<ExprId>> {
     let exprs = &mut builder.model.exprs;
     let id = match &expr.kind {
-        Kind::Count(of) => exprs.add(Op::Count(clients.client_type(of)?), &[], Sort::Int(0, 0)),
+        Kind::Count(of) => count(builder, clients, of)?,
         Kind::Call(name, arguments) => match clients.predicate(name, arguments)? {
             Some(op) => exprs.test(op, &[]),
             None => return Ok(None),
@@ -74,6 +76,32 @@ fn atom(builder: &mut Builder, clients: &Clients<'_>, expr: &Expr) -> Lowered<Op
         _ => return Ok(None),
     };
     Ok(Some(id))
+}
+
+/// `#name`. That of a type with phases is their sum.
+fn count(builder: &mut Builder, clients: &Clients<'_>, name: &Name) -> Lowered<ExprId> {
+    let mut terms = Vec::new();
+    for of in clients.phases_of(name)? {
+        let id = builder.model.exprs.add(Op::Count(of), &[], Sort::Int(0, 0));
+        terms.push(Ok(Operand {
+            id,
+            span: name.span,
+        }));
+    }
+    let add = |left: Lowered<Operand>, right: Lowered<Operand>| {
+        let id = builder.arith(Arith::Add, left?, right?)?;
+        Ok(Operand {
+            id,
+            span: name.span,
+        })
+    };
+    let Some(sum) = terms.into_iter().tree_reduce(add).transpose()? else {
+        return Ok(builder.model.exprs.int(0));
+    };
+    if clients.group(name)?.phase.is_some() {
+        return Ok(sum.id);
+    }
+    Ok(builder.define_once(&format!("#{}", name.text), sum.id))
 }
 
 fn follows_a_client(body: Span) -> InputError {

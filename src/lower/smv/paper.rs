@@ -41,7 +41,7 @@ impl Lowering<'_> {
                 continue;
             };
             let of = self.clients.declare(&type_name);
-            transitions.push(transition(test, vec![ClientEvent { event, of }]));
+            transitions.push(transition(test, vec![ClientEvent::single(event, of)]));
             if event == Event::Answer {
                 // An answer with no one pending is still a step, as in the paper's listing.
                 let exprs = &mut self.builder.model.exprs;
@@ -51,6 +51,7 @@ impl Lowering<'_> {
         }
         self.builder.model.service = Arc::new(Service {
             types: self.clients.types.clone(),
+            phases: self.clients.phases.clone(),
             transitions,
             ..Service::default()
         });

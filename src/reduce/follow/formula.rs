@@ -4,9 +4,11 @@ use hashbrown::HashMap;
 use itertools::Itertools;
 
 use super::chosen::{Chosen, InUse, share};
-use super::queue::{Queue, Slot};
+use super::queue::Queue;
 use crate::model::polarity::{Need, is_choice, need};
-use crate::model::{BinderId, Compare, Domain, ExprId, Model, Node, Op, Quantifier, Rule, Traits};
+use crate::model::{
+    BinderId, Compare, Domain, Event, ExprId, Exprs, Model, Node, Op, Quantifier, Rule, Traits,
+};
 use crate::reduce::unfold::{Pick, Status, TooLarge, Unfolder};
 
 pub struct Rewriter<'a> {
@@ -50,7 +52,7 @@ impl<'a> Rewriter<'a> {
                 let slot = if size == 1 {
                     model.exprs.int(1)
                 } else {
-                    let name = format!("{}.choice{}", model.service.types[of], number + 1);
+                    let name = format!("{}.choice{}", model.service.types[of].name, number + 1);
                     model.add_var(name, Domain::Range(1, size as i64), None, Rule::Kept)
                 };
                 slots.insert(Chosen { of, number }, slot);
@@ -104,7 +106,9 @@ impl<'a> Rewriter<'a> {
         let chosen = |variable: BinderId| scope[usize::from(variable.level)];
         match node.op {
             Op::IsPending(client) => Ok(self.is_pending(chosen(client))),
-            Op::IsAnswered(client) => Ok(self.is_just_answered(chosen(client))),
+            Op::IsAnswered(client) => Ok(self.has_status(chosen(client), Status::Answered)),
+            Op::IsDropped(client) => Ok(self.has_status(chosen(client), Status::Dropped)),
+            Op::IsIn(phase, client) => Ok(self.has_status(chosen(client), Status::Pending(phase))),
             Op::SameClient(one, other) => Ok(self.same(chosen(one), chosen(other))),
             Op::Quantified(quantifier, variable) if node.has(Traits::TEMPORAL) => {
                 let of = self.model.binders[variable.index as usize].client_type;
@@ -149,10 +153,8 @@ impl<'a> Rewriter<'a> {
 
     /// What `quantifier` makes of a `body` about `chosen`: it ranges only over live clients.
     fn restrict(&mut self, quantifier: Quantifier, chosen: Chosen, body: ExprId) -> ExprId {
-        let pending = self.is_pending(chosen);
-        let answered = self.is_just_answered(chosen);
+        let live = self.is_live(chosen);
         let exprs = &mut self.model.exprs;
-        let live = exprs.any([pending, answered]);
         match quantifier {
             Quantifier::Exists => exprs.test(Op::And, &[live, body]),
             Quantifier::Forall => exprs.test(Op::Implies, &[live, body]),
@@ -160,39 +162,57 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Whether the slot of `chosen` meets `condition`.
-    fn in_slot(&mut self, chosen: Chosen, condition: fn(&Slot) -> ExprId) -> ExprId {
+    fn in_slot(
+        &mut self,
+        chosen: Chosen,
+        condition: impl Fn(&Queue, &mut Exprs, usize) -> ExprId,
+    ) -> ExprId {
         let exprs = &mut self.model.exprs;
         let own_number = self.slots[&chosen];
-        let queue = self.queues.iter().filter(|queue| queue.of == chosen.of);
         let mut cases = Vec::new();
-        for (slot, number) in queue.flat_map(|queue| &queue.slots).zip(1..) {
-            if exprs[own_number].constant().is_some() {
-                cases.push(condition(slot));
-            } else {
-                let is_here = exprs.equals(own_number, number);
-                cases.push(exprs.all([is_here, condition(slot)]));
+        for queue in self.queues.iter().filter(|queue| queue.of == chosen.of) {
+            for (slot, number) in (0..queue.slots.len()).zip(1..) {
+                let is_met = condition(queue, exprs, slot);
+                if exprs[own_number].constant().is_some() {
+                    cases.push(is_met);
+                } else {
+                    let is_here = exprs.equals(own_number, number);
+                    cases.push(exprs.all([is_here, is_met]));
+                }
             }
         }
         exprs.any(cases)
     }
 
     fn is_pending(&mut self, chosen: Chosen) -> ExprId {
-        self.in_slot(chosen, |slot| slot.is_pending)
+        self.in_slot(chosen, Queue::is_pending)
     }
 
-    fn is_just_answered(&mut self, chosen: Chosen) -> ExprId {
-        self.in_slot(chosen, |slot| slot.is_just_answered)
+    fn is_live(&mut self, chosen: Chosen) -> ExprId {
+        let pending = self.is_pending(chosen);
+        let answered = self.has_status(chosen, Status::Answered);
+        let dropped = self.has_status(chosen, Status::Dropped);
+        self.model.exprs.any([pending, answered, dropped])
     }
 
     fn has_status(&mut self, chosen: Chosen, status: Status) -> ExprId {
-        let pending = self.is_pending(chosen);
-        let answered = self.is_just_answered(chosen);
-        let live = self.model.exprs.any([pending, answered]);
-        match status {
-            Status::Pending => pending,
-            Status::Answered => answered,
-            _ => self.model.exprs.not(live),
-        }
+        let exit = match status {
+            Status::Pending(phase) => {
+                return self.in_slot(chosen, |queue, exprs, slot| queue.is_in(exprs, slot, phase));
+            }
+            Status::Answered => Event::Answer,
+            Status::Dropped if self.model.service.most_leaving(chosen.of, Event::Drop) == 0 => {
+                return self.model.exprs.truth(false);
+            }
+            Status::Dropped => Event::Drop,
+            Status::Empty | Status::Absent => {
+                let live = self.is_live(chosen);
+                return self.model.exprs.not(live);
+            }
+        };
+        self.in_slot(chosen, |queue, exprs, slot| {
+            queue.has_just_left(exprs, slot, exit)
+        })
     }
 
     fn same(&mut self, one: Chosen, other: Chosen) -> ExprId {
@@ -214,8 +234,13 @@ impl<'a> Rewriter<'a> {
         picks: &mut Vec<Pick>,
     ) -> Result<ExprId, TooLarge> {
         let Some(&variable) = free.get(picks.len()) else {
-            let mut unfolder = Unfolder::new(&mut self.model.exprs, &self.model.binders, None);
-            return unfolder.with_picks(id, picks);
+            let Model {
+                exprs,
+                binders,
+                service,
+                ..
+            } = self.model;
+            return Unfolder::new(exprs, binders, service, None).with_picks(id, picks);
         };
         let mut cases = Vec::new();
         for Standing { condition, pick } in self.standings(variable, scope, picks) {
@@ -245,7 +270,8 @@ impl<'a> Rewriter<'a> {
         let is_earlier = standings.iter().map(|standing| standing.condition);
         let is_known = self.model.exprs.any(is_earlier);
         let is_new = self.model.exprs.not(is_known);
-        for status in [Status::Pending, Status::Answered, Status::Absent] {
+        let live = Status::of_live(&self.model.service, chosen(variable).of);
+        for status in live.chain([Status::Absent]) {
             let has_status = self.has_status(chosen(variable), status);
             standings.push(Standing {
                 condition: self.model.exprs.all([is_new, has_status]),

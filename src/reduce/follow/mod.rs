@@ -5,22 +5,25 @@ mod chosen;
 mod formula;
 mod origins;
 mod queue;
+mod seating;
 mod split;
+mod taking;
+mod way;
 
 use std::sync::Arc;
 
-use index_vec::{IndexVec, index_vec};
+use index_vec::index_vec;
 
 use self::chosen::clients_needed;
 use self::formula::Rewriter;
 pub use self::origins::Origins;
 use self::queue::Queue;
-use self::split::split;
+use self::split::{split_opening, split_transitions};
 use super::query::UnfoldedQuery;
 use super::unfold::TooLarge;
 use crate::model::{
-    Claim, Distinction, ExprId, Model, Moment, Op, Order, PropertyId, Query, Semantics, Service,
-    Traits, TypeId,
+    Claim, ExprId, Following, Model, Moment, Op, Order, PropertyId, Query, Semantics, Service,
+    Traits,
 };
 use crate::source::{InputError, Span};
 
@@ -55,7 +58,7 @@ pub fn reduce_query(model: &Model, query: &Query) -> Result<Option<ReducedQuery>
     };
     let query = UnfoldedQuery::new(&mut model, ordinary)?;
     for queue in reduction.queues {
-        for invariant in queue.invariants(&mut model.exprs, query.thresholds[queue.of]) {
+        for invariant in queue.invariants(&mut model.exprs, &query.horizons) {
             model.constrain(Moment::Always, invariant);
         }
     }
@@ -103,11 +106,11 @@ pub fn reduce_properties(
 fn reduce(written: &Model, formulas: &[ExprId], span: Span) -> Result<Reduction, InputError> {
     let too_large = |TooLarge| {
         InputError::new(span, "following these clients makes the model too large")
-            .help("follow fewer clients, or fewer types")
+            .help("follow fewer clients or types, or take fewer clients from a queue at once")
     };
     let mut model = written.clone();
     let mut service = Service::clone(&written.service);
-    service.inherited = distinctions(&mut model, formulas, span)?;
+    service.following = distinctions(&mut model, formulas, span)?;
     let mut queues = Vec::new();
     for (of, clients) in clients_needed(written, formulas).into_iter_enumerated() {
         if clients > 0 {
@@ -115,12 +118,15 @@ fn reduce(written: &Model, formulas: &[ExprId], span: Span) -> Result<Reduction,
         }
     }
     let formulas = rewrite(&mut model, &queues, formulas).map_err(too_large)?;
-    let transitions = split(&mut model.exprs, &mut service, &queues).map_err(too_large)?;
+    let transitions =
+        split_transitions(&mut model.exprs, &mut service, &queues).map_err(too_large)?;
+    let openings = split_opening(&mut model, &mut service, &queues).map_err(too_large)?;
     model.service = Arc::new(service);
-    let is_stack = |queue: &Queue| written.service.order(queue.of) == Order::Lifo;
+    let is_stack = |queue: &Queue| queue.lines.iter().any(|line| line.order == Order::Lifo);
     let origins = Origins {
         vars: written.vars.len(),
         transitions,
+        openings,
         has_stack: queues.iter().any(is_stack),
     };
     Ok(Reduction {
@@ -152,13 +158,13 @@ fn rewrite(
     Ok(rewritten)
 }
 
-/// What the written formulas can tell of each type. Rewriting drops some atoms and quantifiers, but
+/// What the written formulas can tell of the clients. Rewriting drops some atoms and quantifiers, but
 /// a loop is judged by the formula as written.
 fn distinctions(
     model: &mut Model,
     formulas: &[ExprId],
     span: Span,
-) -> Result<IndexVec<TypeId, Distinction>, InputError> {
+) -> Result<Following, InputError> {
     let all = model.exprs.test(Op::And, formulas);
     let written = Query {
         fair: true,
@@ -166,9 +172,10 @@ fn distinctions(
         ..Query::new(&model.service, all)
     };
     let query = UnfoldedQuery::new(model, written)?;
-    let distinction = |of: TypeId| Distinction {
-        threshold: query.thresholds[of],
-        is_quantified: query.quantified[of],
-    };
-    Ok(query.thresholds.indices().map(distinction).collect())
+    Ok(Following {
+        marks: query.markers.iter().map(|marker| marker.mark).collect(),
+        thresholds: query.thresholds,
+        comparisons: query.open_comparisons,
+        ..Following::default()
+    })
 }

@@ -150,7 +150,7 @@ fn count_states(expander: &mut Expander<'_>, written: &Model, most: i64) {
     if most == 0 {
         return;
     }
-    for (state, name) in written.service.types.iter_enumerated() {
+    for (state, name) in written.service.phases.iter_enumerated() {
         let domain = Domain::Range(0, most);
         let count = stored(expander.model, format!("#{name}"), domain, None);
         expander.counts.push(count);

@@ -13,8 +13,8 @@ use super::sides::{Side, Sides};
 use crate::describe;
 use crate::limits;
 use crate::model::{
-    BinderId, ExprId, Model, Moment, Node, Op, Population, PredicateId, PropertyId, Quantifier,
-    Rule, Sort, Temporal, Traits, TypeId,
+    BinderId, ExprId, Model, Moment, Node, Op, PhaseId, Population, PredicateId, PropertyId,
+    Quantifier, Rule, Sort, Temporal, Traits,
 };
 
 /// The expansion has more than [`limits::EXPANSION_STEPS`] parts.
@@ -47,7 +47,7 @@ pub struct Expander<'a> {
     /// The same, for a quantifier that reads what a process does in a step.
     pub actors: Range<PartyId>,
     /// For each control state, the number of processes in it.
-    pub counts: IndexVec<TypeId, Sides<ExprId>>,
+    pub counts: IndexVec<PhaseId, Sides<ExprId>>,
     /// No count is higher.
     most: i64,
     /// The results of `expand`, by its arguments.
@@ -98,7 +98,7 @@ impl<'a> Expander<'a> {
     }
 
     /// For each party of the domain, whether it exists and is in this control state.
-    pub fn who_is_in(&mut self, state: TypeId, side: Side) -> Vec<ExprId> {
+    pub fn who_is_in(&mut self, state: PhaseId, side: Side) -> Vec<ExprId> {
         // A protocol's first predicates are its control states.
         let predicate = PredicateId::new(state.index());
         let mut present = Vec::new();

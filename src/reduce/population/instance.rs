@@ -7,7 +7,9 @@ use super::expand::{Expander, TooLarge};
 use super::party::{Party, PartyId, each};
 use super::rules::{locals_in_use, settle};
 use super::sides::{Side, Sides};
-use crate::model::{ExprId, LocalId, Model, Moment, Op, PredicateId, PropertyId, Template, TypeId};
+use crate::model::{
+    ExprId, LocalId, Model, Moment, Op, PhaseId, PredicateId, PropertyId, Template,
+};
 use crate::source::InputError;
 
 /// The instance with `processes` processes, and with only the properties at these indices.
@@ -43,7 +45,7 @@ fn build(
         parties.push(Party::process(&mut model, population, &locals, &name));
     }
     let mut expander = Expander::new(&mut model, parties, processes as i64);
-    for state in template.shared.service.types.indices() {
+    for state in template.shared.service.phases.indices() {
         let before = count(&mut expander, state, Side::Before);
         let after = count(&mut expander, state, Side::After);
         expander.counts.push(Sides { before, after });
@@ -62,7 +64,7 @@ fn build(
 }
 
 /// The number of processes in this control state.
-fn count(expander: &mut Expander<'_>, state: TypeId, side: Side) -> ExprId {
+fn count(expander: &mut Expander<'_>, state: PhaseId, side: Side) -> ExprId {
     let present = expander.who_is_in(state, side);
     expander.model.exprs.how_many(&present)
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 
-use crate::model::{BinderId, ExprId, Exprs, Op, Quantifier, TypeId};
+use crate::model::{BinderId, ExprId, Exprs, Op, PhaseId, Quantifier, TypeId};
 
 index_vec::define_index_type! {
     pub struct FormulaId = usize;
@@ -12,11 +12,12 @@ index_vec::define_index_type! {
 /// What a client is doing. Clients that do the same can be told apart only by `=`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Status {
-    Pending,
+    Pending(PhaseId),
     Answered,
+    Dropped,
     /// A slot that holds no client. Only the paper's semantics has these.
     Empty,
-    /// A followed client before its request or after its answer. No quantifier ranges over it.
+    /// A followed client before its request or after it has left. No quantifier ranges over it.
     Absent,
 }
 
@@ -40,6 +41,8 @@ pub enum Formula {
     /// One that mentions no client variable.
     Settled(ExprId),
     Is(Status, BinderId),
+    /// In any phase.
+    IsPending(BinderId),
     Same(Client, Client),
     Not(FormulaId),
     /// Sorted, so that equal remainders are found equal.
@@ -102,7 +105,11 @@ impl<'a> Formulas<'a> {
             });
         }
         match (node.op, &args[..]) {
-            (Op::IsPending(client), _) => self.intern(Formula::Is(Status::Pending, client)),
+            (Op::IsPending(client), _) => self.intern(Formula::IsPending(client)),
+            (Op::IsIn(phase, client), _) => {
+                self.intern(Formula::Is(Status::Pending(phase), client))
+            }
+            (Op::IsDropped(client), _) => self.intern(Formula::Is(Status::Dropped, client)),
             (Op::IsAnswered(client), _) => self.intern(Formula::Is(Status::Answered, client)),
             (Op::SameClient(one, other), _) => {
                 self.same(Client::Variable(one), Client::Variable(other))
@@ -132,7 +139,9 @@ impl<'a> Formulas<'a> {
         }
         let mut clients = match &formula {
             Formula::Settled(_) => Vec::new(),
-            Formula::Is(_, variable) => vec![Client::Variable(*variable)],
+            Formula::Is(_, variable) | Formula::IsPending(variable) => {
+                vec![Client::Variable(*variable)]
+            }
             Formula::Same(one, other) => vec![*one, *other],
             Formula::Not(operand) | Formula::Exists(_, operand) => self.clients(*operand).to_vec(),
             Formula::All(operands) => operands
@@ -245,6 +254,9 @@ impl<'a> Formulas<'a> {
         let result = match self.get(id).clone() {
             Formula::Settled(_) => id,
             Formula::Is(status, _) => self.truth(substitution.picked.status == status),
+            Formula::IsPending(_) => {
+                self.truth(matches!(substitution.picked.status, Status::Pending(_)))
+            }
             Formula::Same(one, other) => self.same(substitution.of(one), substitution.of(other)),
             Formula::Not(operand) => {
                 let operand = self.apply(substitution, operand);

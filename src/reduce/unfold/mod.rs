@@ -11,7 +11,9 @@ use index_vec::IndexSlice;
 pub use self::formula::Status;
 use self::formula::{Client, Formula, FormulaId, Formulas, Picked};
 use crate::limits;
-use crate::model::{Binder, BinderId, Compare, ExprId, Exprs, Op, TypeId};
+use crate::model::{
+    Binder, BinderId, Compare, Event, ExprId, Exprs, Mark, Op, PhaseId, Service, TypeId,
+};
 
 /// The sentence needs more than [`limits::UNFOLDING_STEPS`].
 pub struct TooLarge;
@@ -34,8 +36,11 @@ struct Candidate {
 pub struct Unfolder<'a> {
     formulas: Formulas<'a>,
     binders: &'a [Binder],
+    service: &'a Service,
+    /// The most clients that one step takes away, as far as that has been asked.
+    most_leaving: HashMap<(TypeId, Event), u64>,
     /// The number of slots of each type, in the paper's semantics.
-    slots: Option<&'a IndexSlice<TypeId, [u64]>>,
+    slots: Option<&'a IndexSlice<PhaseId, [u64]>>,
     unfolded: HashMap<FormulaId, ExprId>,
 }
 
@@ -43,11 +48,14 @@ impl<'a> Unfolder<'a> {
     pub fn new(
         exprs: &'a mut Exprs,
         binders: &'a [Binder],
-        slots: Option<&'a IndexSlice<TypeId, [u64]>>,
+        service: &'a Service,
+        slots: Option<&'a IndexSlice<PhaseId, [u64]>>,
     ) -> Unfolder<'a> {
         Unfolder {
             formulas: Formulas::new(exprs),
             binders,
+            service,
+            most_leaving: HashMap::new(),
             slots,
             unfolded: HashMap::new(),
         }
@@ -97,7 +105,7 @@ impl<'a> Unfolder<'a> {
             }
             Formula::Exists(variable, body) => self.unfold_exists(variable, body)?,
             // These have a free variable, which `substitute` has replaced by now.
-            Formula::Is(..) | Formula::Same(..) => return Err(TooLarge),
+            Formula::Is(..) | Formula::IsPending(_) | Formula::Same(..) => return Err(TooLarge),
         };
         self.unfolded.insert(id, expr);
         Ok(expr)
@@ -106,7 +114,7 @@ impl<'a> Unfolder<'a> {
     fn unfold_exists(&mut self, variable: BinderId, body: FormulaId) -> Result<ExprId, TooLarge> {
         let of = self.type_of(variable);
         let mut cases = Vec::new();
-        for status in [Status::Pending, Status::Answered, Status::Empty] {
+        for status in Status::of_live(self.service, of).chain([Status::Empty]) {
             for Candidate { client, exists } in self.candidates(body, of, status) {
                 if self.formulas.steps > limits::UNFOLDING_STEPS {
                     return Err(TooLarge);
@@ -150,16 +158,21 @@ impl<'a> Unfolder<'a> {
 
     /// When more than `known` clients have `status`; `None` if never.
     fn has_more(&mut self, of: TypeId, status: Status, known: i64) -> Option<ExprId> {
-        let exprs = &mut *self.formulas.exprs;
-        let answered = exprs.test(Op::Answered(of), &[]);
         match status {
-            Status::Pending => Some(exprs.count_is(of, Compare::Ge, known + 1)),
+            Status::Pending(phase) => {
+                Some(self.formulas.exprs.count_is(phase, Compare::Ge, known + 1))
+            }
             Status::Absent => None,
-            Status::Answered => (known == 0).then_some(answered),
+            Status::Answered => self.have_left(of, Event::Answer, known + 1),
+            Status::Dropped => self.have_left(of, Event::Drop, known + 1),
             Status::Empty => {
-                let room = self.slots?[of] as i64 - known;
-                let one_left = fewer_pending(exprs, of, room);
-                let two_left = fewer_pending(exprs, of, room - 1);
+                // The paper's semantics has no phases.
+                let phase = self.service.types[of].phases[0];
+                let room = self.slots?[phase] as i64 - known;
+                let answered = self.have_left(of, Event::Answer, 1)?;
+                let exprs = &mut *self.formulas.exprs;
+                let one_left = fewer_pending(exprs, phase, room);
+                let two_left = fewer_pending(exprs, phase, room - 1);
                 // The client just answered still takes up a slot.
                 let unanswered = exprs.not(answered);
                 let one_is_enough = exprs.all([one_left, unanswered]);
@@ -167,10 +180,34 @@ impl<'a> Unfolder<'a> {
             }
         }
     }
+
+    /// That the last step took `least` clients away; `None` if no step can. One answer counts as
+    /// possible in any service.
+    fn have_left(&mut self, of: TypeId, by: Event, least: i64) -> Option<ExprId> {
+        let most = self.most_leaving.entry((of, by));
+        let most = *most.or_insert_with(|| self.service.most_leaving(of, by));
+        let least = u8::try_from(least).ok()?;
+        let is_possible = u64::from(least) <= most.max((by == Event::Answer).into());
+        is_possible.then(|| {
+            self.formulas
+                .exprs
+                .test(Op::Mark(Mark::Left { of, by, least }), &[])
+        })
+    }
+}
+
+impl Status {
+    /// Those of the clients of a type that quantifiers range over.
+    pub fn of_live(service: &Service, of: TypeId) -> impl Iterator<Item = Status> + use<> {
+        let phases = service.types[of].phases.clone().into_iter();
+        phases
+            .map(Status::Pending)
+            .chain([Status::Answered, Status::Dropped])
+    }
 }
 
 /// `#of < bound`, as the negation of a client bit.
-fn fewer_pending(exprs: &mut Exprs, of: TypeId, bound: i64) -> ExprId {
+fn fewer_pending(exprs: &mut Exprs, of: PhaseId, bound: i64) -> ExprId {
     let reached = exprs.count_is(of, Compare::Ge, bound);
     exprs.not(reached)
 }

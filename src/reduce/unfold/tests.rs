@@ -4,7 +4,7 @@ use itertools::iproduct;
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 
 use crate::lower::service_of;
-use crate::model::{Compare, ExprId, Model, Op, PropertyId, Semantics};
+use crate::model::{Compare, ExprId, Mark, Model, Op, PropertyId, Semantics};
 use crate::reduce::UnfoldedQuery;
 
 /// A formula over two types, whose variables are numbered by their depth.
@@ -151,7 +151,7 @@ fn value(model: &Model, query: &UnfoldedQuery, id: ExprId, world: &World) -> i12
         Op::Const(value) => value,
         Op::Var(_) => world.flag.into(),
         Op::Count(of) => world.pending[of.index()].min(query.thresholds[of]).into(),
-        Op::Answered(of) => world.answered[of.index()].into(),
+        Op::Mark(Mark::Left { of, .. }) => world.answered[of.index()].into(),
         Op::Compare(Compare::Ge) => (args[0] >= args[1]).into(),
         Op::Not => 1 - args[0],
         Op::And => args.into_iter().min().unwrap(),

@@ -34,13 +34,26 @@ function chart(trace, step) {
   return element("svg", { id: "chart", viewBox: "0 0 500 254", role: "img", "aria-label": "Pending clients over time" }, parts);
 }
 
-// The states on an ellipse. Transitions between the same two states share an arrow.
-function diagram({ states, initial, transitions }, before, now) {
+// The control states, with the one that the trace is in.
+function stateDiagram(graph, before, now) {
+  const wasTaken = (arrow, from, to) => before?.state === from && now.state === to && now.line === arrow.line;
+  return diagram(graph, { id: "diagram", title: "The service's states", wasTaken, isNow: (name) => now?.state === name });
+}
+
+// The phases with their counts, and the ones that followed clients are in.
+function flowDiagram(graph, now) {
+  const caption = (name) => (Object.hasOwn(now?.pending ?? {}, name) ? `${name} ${now.pending[name]}` : name);
+  const isNow = (name) => Object.values(now?.followed ?? {}).includes(name);
+  return diagram(graph, { id: "flow", title: "The flow of clients", wasTaken: (arrow) => now?.line === arrow.line, isNow, caption });
+}
+
+// The nodes on an ellipse. Transitions between the same two share an arrow.
+function diagram({ nodes: states, initial, arrows: transitions }, { id, title, wasTaken, isNow, caption = (name) => name }) {
   const height = states.length <= 2 ? 254 : 200 + 36 * states.length;
   const angle = (state) => Math.PI * (1 + (2 * state) / states.length);
   const spread = states.length === 1 ? 0 : 1;
   const centre = (state) => [250 + spread * 150 * Math.cos(angle(state)), height / 2 + (states.length <= 2 ? 24 : (height / 2 - 80) * Math.sin(angle(state)))];
-  const radius = (state) => Math.max(26, 4 * states[state].length + 10);
+  const radius = (state) => Math.max(26, 4 * caption(states[state]).length + 10);
   const arrows = new Map();
   for (const transition of transitions) {
     for (const from of transition.from ?? states.keys()) {
@@ -49,11 +62,11 @@ function diagram({ states, initial, transitions }, before, now) {
     }
   }
   const head = element("path", { d: "M0 0L10 5L0 10z", fill: "context-stroke" });
-  const parts = [element("marker", { id: "head", markerUnits: "userSpaceOnUse", markerWidth: 10, markerHeight: 10, refX: 9, refY: 5, orient: "auto" }, head)];
+  const parts = [element("marker", { id: `${id}-head`, markerUnits: "userSpaceOnUse", markerWidth: 10, markerHeight: 10, refX: 9, refY: 5, orient: "auto" }, head)];
   for (const [key, group] of arrows) {
     const [from, to] = key.split(" ").map(Number);
     const [[ax, ay], [bx, by]] = [centre(from), centre(to)];
-    const fired = (transition) => before?.state === states[from] && now.state === states[to] && now.line === transition.line;
+    const fired = (transition) => wasTaken(transition, states[from], states[to]);
     const [length, side] = [Math.hypot(bx - ax, by - ay) || 1, ay > height / 2 + 30 ? 1 : -1];
     const [mx, my] = [(ax + bx) / 2 + (44 * (by - ay)) / length, (ay + by) / 2 - (44 * (bx - ax)) / length];
     const rim = (state, x, y) => {
@@ -61,20 +74,20 @@ function diagram({ states, initial, transitions }, before, now) {
       return `${x + (mx - x) * scale} ${y + (my - y) * scale}`;
     };
     const path = from === to ? `M${ax - 10} ${ay + side * 16}c-18 ${side * 36} 38 ${side * 36} 20 0` : `M${rim(from, ax, ay)}Q${mx} ${my} ${rim(to, bx, by)}`;
-    parts.push(element("path", { class: group.some(fired) ? "edge now" : "edge", d: path, "marker-end": "url(#head)" }));
+    parts.push(element("path", { class: group.some(fired) ? "edge now" : "edge", d: path, "marker-end": `url(#${id}-head)` }));
     const [x, y, down] = from === to ? [ax, ay + side * 54, side] : [mx, my, my > (ay + by) / 2 ? 1 : -1];
     group.slice(0, 6).forEach((transition, place) => {
       const tip = element("title", {}, `line ${transition.line}${transition.guard ? `, when ${transition.guard}` : ""}`);
       const attributes = { class: fired(transition) ? "now" : "", x, y: y + 4 + down * 15 * place, "text-anchor": "middle" };
-      parts.push(element("text", attributes, transition.events + (transition.guard ? " ?" : ""), tip));
+      parts.push(element("text", attributes, transition.label + (transition.guard ? " ?" : ""), tip));
     });
   }
   states.forEach((name, state) => {
-    const [[x, y], classes] = [centre(state), `state ${initial.includes(state) ? "initial" : ""} ${now?.state === name ? "now" : ""}`];
+    const [[x, y], classes] = [centre(state), `state ${initial.includes(state) ? "initial" : ""} ${isNow(name) ? "now" : ""}`];
     parts.push(element("rect", { class: classes, x: x - radius(state), y: y - 16, width: 2 * radius(state), height: 32, rx: 10 }));
-    parts.push(element("text", { x, y: y + 4, "text-anchor": "middle" }, name));
+    parts.push(element("text", { x, y: y + 4, "text-anchor": "middle" }, caption(name)));
   });
-  return element("svg", { id: "diagram", viewBox: `0 0 500 ${height}`, role: "img", "aria-label": "The service's states" }, parts);
+  return element("svg", { id, viewBox: `0 0 500 ${height}`, role: "img", "aria-label": title }, parts);
 }
 
 // A line down the page for each process, and an arrow from a message's latest send to each receive.

@@ -40,10 +40,12 @@ function table({ states, loop, subformulas }) {
     return element("tr", {}, element("th", { title: name }, name), cells);
   };
   const last = states.at(-1);
-  const fields = ["event", "clients", "state"].filter((name) => states.some((state) => state[name])).map((name) => row(name, (at) => states[at][name]));
+  const fields = ["transition", "event", "clients", "state"].filter((name) => states.some((state) => state[name])).map((name) => row(name, (at) => states[at][name]));
   const group = (kind, prefix) => Object.keys(last[kind] ?? {}).map((name) => row(prefix + name, (at) => states[at][kind][name]));
+  const clients = new Set(states.flatMap((state) => Object.keys(state.followed ?? {})));
+  const followed = [...clients].map((client) => row(`${client} is`, (at) => states[at].followed?.[client]));
   const truths = subformulas.map(({ formula, values }) => row(formula, (at) => (values[at] === null ? "?" : values[at] ? "✓" : "✗"), (at) => String(values[at])));
-  return element("table", {}, row("step", (at) => at), fields, group("inputs", "input "), group("pending", "#"), group("vars", ""), truths);
+  return element("table", {}, row("step", (at) => at), fields, followed, group("inputs", "input "), group("pending", "#"), group("vars", ""), truths);
 }
 
 function detail(item) {
@@ -59,7 +61,10 @@ function detail(item) {
     parts.push(element("div", { class: "controls" }, back, on, place, element("span", { class: "hint" }, "← → Home End: steps. ↑ ↓: properties.")));
   }
   const hasCounts = Object.keys(now?.pending ?? {}).length > 0;
-  const pictures = [service ? section("Service (? marks a guard)", diagram(service, before, now)) : null, hasCounts ? section("Pending clients", chart(trace, shown.step)) : null];
+  const pictures = [];
+  if (service?.flow) pictures.push(section("Flow of clients (? marks a guard)", flowDiagram(service.flow, now)));
+  if (service?.states) pictures.push(section("Service (? marks a guard)", stateDiagram(service.states, before, now)));
+  if (hasCounts) pictures.push(section("Pending clients", chart(trace, shown.step)));
   if (trace?.processes && "p1.does" in (trace.states.at(-1).inputs ?? {})) pictures.push(section("Messages", sequence(trace, shown.step)));
   parts.push(element("div", { class: "pictures" }, pictures));
   if (trace) parts.push(element("h3", {}, trace.loop === null ? "Trace" : "Trace (the shaded steps repeat for ever)"), element("div", { class: "scroll" }, table(trace)));

@@ -12,7 +12,7 @@ use crate::lower::Overrides;
 use crate::report::diagnostic::{Diagnostic, Severity};
 use crate::report::result::{Excuse, PropertyResult, Verdict};
 use crate::report::whole::Report;
-use crate::trace::{State, Subformula, Trace, Value};
+use crate::trace::{Followed, State, Subformula, Trace, Value};
 
 /// Sums of such times must not overflow.
 const MOST_SECONDS: f64 = 1e9;
@@ -62,13 +62,25 @@ fn report(json: &Json) -> Option<Report> {
     })
 }
 
+fn integer(json: &Json) -> Option<i64> {
+    json.as_i64()
+        .filter(|&value| i128::from(value).abs() <= limits::INTEGER)
+}
+
+fn integers(json: &Json) -> Vec<(String, i64)> {
+    fields(json)
+        .filter_map(|(name, value)| Some((name.clone(), integer(value)?)))
+        .collect()
+}
+
 pub fn read_overrides(json: &Json) -> Overrides {
-    let constant = |(name, value): (&String, &Json)| {
-        let value = value.as_i64()?;
-        (i128::from(value).abs() <= limits::INTEGER).then(|| (name.clone(), value))
+    let range = |(name, ends): (&String, &Json)| {
+        let range = integer(&ends[0])?..=integer(&ends[1])?;
+        (!range.is_empty()).then(|| (name.clone(), range))
     };
     Overrides {
-        consts: fields(&json["consts"]).filter_map(constant).collect(),
+        consts: integers(&json["consts"]),
+        ranges: fields(&json["ranges"]).filter_map(range).collect(),
         specs: field(json, "specs").unwrap_or_default(),
     }
 }
@@ -155,6 +167,7 @@ pub fn read_trace(json: &Json) -> Option<Trace> {
         loop_start: field(json, "loop")?,
         explanation: field(json, "explanation").unwrap_or_default(),
         processes: field(json, "processes").filter(|count| (1..=limits::PROCESSES).contains(count)),
+        parameters: integers(&json["parameters"]),
         subformulas: list(&json["subformulas"], subformula).unwrap_or_default(),
         ..Trace::default()
     };
@@ -194,6 +207,15 @@ fn next_state(json: &Json, trace: &Trace) -> Option<State> {
         inputs: values(&json["inputs"], inputs)?,
         pending: pending.collect::<Option<_>>()?,
         clients: field(json, "clients").unwrap_or_default(),
+        transition: field(json, "transition").filter(|name: &String| !name.is_empty()),
+        followed: fields(&json["followed"]).filter_map(followed).collect(),
+    })
+}
+
+fn followed((client, phase): (&String, &Json)) -> Option<Followed> {
+    Some(Followed {
+        client: client.clone(),
+        phase: phase.as_str()?.to_owned(),
     })
 }
 

@@ -46,7 +46,20 @@ fn flag(json: &mut Json, key: &str, is_set: bool) {
     add(json, key, is_set.then_some(true));
 }
 
-pub fn add_overrides(json: &mut Json, Overrides { consts, specs }: &Overrides) {
+pub fn add_overrides(
+    json: &mut Json,
+    Overrides {
+        consts,
+        ranges,
+        specs,
+    }: &Overrides,
+) {
+    if !ranges.is_empty() {
+        let ranges = ranges.iter();
+        json["ranges"] = ranges
+            .map(|(name, range)| (name, json!([range.start(), range.end()])))
+            .collect();
+    }
     if !consts.is_empty() {
         json["consts"] = consts.iter().cloned().collect();
     }
@@ -85,6 +98,11 @@ fn result(result: &PropertyResult, is_shard: bool) -> Json {
         json["shortest"] = false.into();
     }
     add(&mut json, "processes", result.processes);
+    add(
+        &mut json,
+        "parameters",
+        result.trace.as_ref().and_then(parameters),
+    );
     add(&mut json, "scope", result.scope.as_deref());
     add(&mut json, "reason", result.reason.as_deref());
     flag(&mut json, "gone", result.excuse == Some(Excuse::Gone));
@@ -120,16 +138,26 @@ pub fn trace(trace: &Trace) -> Json {
         "subformulas": subformulas.collect::<Json>(),
     });
     add(&mut json, "processes", trace.processes);
+    add(&mut json, "parameters", parameters(trace));
     json
 }
 
+fn parameters(trace: &Trace) -> Option<Json> {
+    (!trace.parameters.is_empty()).then(|| trace.parameters.iter().cloned().collect())
+}
+
 fn state(trace: &Trace, state: &State) -> Json {
-    let is_service = state.state.is_some();
+    let has_line = trace
+        .states
+        .get(1)
+        .is_some_and(|first| first.line.is_some());
+    let is_service = state.state.is_some() || has_line;
     let has_events = is_service || !trace.types.is_empty();
     let mut json = json!({});
     if has_events {
         json["event"] = json!(state.event);
     }
+    add(&mut json, "transition", state.transition.as_deref());
     add(&mut json, "state", state.state.as_deref());
     json["vars"] = named(&trace.vars, &state.vars);
     if !is_service {
@@ -140,6 +168,13 @@ fn state(trace: &Trace, state: &State) -> Json {
     }
     if !state.clients.is_empty() {
         json["clients"] = state.clients.clone().into();
+    }
+    if !state.followed.is_empty() {
+        json["followed"] = state
+            .followed
+            .iter()
+            .map(|own| (&own.client, own.phase.as_str()))
+            .collect();
     }
     add(&mut json, "line", state.line);
     json

@@ -19,7 +19,14 @@ impl Parser<'_> {
     }
 
     pub fn expr(&mut self) -> Parsed<Expr> {
-        self.expr_at(Level::Implies)
+        let start = self.span();
+        let expr = self.expr_at(Level::Implies)?;
+        // In a service it binds loosest. SMV has it among the other operators.
+        if self.dialect == Dialect::Service && self.at("?") {
+            let kind = self.nested(|parser| parser.conditional(expr))?;
+            return self.node(kind, start);
+        }
+        Ok(expr)
     }
 
     /// An expression whose infix operators bind at least as tightly as `floor`.
@@ -59,6 +66,8 @@ impl Parser<'_> {
         let is_smv = self.dialect == Dialect::Smv;
         match self.text(0) {
             "U" if self.until_ends => None,
+            // The name of the next transition.
+            _ if self.is_name(0) && self.text(1) == ":" => None,
             _ if self.temporal_at(0).is_some_and(Temporal::is_infix) => Some(Level::Until),
             _ if self.is_name(0) => None,
             "&" => Some(Level::And),
@@ -107,7 +116,10 @@ impl Parser<'_> {
         self.advance();
         let then = self.expr()?;
         self.expect(":", "write `condition ? a : b`")?;
-        let otherwise = self.expr_at(Level::Conditional)?;
+        let otherwise = match self.dialect {
+            Dialect::Service => self.expr()?,
+            Dialect::Smv => self.expr_at(Level::Conditional)?,
+        };
         Ok(Kind::Conditional(Box::new(Conditional {
             condition,
             then,

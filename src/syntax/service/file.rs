@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::tree::{Property, Service};
+use super::tree::{Property, PropertyKeyword, Service};
 use crate::source::{InputError, Sources, Span};
 use crate::syntax::ast::{Expr, Kind, Name};
 use crate::syntax::language::{Dialect, Language};
 use crate::syntax::parser::Parser;
 use crate::syntax::population::Protocol;
-use crate::syntax::words::RESERVED_STATEMENTS;
+use crate::syntax::words::statement_words;
 use crate::turn::Turn;
 
 /// Reads the service in `file`. Formulas in `specs` replace its properties.
@@ -30,7 +30,7 @@ pub fn parse(
     }
     parser.statements(
         |parser| parser.statement(&mut service, language),
-        Parser::looks_like_statement,
+        |parser| parser.looks_like_statement(language),
     )?;
     ask_if_nonempty(&mut service);
     if !specs.is_empty() {
@@ -46,7 +46,7 @@ pub fn parse(
         let name = service.next_spec_name(span);
         service.properties.push(Property {
             name,
-            is_reach: false,
+            keyword: PropertyKeyword::Spec,
             formula,
         });
     }
@@ -75,32 +75,18 @@ fn ask_if_nonempty(service: &mut Service) {
         };
         service.properties.push(Property {
             name,
-            is_reach: true,
+            keyword: PropertyKeyword::Reach,
             formula,
         });
     }
 }
 
 impl Parser<'_> {
-    /// A first pass, because a name may be used before the line that declares it.
-    fn note_declared_names(&mut self) {
-        while !self.at_end() {
-            let declares = matches!(self.text(0), "const" | "states" | "var" | "define" | "{");
-            self.advance();
-            while declares && self.is_name(0) {
-                self.declared.insert(self.text(0));
-                self.advance();
-                if !self.eat(",") {
-                    break;
-                }
-            }
-        }
-        self.rewind();
-    }
-
-    /// Whether reading can go on here after an error: at a keyword, or close before `-> state on`.
-    fn looks_like_statement(&self) -> bool {
+    /// Whether reading can go on here after an error: at a keyword, at a transition's name, or close
+    /// before `-> state on`.
+    fn looks_like_statement(&self, language: Language) -> bool {
         let is_arrow = |ahead| self.text(ahead) == "->" && self.text(ahead + 2) == "on";
-        RESERVED_STATEMENTS.contains(&self.text(0)) || (1..8).any(is_arrow)
+        let is_keyword = statement_words(language).contains(&self.text(0)) && !self.is_declared(0);
+        is_keyword || self.at_transition_name() || (1..8).any(is_arrow)
     }
 }

@@ -5,7 +5,29 @@ use crate::syntax::language::{Dialect, Language};
 use crate::syntax::parser::{COMMENTS, Parsed, Parser, wrong_case};
 use crate::syntax::words::{PROTOCOL_WORDS, reserved_words, statement_words};
 
+pub const FAIR_LINE: &str = "give the transition a name, as in `take: on ans job`, \
+    and list it on a line of its own: `fair take` or `strongly fair take`";
+
 impl Parser<'_> {
+    /// Catches, where a transition's states or its `on` are due, what belongs elsewhere.
+    pub(super) fn refuse_misplaced_word(&self) -> Parsed<()> {
+        let is_state = self.is_declared(0) && !self.names_clients(0);
+        let fix = match self.text(0) {
+            _ if self.text(1) == ":=" => "assignments come after `do`, with commas between them",
+            _ if is_state => return Ok(()),
+            "fair" | "strongly" => FAIR_LINE,
+            "req" | "ans" | "drop" | "tau" | "all" if self.text(1) != "->" => {
+                "events come after `on`"
+            }
+            "when" | "do" => "a step with no event is written `on tau`",
+            _ if self.names_clients(0) && self.text(3) != "on" && self.text(1) == "->" => {
+                "a move between phases comes after `on`, as in `start: on queued -> running`"
+            }
+            _ => return Ok(()),
+        };
+        Err(self.unexpected("`on`, or a state", fix))
+    }
+
     /// The error for a current keyword that services have and `language` has not.
     pub(super) fn foreign_statement(&self, language: Language) -> InputError {
         let message = format!("`{}` belongs in a service file", self.text(0));
@@ -24,7 +46,17 @@ impl Parser<'_> {
             word if PROTOCOL_WORDS.contains(&word) && language == Language::Service => {
                 "a protocol's file starts with `protocol NAME`"
             }
+            "else" | "otherwise" => "write a second transition, with the opposite guard",
+            "weak" | "weakly" | "strong" | "fairness" | "justice" | "compassion" => FAIR_LINE,
+            "parameter" | "params" | "parameters" => "write `param N >= 1`",
+            "requires" | "constraint" => "parameters are related by `require N > 3 * T`",
+            "phase" | "phases" => {
+                "phases are listed with their type: `clients job { queued, running }`"
+            }
+            "assert" | "always" | "inv" => "write `invariant name: condition`",
+            "req" | "ans" | "tau" | "drop" if self.starts_line(0) => "events come after `on`",
             "when" => "`when` comes once, after the events and before `do`",
+            "," => "each `const`, `param`, `var` and `define` needs its own keyword",
             ")" | "]" => "this bracket closes nothing: remove it",
             _ => &self.fix_for_unknown_word(language),
         };
@@ -35,6 +67,10 @@ impl Parser<'_> {
         let word = self.text(0);
         let openers = statement_words(language);
         let keywords = reserved_words(Dialect::Service).chain(openers.iter().copied());
+        let opening = match language {
+            Language::Service => "`name:`, a state or `on`",
+            _ => "a state",
+        };
         match nearest(word, keywords).filter(|&keyword| keyword != word) {
             Some(keyword) if keyword.eq_ignore_ascii_case(word) => wrong_case(keyword),
             Some(keyword) => format!("did you mean `{keyword}`?"),
@@ -42,7 +78,7 @@ impl Parser<'_> {
                 "an operator or a comma may be missing before this".to_owned()
             }
             None => format!(
-                "a statement starts with one of: {}; a transition starts with a state",
+                "a statement starts with one of: {}; a transition starts with {opening}",
                 openers.join(", ")
             ),
         }

@@ -1,5 +1,7 @@
 //! The grammar of service files, which protocol files and formula files build on.
 
+mod declared;
+mod event;
 mod file;
 mod hints;
 mod statement;
@@ -7,4 +9,7 @@ mod transition;
 mod tree;
 
 pub use file::parse;
-pub use tree::{Definition, Domain, Property, Service, Transition, Update, Var};
+pub use tree::{
+    ClientEvent, Definition, Domain, Parameter, Property, PropertyKeyword, Service, Transition,
+    Update, Var, Verb,
+};

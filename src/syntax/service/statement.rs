@@ -1,6 +1,10 @@
 //! Tells the statements of a service apart, and reads those that start with a keyword.
 
-use super::tree::{Definition, Domain, Property, Serve, Service, Var};
+use super::hints::FAIR_LINE;
+use super::tree::{
+    ClientType, Definition, Domain, Fair, Parameter, Phase, Property, PropertyKeyword, Serve,
+    Service, Var,
+};
 use crate::operators::Order;
 use crate::source::Span;
 use crate::syntax::ast::Name;
@@ -22,11 +26,14 @@ impl Parser<'_> {
             self.advance();
             return Err(error);
         }
-        // The keywords that are not reserved are good names for states.
-        if is_reserved || (is_keyword && !self.is_source_state(0)) {
+        // The keywords that are not reserved are good names for states and transitions.
+        let is_service = language == Language::Service;
+        let is_name = self.is_source_state(0) || (is_service && self.at_transition_name());
+        if is_reserved || (is_keyword && !is_name) {
             return self.keyword_statement(service);
         }
-        let is_transition = word == "any" || self.is_source_state(0) || self.is_declared(0);
+        let has_no_states = is_service && (word == "on" || self.text(1) == ":");
+        let is_transition = word == "any" || is_name || has_no_states || self.is_declared(0);
         if is_transition && language != Language::Formula {
             service.transitions.push(self.transition(language)?);
         } else if !self.eat(";") {
@@ -54,7 +61,17 @@ impl Parser<'_> {
                 let constant = self.equation("a constant", "write `const N = 3`")?;
                 service.consts.push(constant);
             }
-            "clients" => service.clients.extend(self.names("a client type")?),
+            "param" => service.parameters.push(self.parameter()?),
+            "require" => service.requirements.push(self.expr()?),
+            "clients" => {
+                service.clients.extend(self.list(Self::client_type)?);
+                self.refuse_missing_comma()?;
+            }
+            "fair" => service.fairness.extend(self.fair_names(false)?),
+            "strongly" => {
+                self.expect("fair", FAIR_LINE)?;
+                service.fairness.extend(self.fair_names(true)?);
+            }
             "states" => service.states.extend(self.names("a state")?),
             "initial" => service.initial.extend(self.names("a state")?),
             "final" => service.finals.extend(self.names("a state")?),
@@ -72,9 +89,14 @@ impl Parser<'_> {
                     .unwrap_or_else(|| service.next_spec_name(start));
                 self.refuse_loose_word()?;
                 let formula = self.expr()?;
+                let keyword = match keyword {
+                    "reach" => PropertyKeyword::Reach,
+                    "invariant" => PropertyKeyword::Invariant,
+                    _ => PropertyKeyword::Spec,
+                };
                 service.properties.push(Property {
                     name,
-                    is_reach: keyword == "reach",
+                    keyword,
                     formula,
                 });
             }
@@ -82,26 +104,81 @@ impl Parser<'_> {
         Ok(())
     }
 
+    fn parameter(&mut self) -> Parsed<Parameter> {
+        const SHAPE: &str = "write `param N >= 1` or `param K : 2..8`; `const N = 3` has one value";
+        let name = self.name("a parameter")?;
+        let has_range = self.eat(":");
+        if !has_range {
+            self.expect(">=", SHAPE)?;
+        }
+        let low = self.expr_at(Level::Sum)?;
+        let mut high = None;
+        if has_range {
+            self.expect("..", SHAPE)?;
+            high = Some(self.expr_at(Level::Sum)?);
+        }
+        Ok(Parameter { name, low, high })
+    }
+
+    /// `job`, `job = 3` or `job { queued = 3, running }`.
+    fn client_type(&mut self) -> Parsed<ClientType> {
+        let whole = self.phase("a client type")?;
+        let mut phases = Vec::new();
+        if self.at("{") {
+            if whole.start.is_some() {
+                let fix = "give the number to a phase, as in `clients job { queued = 3, running }`";
+                return Err(self.unexpected("`,`", fix));
+            }
+            let opening = self.advance();
+            phases = self.list(|parser| parser.phase("a phase"))?;
+            if self.is_name(0) && !self.starts_line(0) {
+                return Err(self.unexpected("`,`", "put commas between the names"));
+            }
+            self.close("}", opening)?;
+        }
+        Ok(ClientType { whole, phases })
+    }
+
+    fn phase(&mut self, what: &str) -> Parsed<Phase> {
+        let name = self.name(what)?;
+        let start = self.optional("=", Self::expr)?;
+        Ok(Phase { name, start })
+    }
+
+    fn fair_names(&mut self, is_strong: bool) -> Parsed<Vec<Fair>> {
+        let is_before_transition = self.at("on") || matches!(self.text(1), ":" | "->");
+        if is_before_transition || self.starts_line(0) && !self.is_name(0) {
+            return Err(self.missing("the names of transitions", FAIR_LINE));
+        }
+        let names = self.names("a transition")?.into_iter();
+        Ok(names.map(|name| Fair { name, is_strong }).collect())
+    }
+
     /// The rest of `serve fifo` or `serve low fifo`.
     fn serve(&mut self, start: Span) -> Parsed<Serve> {
-        // The next statement may start with `any ->`.
-        let has_type = order_named(self.text(1)).is_some() && !self.is_source_state(1);
-        let client_type = if has_type {
-            Some(self.name("a client type")?)
+        // The next statement may start with `any ->`, `fifo:` or `fair`.
+        let is_next_statement = self.is_source_state(1)
+            || self.text(2) == ":" && self.starts_line(1)
+            || self.text(1) == "fair"
+                && order_named(self.text(0)).is_some()
+                && !self.names_clients(0);
+        let has_type = order_named(self.text(1)).is_some() && !is_next_statement;
+        let clients = if has_type {
+            Some(self.name("a client type or a phase")?)
         } else {
             None
         };
         let Some(order) = order_named(self.text(0)) else {
             let fix = "write `serve fifo` for all types, or `serve low fifo` for one";
-            return Err(self.unexpected("`any`, `fifo` or `lifo`", fix));
+            return Err(self.unexpected("`any`, `fifo`, `lifo` or `fair`", fix));
         };
         self.advance();
-        if !has_type && self.at_trailing_name() && !self.is_declared(0) {
+        if !has_type && self.at_trailing_name() && (self.names_clients(0) || !self.is_declared(0)) {
             let fix = "the type comes first, as in `serve low fifo`";
             return Err(self.unexpected("the end of the line", fix));
         }
         Ok(Serve {
-            client_type,
+            clients,
             order,
             span: self.since(start),
         })
@@ -172,6 +249,7 @@ fn order_named(word: &str) -> Option<Order> {
         "any" => Some(Order::Any),
         "fifo" => Some(Order::Fifo),
         "lifo" => Some(Order::Lifo),
+        "fair" => Some(Order::Fair),
         _ => None,
     }
 }

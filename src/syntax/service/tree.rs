@@ -1,6 +1,6 @@
 //! A service as it is written.
 
-use crate::operators::{Event, Order};
+use crate::operators::{Amount, Order};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::population::{Action, Protocol};
@@ -9,7 +9,9 @@ use crate::syntax::population::{Action, Protocol};
 #[derive(Debug, Default)]
 pub struct Service {
     pub consts: Vec<Definition>,
-    pub clients: Vec<Name>,
+    pub parameters: Vec<Parameter>,
+    pub requirements: Vec<Expr>,
+    pub clients: Vec<ClientType>,
     pub states: Vec<Name>,
     pub initial: Vec<Name>,
     pub finals: Vec<Name>,
@@ -18,6 +20,8 @@ pub struct Service {
     pub vars: Vec<Var>,
     pub defines: Vec<Definition>,
     pub transitions: Vec<Transition>,
+    /// One for each name on a `fair` or `strongly fair` line.
+    pub fairness: Vec<Fair>,
     pub assumptions: Vec<Expr>,
     pub properties: Vec<Property>,
     /// `Some` in a protocol file.
@@ -41,10 +45,38 @@ pub struct Definition {
     pub body: Expr,
 }
 
+/// `param N >= 1` or `param K : 2..8`.
+#[derive(Debug)]
+pub struct Parameter {
+    pub name: Name,
+    pub low: Expr,
+    pub high: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct ClientType {
+    /// The type, which is its own one phase if it lists none.
+    pub whole: Phase,
+    pub phases: Vec<Phase>,
+}
+
+#[derive(Debug)]
+pub struct Phase {
+    pub name: Name,
+    /// Its count at the start.
+    pub start: Option<Expr>,
+}
+
+#[derive(Debug)]
+pub struct Fair {
+    pub name: Name,
+    pub is_strong: bool,
+}
+
 #[derive(Debug)]
 pub struct Serve {
-    /// `None` is every type.
-    pub client_type: Option<Name>,
+    /// A type or a phase. `None` is all.
+    pub clients: Option<Name>,
     pub order: Order,
     pub span: Span,
 }
@@ -65,6 +97,7 @@ pub enum Domain {
 
 #[derive(Debug)]
 pub struct Transition {
+    pub name: Option<Name>,
     /// `None` is `any`.
     pub from: Option<Vec<Name>>,
     /// `None` is `same`.
@@ -79,11 +112,23 @@ pub struct Transition {
     pub span: Span,
 }
 
-/// `req T` or `ans T`.
+/// `req a`, `drop 2 a`, `all a -> b` and the like.
 #[derive(Debug)]
 pub struct ClientEvent {
-    pub event: Event,
-    pub client_type: Name,
+    pub verb: Verb,
+    /// `None` is one client.
+    pub amount: Option<Amount<Expr>>,
+    pub phase: Name,
+    pub span: Span,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Verb {
+    Request,
+    Answer,
+    Drop,
+    /// To this phase.
+    Move(Name),
 }
 
 /// `var := value`.
@@ -96,7 +141,13 @@ pub struct Update {
 #[derive(Debug)]
 pub struct Property {
     pub name: Name,
-    /// `reach`, not `spec`.
-    pub is_reach: bool,
+    pub keyword: PropertyKeyword,
     pub formula: Expr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PropertyKeyword {
+    Spec,
+    Reach,
+    Invariant,
 }
