@@ -47,7 +47,7 @@ pub struct ClientType {
 /// One way to start.
 #[derive(Clone, Debug, Default)]
 pub struct Opening {
-    /// The counts that do not start at 0.
+    /// The counts that do not start at 0, in the order of the phases.
     pub counts: Vec<(PhaseId, u64)>,
     /// The first values that go with these counts, and with no other opening's.
     pub vars: Vec<(VarId, Value)>,
@@ -140,8 +140,11 @@ impl Default for Service {
 
 impl Opening {
     pub fn count(&self, of: PhaseId) -> u64 {
-        let listed = self.counts.iter().find(|&&(phase, _)| phase == of);
-        listed.map_or(0, |&(_, count)| count)
+        let Ok(place) = self.counts.binary_search_by_key(&of, |&(phase, _)| phase) else {
+            return 0;
+        };
+        let (_, count) = self.counts[place];
+        count
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Explored {
     pub ends: Vec<usize>,
 }
 
-/// `None` if the graph is too large, or a step makes a count a part of the rest of the state.
+/// `None` if the graph is too large, or a variable is assigned a count.
 pub fn explore(
     query: &UnfoldedQuery,
     interpreter: &mut Interpreter<'_>,
@@ -121,17 +121,30 @@ impl<'a, 'model> Explorer<'a, 'model> {
         false
     }
 
-    /// `None` if one of them depends on the counts.
+    /// `None` if a variable depends on the counts. A fact about the last step that does gets each
+    /// truth.
     fn successors(&mut self, row: &[i64], steps: &[Step]) -> Option<Vec<Successor>> {
+        let layout = self.interpreter.layout();
         let mut successors = Vec::with_capacity(steps.len());
         for &step in steps {
             self.interpreter.take(row, step, &mut self.next);
-            let next = self.interpreter.layout().part_of(&self.next);
-            if next.contains(&UNKNOWN) {
+            let next = &mut self.next[..layout.counts];
+            let unknown = next
+                .iter()
+                .positions(|&value| value == UNKNOWN)
+                .collect_vec();
+            if unknown.len() > MOST_UNKNOWN_ATOMS as usize
+                || unknown.first().is_some_and(|&place| place < layout.marks)
+            {
                 return None;
             }
-            let part = self.explored.parts.insert(next);
-            successors.push(Successor { step, part });
+            for truths in 0..1 << unknown.len() {
+                for (bit, &place) in unknown.iter().enumerate() {
+                    next[place] = truths >> bit & 1;
+                }
+                let part = self.explored.parts.insert(next);
+                successors.push(Successor { step, part });
+            }
         }
         Some(successors)
     }

@@ -155,7 +155,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
             phases: self.clients.phases.clone(),
             openings: vec![self.opening()],
             transitions: IndexVec::new(),
-            names: self.transition_names(),
+            names: self.declare_transition_names(),
             orders,
             finals,
             ..Service::default()

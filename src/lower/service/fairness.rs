@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use itertools::Itertools;
 
 use super::lowering::Lowering;
 use super::transition::reads_transitions;
@@ -14,18 +13,23 @@ use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 
 impl<V: Variant> Lowering<'_, V> {
-    pub(super) fn transition_names(&self) -> IndexVec<NameId, String> {
-        let names = self
+    pub(super) fn declare_transition_names(&mut self) -> IndexVec<NameId, String> {
+        let mut names = IndexVec::new();
+        for name in self
             .file
             .transitions
             .iter()
-            .filter_map(|own| own.name.as_ref());
-        names.map(|name| name.text.clone()).unique().collect()
+            .filter_map(|own| own.name.as_ref())
+        {
+            let known = self.transition_names.entry(&name.text);
+            known.or_insert_with(|| names.push(name.text.clone()));
+        }
+        names
     }
 
     pub(super) fn transition_name(&self, text: &str, span: Span) -> Lowered<NameId> {
         let names = &self.builder.model.service.names;
-        names.position(|name| name == text).ok_or_else(|| {
+        self.transition_names.get(text).copied().ok_or_else(|| {
             let error = InputError::new(span, format!("no transition is named `{text}`"));
             let help = format!("put the name before one, as in `{text}: on ans job`");
             error.suggest(text, names.iter().map(String::as_str), &help)

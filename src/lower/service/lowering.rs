@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::parameters::Taboo;
 use super::variant::Variant;
 use crate::lower::shared::{Builder, Clients, Errors, Lowered};
-use crate::model::{ExprId, StateId, Stepping, VarId};
+use crate::model::{ExprId, NameId, StateId, Stepping, VarId};
 use crate::source::{InputError, Sources, Span};
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
@@ -49,6 +49,7 @@ pub struct Lowering<'a, V> {
     pub builder: Builder,
     pub clients: Clients<'a>,
     pub names: HashMap<&'a str, Meaning<'a>>,
+    pub(super) transition_names: HashMap<&'a str, NameId>,
     pub errors: Errors,
     /// What must not be so for any value of the parameters.
     pub(super) taboos: Vec<Taboo>,
@@ -65,6 +66,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
             builder: Builder::new(input.sources, V::NOTATION, Stepping::Transitions),
             clients: Clients::new(input.sources, V::MEMBERS),
             names: HashMap::new(),
+            transition_names: HashMap::new(),
             errors: Errors::default(),
             taboos: Vec::new(),
             is_in_transition: false,

@@ -183,6 +183,7 @@ pub fn split_opening(
             vars: opening.vars.clone(),
             clients,
         });
+        opening.counts.sort_unstable();
         service.openings.push(opening);
         if all_followed.len() > MOST_OPENINGS {
             return Err(TooLarge);
