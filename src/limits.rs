@@ -28,6 +28,8 @@ pub const PROCESSES: usize = 64;
 pub const DELAY: i64 = 64;
 /// Parts of the formulas once their quantifiers are written out for each process.
 pub const EXPANSION_STEPS: usize = 2_000_000;
+/// The factor on an unbounded parameter, or on a count behind `/`, `mod`, `min`, `max` or `?:`.
+pub const STEEPNESS: i128 = 1_000_000_000;
 /// Steps spent on unfolding the quantifiers of one sentence.
 pub const UNFOLDING_STEPS: usize = 20_000_000;
 /// The magnitude of any integer, also of a result on the way.

@@ -464,3 +464,50 @@ fn a_value_that_the_file_rules_out_is_an_error() {
         );
     }
 }
+
+#[test]
+fn no_stand_in_for_an_open_parameter_decides_anything() {
+    for (text, expected) in [
+        (
+            "param N >= 1 require N <= 3 | N / 5000000000 > 0 invariant N <= 3",
+            "violated 0",
+        ),
+        (
+            "param N >= 1 require N <= 3 | max(N, 5000000000) > 5000000000 invariant N <= 3",
+            "violated 0",
+        ),
+        (
+            "param N >= 1 require N <= 5 var v : 0..N = 0 on tau when v * v * v < 3 invariant v < 4",
+            "holds",
+        ),
+    ] {
+        let output = check(text, &[]);
+        assert_eq!(output.verdicts(), [expected], "{text}\n{output:?}");
+    }
+}
+
+#[test]
+fn what_has_no_upper_bound_is_never_magnified_until_it_overflows() {
+    for number in [
+        "(#a mod 2)",
+        "(#a / 2)",
+        "min(#a, #b)",
+        "(#a > 1 ? #b : 0)",
+        "(N / 5000000000)",
+    ] {
+        let text = format!(
+            "param N >= 1 clients a, b\ndefine d = {number} * 1000000\ninvariant d * 1000000 < 0"
+        );
+        assert_refused(&text, 3, "without an upper bound", "scale");
+    }
+}
+
+#[test]
+fn values_that_cannot_be_found_are_told_from_values_that_do_not_exist() {
+    let falling = "param N >= 0\nparam M >= 5 - N\ninvariant TRUE";
+    assert_refused(falling, 2, "falls without end", "`require`");
+    let odd = "param N >= 0 param M >= 0\nrequire 2 * N = 2 * M + 1\ninvariant TRUE";
+    assert_refused(odd, 2, "gave up", "-D");
+    let none = "param N >= 0\nrequire N < 0\ninvariant TRUE";
+    assert_refused(none, 2, "no values", "-D");
+}

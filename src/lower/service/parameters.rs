@@ -107,7 +107,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
             let number = self.builder.number(bound)?;
             let is_constant = self.builder.constant(number.id).is_some();
             match op {
-                Compare::Ge => low = number.low,
+                Compare::Ge => low = self.floor_of(bound)?,
                 _ => high = is_constant.then_some(number.high),
             }
         }
@@ -135,6 +135,20 @@ impl<'a, V: Variant> Lowering<'a, V> {
         Ok((*narrowed.start(), Some(*narrowed.end())))
     }
 
+    /// The least value of a lower bound, which may depend on earlier parameters.
+    fn floor_of(&mut self, bound: Operand) -> Lowered<i64> {
+        let number = self.builder.number(bound)?;
+        let model = &mut self.builder.model;
+        let floor = model.exprs.int(number.low);
+        let is_below = model.exprs.compare(Compare::Lt, number.id, floor);
+        if Valuations::new(model, is_below).next().is_some() {
+            let message = "this lower bound falls without end, so there are no least values";
+            return Err(InputError::new(bound.span, message)
+                .help("write a constant here, and the rest in a `require` line"));
+        }
+        Ok(number.low)
+    }
+
     pub(super) fn require_lines(&mut self) -> Requirements {
         self.each(&self.file.requirements, |lowering, written| {
             let condition =
@@ -158,12 +172,19 @@ impl<'a, V: Variant> Lowering<'a, V> {
     ) -> Lowered<(ExprId, Valuation)> {
         let model = &mut self.builder.model;
         let whole = model.exprs.all(requirements.iter().map(|own| own.id));
-        if let Some(least) = Valuations::new(model, whole).next() {
+        let mut allowed = Valuations::new(model, whole);
+        if let Some(least) = allowed.next() {
             return Ok((whole, least));
         }
         let is_false = |own: &&Operand| model.exprs[own.id].constant() == Some(0);
         let culprit = requirements.iter().find(is_false).or(requirements.last());
         let span = culprit.map_or(Span::default(), |own| own.span);
+        if !allowed.is_exhausted() {
+            let message = "the search for values of the parameters that meet this gave up";
+            return Err(InputError::new(span, message).help(
+                "if there are any, raise the lower bounds towards them, or fix some with -D",
+            ));
+        }
         let message = if model.parameters.is_empty() {
             "the values of the parameters break this"
         } else {

@@ -73,18 +73,26 @@ impl Builder {
         &mut self,
         op: Op,
         args: &[ExprId],
-        Bounds { low, high }: Bounds,
+        Bounds { mut low, mut high }: Bounds,
         weights: Weights,
         span: Span,
     ) -> Lowered<ExprId> {
         let largest = limits::INTEGER;
+        let any_has = |traits| args.iter().any(|&arg| self.model.exprs[arg].has(traits));
+        let has_hazard = any_has(Traits::HAZARD);
+        // While parameters are open, bounds rest on stand-ins. Each instance has the true ones.
+        let is_general = !self.model.parameters.is_empty();
+        let is_exact = !(is_general && any_has(Traits::VARIES | Traits::PARAMETER));
+        if is_general && any_has(Traits::VARIES) {
+            low = low.clamp(-largest, largest);
+            high = high.clamp(-largest, largest);
+        }
         if low < -largest || high > largest {
             let message = format!("the value of this can pass {largest}, the largest integer");
             return Err(InputError::new(span, message).help("narrow the ranges of its operands"));
         }
         let exprs = &mut self.model.exprs;
-        let has_hazard = args.iter().any(|&arg| exprs[arg].has(Traits::HAZARD));
-        if low == high && weights.as_ref().is_some_and(Vec::is_empty) && !has_hazard {
+        if is_exact && low == high && weights.as_ref().is_some_and(Vec::is_empty) && !has_hazard {
             return Ok(exprs.int(low as i64));
         }
         let id = exprs.add(op, args, Sort::Int(low as i64, high as i64));
@@ -92,6 +100,7 @@ impl Builder {
             Some(weights) => exprs.set_weights(id, weights),
             None => exprs.set_bent(id),
         }
+        self.limit_steepness(id, span)?;
         Ok(id)
     }
 

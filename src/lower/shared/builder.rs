@@ -35,6 +35,8 @@ pub struct Builder {
     built_in: HashMap<String, ExprId>,
     /// The first place where an SMV file mixes 0 and 1 with truth values.
     pub old_booleans: Option<Span>,
+    /// How far each number magnifies what has no upper bound, where its weights do not say so.
+    pub(super) steepness: HashMap<ExprId, i128>,
     nesting: usize,
 }
 

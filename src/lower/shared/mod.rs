@@ -9,6 +9,7 @@ mod fits;
 mod operators;
 pub mod population;
 mod quantifiers;
+mod steepness;
 mod temporal;
 
 pub use builder::{Builder, Number, Operand};
