@@ -112,8 +112,9 @@ fn abc_finds_the_same_depth_in_the_aiger() {
 #[ignore = "needs Graphviz"]
 fn graphviz_reads_every_drawing() {
     for file in files_in("examples", &["sps", "smv"]) {
+        // Only protocols have processes: of the others, Throng warns.
         let output = Folder::new().shell(&format!(
-            "throng emit dot --processes 2 '{}' | dot -Tsvg",
+            "throng emit dot --processes 2 '{}' 2>warnings | dot -Tsvg",
             file.display()
         ));
         assert!(
