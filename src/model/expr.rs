@@ -28,6 +28,23 @@ pub struct Weight {
     pub factor: i64,
 }
 
+impl Weight {
+    /// One weight for each phase, in their order, and none that is 0.
+    pub fn merged(weights: impl IntoIterator<Item = Weight>) -> Vec<Weight> {
+        let mut sums: Vec<Weight> = Vec::new();
+        for weight in weights.into_iter().sorted() {
+            match sums.last_mut() {
+                Some(sum) if sum.of == weight.of => {
+                    sum.factor = sum.factor.saturating_add(weight.factor)
+                }
+                _ => sums.push(weight),
+            }
+        }
+        sums.retain(|sum| sum.factor != 0);
+        sums
+    }
+}
+
 /// It keeps its hash, so that a table of millions can grow without visiting every node.
 #[derive(Clone, Debug)]
 struct Entry {

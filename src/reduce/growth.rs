@@ -174,7 +174,7 @@ impl Slopes<'_> {
             let theirs = scaled(&other.weights, sign * one.denominator)?;
             pieces.push(Piece {
                 when: self.exprs.all([one.when, other.when]),
-                weights: merged(own.into_iter().chain(theirs)),
+                weights: Weight::merged(own.into_iter().chain(theirs)),
                 denominator: product(one.denominator, other.denominator)?,
             });
         }
@@ -209,17 +209,4 @@ fn scaled(weights: &[Weight], factor: i64) -> Result<Vec<Weight>, TooLarge> {
         Ok(Weight { factor, ..*weight })
     };
     weights.iter().map(scale).collect()
-}
-
-/// One weight for each phase, and none that is 0.
-pub fn merged(weights: impl Iterator<Item = Weight>) -> Vec<Weight> {
-    let sums = weights
-        .map(|weight| (weight.of, weight.factor))
-        .into_grouping_map()
-        .sum();
-    let weights = sums.into_iter().map(|(of, factor)| Weight { of, factor });
-    weights
-        .filter(|weight| weight.factor != 0)
-        .sorted()
-        .collect()
 }

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
-use super::growth::{self, Watch, merged};
+use super::growth::{self, Watch};
 use super::marks::Marker;
 use super::unfold::{TooLarge, Unfolder};
 use crate::model::{
@@ -265,7 +265,7 @@ pub fn sum_with_one_sign(
         factor: -weight.factor,
         ..*weight
     });
-    let weights = merged(exprs.weights(left).iter().copied().chain(negated));
+    let weights = Weight::merged(exprs.weights(left).iter().copied().chain(negated));
     let has_one_sign = weights.iter().map(|weight| weight.factor > 0).all_equal();
     has_one_sign.then_some(weights)
 }

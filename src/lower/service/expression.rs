@@ -218,14 +218,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
                 "`{name}` is {noun}: `#{name}` is the number of its pending clients"
             ));
         }
-        if self
-            .builder
-            .model
-            .service
-            .names
-            .iter()
-            .any(|known| known == name)
-        {
+        if self.transition_names.contains_key(name) {
             return error.help(format!(
                 "`{name}` is a transition: write `enabled({name})` or `took({name})`"
             ));

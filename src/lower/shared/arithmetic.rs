@@ -151,7 +151,12 @@ impl Builder {
                         or keep the difference in a variable";
             return Err(InputError::new(span, message).help(help));
         }
-        let sums = summed(weights, span)?;
+        let sums = Weight::merged(weights);
+        let is_too_heavy = |sum: &Weight| sum.factor.unsigned_abs() > LARGEST_WEIGHT;
+        if sums.iter().any(is_too_heavy) {
+            let message = format!("the weight of a count is above {LARGEST_WEIGHT}");
+            return Err(InputError::new(span, message).help("scale the comparison down"));
+        }
         let is_bent = terms.iter().any(|&(id, _)| self.model.exprs.is_bent(id));
         Ok((!is_bent).then_some(sums))
     }
@@ -214,28 +219,6 @@ fn not_linear(op: Arith, has_counts: bool, span: Span) -> InputError {
         _ => format!("with {what}, `/` and `mod` need a constant divisor"),
     };
     InputError::new(span, message).help(help)
-}
-
-/// Sums the `weights` of each phase, which come in the order of the phases.
-fn summed(weights: Vec<Weight>, span: Span) -> Lowered<Vec<Weight>> {
-    let mut sums: Vec<Weight> = Vec::with_capacity(weights.len());
-    for weight in weights {
-        match sums.last_mut() {
-            Some(sum) if sum.of == weight.of => {
-                sum.factor = sum.factor.saturating_add(weight.factor)
-            }
-            _ => sums.push(weight),
-        }
-    }
-    if sums
-        .iter()
-        .any(|sum| sum.factor.unsigned_abs() > LARGEST_WEIGHT)
-    {
-        let message = format!("the weight of a count is above {LARGEST_WEIGHT}");
-        return Err(InputError::new(span, message).help("scale the comparison down"));
-    }
-    sums.retain(|sum| sum.factor != 0);
-    Ok(sums)
 }
 
 impl From<Number> for Bounds {

@@ -234,14 +234,11 @@ impl Taker<'_> {
             return Ok(());
         };
         self.take_within(draft, first, clients)?;
+        if later.is_empty() {
+            return Ok(());
+        }
         let group = &draft.lines[&self.event.own.of][first];
-        for slots in group
-            .slots
-            .iter()
-            .copied()
-            .powerset()
-            .filter(|_| !later.is_empty())
-        {
+        for slots in group.slots.iter().copied().powerset() {
             let Some(room) = (clients - 1).checked_sub(slots.len() as u64) else {
                 continue;
             };
