@@ -274,7 +274,15 @@ impl Judge<'_> {
             proved: stretch(proved),
             searched: stretch(searched),
         };
-        (self.open(&findings, has_all), scope)
+        let mut finding = self.open(&findings, has_all);
+        // Values that were not searched may fail at any depth. Only `--depth` asks about fewer.
+        let is_covered = self.inquiry.has_whole_family() || self.options.depth.is_some();
+        if !(has_all && is_covered)
+            && let Finding::Open { clean_to, .. } = &mut finding
+        {
+            *clean_to = None;
+        }
+        (finding, scope)
     }
 
     /// What is known of a property with these findings on some `instances`. With `has_all`, those are

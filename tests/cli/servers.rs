@@ -511,3 +511,17 @@ fn values_that_cannot_be_found_are_told_from_values_that_do_not_exist() {
     let none = "param N >= 0\nrequire N < 0\ninvariant TRUE";
     assert_refused(none, 2, "no values", "-D");
 }
+
+#[test]
+fn no_depth_is_called_clean_while_values_are_left_to_search() {
+    let text = "param N >= 1 clients a on req a invariant N < 100000 | #a = 0";
+    for engine in ["bmc", "explicit"] {
+        let output = check(text, &["--engine", engine, "--timeout", "1"]);
+        let result = &output.json()["results"][0];
+        assert_eq!(
+            (&result["verdict"], &result["depth"]),
+            (&json!("unknown"), &json!(null)),
+            "{output:?}"
+        );
+    }
+}
