@@ -45,6 +45,7 @@ struct Errand<T> {
     result: Receiver<Result<T, Halt>>,
     turn: Arc<Turn>,
     start: Instant,
+    thread: Option<thread::JoinHandle<()>>,
 }
 
 fn crash() -> Halt {
@@ -65,11 +66,12 @@ impl<T: Send + 'static> Errand<T> {
             let _ = sender.send(result.map_err(|_| crash()));
             caller.unpark();
         };
-        builder.spawn(work).map_err(|_| Halt::OutOfMemory)?;
+        let thread = builder.spawn(work).map_err(|_| Halt::OutOfMemory)?;
         Ok(Errand {
             result,
             turn,
             start: Instant::now(),
+            thread: Some(thread),
         })
     }
 
@@ -96,13 +98,17 @@ pub fn supervised<T: Send + 'static>(
     if let Some(halt) = budget.halt() {
         return Err(halt);
     }
-    let errand = Errand::start(Task {
+    let mut errand = Errand::start(Task {
         work: Box::new(task),
         stack_bytes: limits::READER_STACK,
     })?;
     let mut memory = MemoryWatch::new(budget.memory);
     loop {
         if let Some(result) = errand.wait(POLL_INTERVAL) {
+            // Its stack is free only when the thread has ended, and the next task may need the room.
+            if let Some(thread) = errand.thread.take() {
+                let _ = thread.join();
+            }
             return result;
         }
         if let Some(halt) = budget.halt() {
