@@ -23,6 +23,8 @@ use crate::source::InputError;
 const HEAD_START: Duration = Duration::from_secs(1);
 /// The same for values of parameters, most of which take a moment.
 const SHORT_HEAD_START: Duration = Duration::from_millis(50);
+/// If no method proves, every value without a counterexample stays open. So this one only adds up.
+const SEARCH_HEAD_START: Duration = Duration::from_millis(4);
 
 index_vec::define_index_type! {
     /// An index into [`Inquiry::attempts`].
@@ -137,16 +139,12 @@ impl Inquiry {
     }
 
     /// Takes on the next of the lineup, if it is due.
-    pub fn take_on_next(&mut self) -> Option<AttemptId> {
+    pub fn take_on_next(&mut self, options: &Options) -> Option<AttemptId> {
         let is_proved = self.is_proved();
         let has_next = !self.lineup.is_empty() || (is_proved && self.lineup.has_spare());
         if !has_next || !self.needs_more_members() {
             return None;
         }
-        let head_start = match self.family {
-            Family::Values(_) => SHORT_HEAD_START,
-            _ => HEAD_START,
-        };
         let is_busy = |attempt: &&Attempt| {
             if is_proved {
                 attempt.looks_for_runs()
@@ -156,7 +154,7 @@ impl Inquiry {
         };
         let busy: Vec<&Attempt> = self.instances().filter(is_busy).collect();
         if let Some(newest) = busy.last()
-            && newest.start.elapsed() < head_start * (1 << (busy.len() - 1).min(16))
+            && newest.start.elapsed() < self.head_start(busy.len(), options)
         {
             return None;
         }
@@ -166,6 +164,16 @@ impl Inquiry {
             start: Instant::now(),
             stage: Stage::Preparing,
         }))
+    }
+
+    /// How long the newest of so many `busy` instances works before the next is taken on.
+    fn head_start(&self, busy: usize, options: &Options) -> Duration {
+        let doubling = 1 << (busy - 1).min(16);
+        match (&self.family, options.engine.name_if_search_only()) {
+            (Family::Values(_), Some(_)) => SEARCH_HEAD_START * busy as u32,
+            (Family::Values(_), None) => SHORT_HEAD_START * doubling,
+            _ => HEAD_START * doubling,
+        }
     }
 
     fn needs_more_members(&self) -> bool {

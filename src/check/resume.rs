@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::fingerprint::Fingerprints;
 use super::plan::{Plan, QuestionId, Role};
-use crate::engine::{FULL_SHARE, Recall, Share};
+use crate::engine::{FULL_SHARE, Ground, Recall, Share};
 use crate::schedule::{Answer, Ending, Proof};
 use crate::trace::Trace;
 
@@ -22,8 +22,7 @@ pub struct Knowledge {
     pub least_depth: usize,
     /// The [`REVISION`] of the search that showed that.
     pub revision: u32,
-    /// The lines of the argument.
-    pub proof: Option<Vec<String>>,
+    pub proof: Option<Vec<Ground>>,
     pub trace: Option<Trace>,
 }
 

@@ -253,7 +253,7 @@ impl<'a> Scheduler<'a> {
         }
         let mut has_new = false;
         for (id, inquiry) in self.inquiries.iter_mut_enumerated() {
-            while let Some(attempt) = inquiry.take_on_next() {
+            while let Some(attempt) = inquiry.take_on_next(self.options) {
                 let family = inquiry.family.clone();
                 let topic = inquiry.attempts[attempt].topic.clone();
                 let properties: Vec<PropertyId> =

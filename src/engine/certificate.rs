@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::ground::Ground;
 use super::problem::Problem;
 use crate::circuit::{Lit, Safety, Unrolling};
 use crate::solver::Workload;
@@ -53,42 +54,27 @@ impl Certificate {
     }
 
     /// The argument, with `name` for each literal of a latch.
-    pub fn describe(&self, name: impl Fn(Lit) -> String) -> Vec<String> {
-        match self {
-            Certificate::Induction { k: 0, .. } => vec!["no state at all breaks it".to_owned()],
-            Certificate::Induction { k, .. } => {
-                let states = if *k == 1 { "state" } else { "states" };
-                vec![format!(
-                    "by induction: where it holds in {k} {states} in a row, it holds in the next"
-                )]
-            }
-            Certificate::Invariant(cubes) if cubes.is_empty() => {
-                vec!["no step from where it holds breaks it".to_owned()]
-            }
-            Certificate::Invariant(cubes) => cubes
+    pub fn grounds(&self, name: impl Fn(Lit) -> String) -> Vec<Ground> {
+        match *self {
+            Certificate::Induction { k, .. } => vec![Ground::Induction(k)],
+            Certificate::Invariant(ref cubes) if cubes.is_empty() => vec![Ground::Induction(1)],
+            Certificate::Invariant(ref cubes) => cubes
                 .iter()
                 .sorted_by_key(|cube| (cube.len(), *cube))
-                .map(|cube| describe_lemma(cube, &name))
+                .map(|cube| Ground::Invariant(clause_against(cube, &name)))
                 .collect(),
             Certificate::Diagrams { depth, has_loops } => {
-                let what = if *has_loops {
-                    "no fair loop among them"
-                } else {
-                    "none of them"
-                };
-                vec![format!(
-                    "every reachable state lies within {depth} steps, and {what} breaks it"
-                )]
+                vec![Ground::Diagrams { depth, has_loops }]
             }
         }
     }
 }
 
-/// The clause that rules out `cube`.
-fn describe_lemma(cube: &[Lit], name: impl Fn(Lit) -> String) -> String {
-    let clause = cube.iter().map(|&lit| name(!lit)).join(" | ");
-    let clause = if clause.is_empty() { "FALSE" } else { &clause };
-    format!("invariant: {clause}")
+fn clause_against(cube: &[Lit], name: impl Fn(Lit) -> String) -> String {
+    if cube.is_empty() {
+        return "FALSE".to_owned();
+    }
+    cube.iter().map(|&lit| name(!lit)).join(" | ")
 }
 
 struct Checker<'a> {

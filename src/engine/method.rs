@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::ground::Ground;
 use super::problem::{Aim, Problem};
 use crate::model::Stepping;
 use crate::turn::{Turn, Work};
@@ -35,8 +36,8 @@ pub trait Method: Sync {
 /// How a method ended, when it was not stopped.
 #[derive(Clone, Debug)]
 pub enum Outcome {
-    /// There is no counterexample. The lines say why, in the model's names.
-    Proof(Vec<String>),
+    /// There is no counterexample.
+    Proof(Vec<Ground>),
     /// It has done what it can. A counterexample and a clean depth go to the `Problem` as they are
     /// found.
     Finished,

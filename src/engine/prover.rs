@@ -86,7 +86,7 @@ impl<'a> Prover<'a> {
                 Some((safety, SafetyAnswer::Safe(certificate))) => {
                     certificate.check(&safety, problem, self.turn)?;
                     let names = LatchNames::new(&problem.model, &problem.query, &system, &safety);
-                    argument.extend(certificate.describe(|lit| names.of(lit)));
+                    argument.extend(certificate.grounds(|lit| names.of(lit)));
                     return Ok(Outcome::Proof(argument));
                 }
             };

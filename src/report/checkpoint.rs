@@ -10,8 +10,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::diagnostic::Diagnostic;
+use super::grounds;
 use super::json as report;
 use crate::check::{Knowledge, Store, digest};
+use crate::engine::Ground;
 use crate::trace::Trace;
 
 const FORMAT: u64 = 1;
@@ -244,7 +246,7 @@ impl Store for Checkpoint {
             name,
             least_depth,
             revision,
-            proof,
+            proof: proof.map(|lines| lines.into_iter().map(Ground::Stored).collect()),
             trace: trace.as_ref().and_then(report::read_trace),
         })
     }
@@ -270,7 +272,7 @@ impl Store for Checkpoint {
                 file,
                 name,
                 least_depth,
-                proof,
+                proof: proof.as_deref().map(grounds::lines),
                 trace: trace.as_ref().map(report::trace),
                 revision,
             }

@@ -8,6 +8,7 @@ pub mod drawing;
 mod explanation;
 mod fold;
 pub mod github;
+mod grounds;
 pub mod html;
 pub mod itf;
 pub mod json;

@@ -2,10 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::explanation;
 use super::result::{Excuse, PropertyResult, Verdict};
 use super::whole::Report;
 use super::words::{assignments, counted};
+use super::{explanation, grounds};
 use crate::check::{
     Conclusion, Finding, Findings, Gone, Kind, NoRun, REPLAY, Runs, Scope, Stretch, Why,
 };
@@ -77,7 +77,7 @@ impl PropertyResult {
                 self.scope = scope_in_words(scope, self.kind);
             }
             Finding::Proved { proof, .. } => {
-                self.proof = proof.argument;
+                self.proof = grounds::lines(&proof.argument);
                 self.scope = scope_in_words(scope, self.kind);
             }
             Finding::Open { clean_to, .. } => self.depth = clean_to,

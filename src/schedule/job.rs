@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::budget::Halt;
 use super::memory::address_limit;
-use crate::engine::{Found, Method, Outcome, Problem, Share};
+use crate::engine::{Found, Ground, Method, Outcome, Problem, Share};
 use crate::limits;
 use crate::turn::{Stop, Turn, Work};
 
@@ -36,8 +36,7 @@ pub enum Ending {
 #[derive(Clone, Debug)]
 pub struct Proof {
     pub method: &'static str,
-    /// Line by line, in the model's names.
-    pub argument: Vec<String>,
+    pub argument: Vec<Ground>,
 }
 
 #[derive(Clone, Debug)]

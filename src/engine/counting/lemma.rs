@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::row::{Place, Row};
 use crate::circuit::{Lit, System};
+use crate::engine::ground::Ground;
 use crate::model::Value;
 
 /// Whether a place is at least some value.
@@ -72,8 +73,8 @@ impl Bound {
 pub struct Lemma {
     /// No reachable state meets all of these.
     pub never: Vec<Bound>,
-    /// The invariants that it follows from, as a line of a proof.
-    pub reason: String,
+    /// The invariant that it follows from.
+    pub reason: Ground,
 }
 
 impl Lemma {
@@ -93,7 +94,7 @@ impl Lemma {
 }
 
 /// Imposes the lemmas that `system` can express, and returns their reasons, each once.
-pub fn impose_all(lemmas: Vec<Lemma>, system: &mut System) -> Vec<String> {
+pub fn impose_all(lemmas: Vec<Lemma>, system: &mut System) -> Vec<Ground> {
     let mut reasons = Vec::new();
     for lemma in lemmas {
         if lemma.impose(system) {

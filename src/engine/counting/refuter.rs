@@ -7,6 +7,7 @@ use super::equation::Equation;
 use super::lemma::{Bound, Lemma};
 use super::net::Net;
 use super::row::{Place, Row, range_of};
+use crate::engine::ground::Ground;
 use crate::model::{Model, PhaseId, StateId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
@@ -55,7 +56,7 @@ impl<'a> Refuter<'a> {
         let invariant = invariants.iter().map(of_start).unique().join(" | ");
         Ok(Some(Lemma {
             never: used.map(|index| bounds[index]).collect(),
-            reason: format!("invariant: {invariant}"),
+            reason: Ground::Invariant(invariant),
         }))
     }
 

@@ -6,6 +6,7 @@ use super::interpreter::Interpreter;
 use super::layout::control_state;
 use super::search::MOST_STARTS;
 use super::store::Store;
+use crate::engine::ground::Ground;
 use crate::engine::method::{FULL_SHARE, Method, Outcome, Shape};
 use crate::engine::problem::Problem;
 use crate::model::{Domain, ExprId, Op, Stepping, Temporal, Traits, Var};
@@ -63,11 +64,7 @@ impl Method for Enumeration {
                 "a list of all configurations failed its check: {why}"
             ))
         })?;
-        let reason = format!(
-            "it holds in each reachable configuration, of which there are {}",
-            all.len()
-        );
-        Ok(Outcome::Proof(vec![reason]))
+        Ok(Outcome::Proof(vec![Ground::Listed(all.len())]))
     }
 }
 
