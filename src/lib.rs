@@ -28,6 +28,7 @@
 //! ```
 
 mod api;
+mod certify;
 mod check;
 mod circuit;
 mod cli;

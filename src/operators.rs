@@ -31,6 +31,18 @@ impl Compare {
         }
     }
 
+    /// The comparison that holds just where this one does not.
+    pub fn negated(self) -> Compare {
+        match self {
+            Compare::Eq => Compare::Ne,
+            Compare::Ne => Compare::Eq,
+            Compare::Lt => Compare::Ge,
+            Compare::Le => Compare::Gt,
+            Compare::Gt => Compare::Le,
+            Compare::Ge => Compare::Lt,
+        }
+    }
+
     /// The comparison that means the same with its sides swapped.
     pub fn mirrored(self) -> Compare {
         match self {

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use index_vec::IndexSlice;
 
-use crate::model::{Claim, Crowd, Family, PhaseId, PropertyId, Unsupported};
+use crate::engine::Gap;
+use crate::model::{Claim, Crowd, Family, Parameter, PhaseId, PropertyId, Unsupported};
 use crate::reduce::population::Domains;
 use crate::schedule::{Halt, Proof};
 use crate::trace::Trace;
@@ -15,6 +16,8 @@ pub struct Conclusion {
     pub subject: Subject,
     pub finding: Finding,
     pub scope: Scope,
+    /// How far a proof has come, if the finding is open.
+    pub gap: Option<Gap>,
     /// How long the property was in work, beside others.
     pub time: Duration,
 }
@@ -147,6 +150,11 @@ pub enum Scope {
     At {
         values: Vec<(String, i64)>,
         is_least: bool,
+    },
+    /// All values within these bounds, by one argument. With `is_related`, those that `require` allows.
+    EveryValue {
+        parameters: Vec<Parameter>,
+        is_related: bool,
     },
     /// These are all the values that the parameters can have.
     AllValues(Stretch),

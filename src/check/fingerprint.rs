@@ -64,19 +64,7 @@ impl<'a> Fingerprints<'a> {
                 }
             }
         }
-        let mut prints = Fingerprints::with_constraints(family.written(), &constraints);
-        if let Family::Values(parametric) = family {
-            // The general model has only stand-ins for some numbers, so its text counts too.
-            let general = &parametric.general;
-            let bounds = general
-                .parameters
-                .iter()
-                .map(|own| (own.low, own.high))
-                .collect_vec();
-            let words = general.sources.whole().split_whitespace().collect_vec();
-            prints.behaviour = digest(&debug_text((&prints.behaviour, bounds, words)));
-        }
-        prints
+        Fingerprints::with_constraints(family.written(), &constraints)
     }
 
     fn with_constraints(model: &'a Model, constraints: &[Constraint]) -> Fingerprints<'a> {
@@ -95,8 +83,9 @@ impl<'a> Fingerprints<'a> {
             exprs.of_all(&model.justice),
             exprs.of_all(&compassion.collect_vec()),
         ];
+        let behaviour = debug_text((&model.symbols, vars, constraints)) + &exprs.generality();
         Fingerprints {
-            behaviour: digest(&debug_text((&model.symbols, vars, constraints))),
+            behaviour: digest(&behaviour),
             fairness: digest(&debug_text(fairness)),
             service: digest(&exprs.service(&model.service)),
             exprs,
@@ -140,6 +129,44 @@ impl ExprPrints<'_> {
             Rule::Stepped(value) => debug_text((name, domain, start, self.of(value))),
             _ => debug_text((name, domain, start, rule)),
         }
+    }
+
+    /// All that stand-ins hide. It is empty unless the model stands for all values of its parameters.
+    fn generality(&mut self) -> String {
+        let Model {
+            generality: Some(generality),
+            parameters,
+            service,
+            ..
+        } = self.model
+        else {
+            return String::new();
+        };
+        let bounds = parameters
+            .iter()
+            .map(|own| (own.low, own.high))
+            .collect_vec();
+        let mut parts = vec![debug_text((bounds, self.of_all(&generality.requirements)))];
+        for (var, ends) in &generality.ranges {
+            parts.push(debug_text(("range", var, self.of_all(ends))));
+        }
+        for (var, &start) in &generality.starts {
+            parts.push(debug_text(("start", var, self.of(start))));
+        }
+        for &(of, count) in service.openings.iter().flat_map(|own| &own.open_counts) {
+            parts.push(debug_text(("count", of, self.of(count))));
+        }
+        for (id, transition) in service.transitions.iter_enumerated() {
+            for open in &transition.open_amounts {
+                parts.push(debug_text((
+                    "amount",
+                    id,
+                    open.event,
+                    self.of(open.clients),
+                )));
+            }
+        }
+        parts.concat()
     }
 
     /// A tuple, as the keys need.

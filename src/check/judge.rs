@@ -131,8 +131,11 @@ impl Judge<'_> {
             (_, Family::Sizes(_)) => self.over_sizes(slot),
             (_, Family::Values(_)) => self.over_values(slot),
         };
+        // The first member is the only one, or that for all values.
+        let gap = question.and_then(|question| question.problem.gap().clone());
         Conclusion {
             subject: Subject::new(family, property, place, bounds),
+            gap: gap.filter(|_| matches!(finding, Finding::Open { .. })),
             finding,
             scope,
             time: self.time(slot),
@@ -256,6 +259,18 @@ impl Judge<'_> {
             proved += usize::from(proved == place && finding.is_proof());
             searched += usize::from(searched == place);
             findings.push(finding);
+        }
+        let is_general_proof =
+            |(member, finding): &(&Member, Finding)| !member.is_instance() && finding.is_proof();
+        if let Some((_, proof)) = self.opinions(slot).find(is_general_proof) {
+            let scope = Scope::EveryValue {
+                parameters: general.parameters.raw.clone(),
+                is_related: general
+                    .generality
+                    .as_ref()
+                    .is_some_and(|own| own.is_related),
+            };
+            return (proof, scope);
         }
         let stretch = |count: usize| {
             Some(Stretch {

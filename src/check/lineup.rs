@@ -94,6 +94,7 @@ impl Lineup {
             _ => limits::INSTANCES,
         };
         let mut lineup = Lineup {
+            due: [Topic::Member(Member::Abstraction(Domains::Finite))].into(),
             later: Some((parametric.valuations(), most.min(limits::INSTANCES))),
             ..Lineup::default()
         };

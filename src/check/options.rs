@@ -45,6 +45,7 @@ pub struct Options {
     /// Ends the check from another thread.
     pub cancel: Cancel,
     pub(crate) shard: Option<Part>,
+    pub(crate) wants_certificates: bool,
 }
 
 /// Which of several runs this is. Each takes its part of the properties.

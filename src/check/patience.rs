@@ -68,7 +68,10 @@ impl Patience<'_> {
             // An abstraction's run need not be real, so there is no use for a shorter one.
             Role::Property(_) if inquiry.attempts[attempt].is_abstraction() => {
                 let has_time = !inquiry.is_proved() || status.used < WIDENING_GRACE;
-                inquiry.needs_answers_on(attempt)
+                let may_certify = self.options.wants_certificates
+                    && plan.model.generality.is_some()
+                    && inquiry.is_proved();
+                (inquiry.needs_answers_on(attempt) || may_certify)
                     && !status.has_run
                     && has_time
                     && self.provers_have_time(status)

@@ -283,6 +283,7 @@ impl Planner<'_> {
                 counters: options.counters,
                 depth,
                 aim,
+                wants_certificate: options.wants_certificates && matches!(role, Role::Property(_)),
             };
             let problem = Arc::new(Problem::new(Arc::clone(&model), query, settings)?);
             let shares = match role {

@@ -112,10 +112,15 @@ impl Keys {
             if is_trusted && let Some(depth) = known.least_depth.checked_sub(1) {
                 question.problem.clean_to(depth);
             }
-            if let Some(argument) = known.proof {
+            // A stored proof has no certificate.
+            if let Some(argument) = known
+                .proof
+                .filter(|_| !question.problem.settings.wants_certificate)
+            {
                 let ending = Ending::Proved(Proof {
                     method: Recall::NAME,
                     argument,
+                    certified: None,
                 });
                 let least_depth = question.problem.least_depth();
                 plan.record(

@@ -66,6 +66,7 @@ pub fn replay_saved(
         _ => Scope::Only,
     };
     Ok(Conclusion {
+        gap: None,
         subject,
         finding,
         scope,

@@ -150,8 +150,14 @@ fn prepare(
     }))
 }
 
-fn priority(topic: &Topic, role: &Role) -> Priority {
+fn priority(family: &Family, topic: &Topic, role: &Role) -> Priority {
     let weight = match (role, topic) {
+        // It has one method, beside the many of each instance.
+        (Role::Property(_), Topic::Member(Member::Abstraction(_)))
+            if matches!(family, Family::Values(_)) =>
+        {
+            16 * FULL_SHARE
+        }
         (Role::Property(_), Topic::Member(Member::Size(size))) if *size > SMALL_SIZES => 2,
         (Role::Property(_), _) => FULL_SHARE,
         _ => 1,
@@ -302,7 +308,8 @@ impl<'a> Scheduler<'a> {
             keys.restore(&mut plan, store);
             self.remembered.push((of, keys));
         }
-        let topic = &self.inquiries[of.inquiry].attempts[of.attempt].topic;
+        let inquiry = &self.inquiries[of.inquiry];
+        let topic = &inquiry.attempts[of.attempt].topic;
         for (id, question) in plan
             .questions
             .iter_enumerated()
@@ -313,7 +320,7 @@ impl<'a> Scheduler<'a> {
                 key,
                 Arc::clone(&question.problem),
                 question.shares.clone(),
-                priority(topic, &question.role),
+                priority(&inquiry.family, topic, &question.role),
             );
         }
         plan

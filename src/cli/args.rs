@@ -123,6 +123,9 @@ pub struct CheckArgs {
     /// Go on from what this file holds, and keep it up to date
     #[arg(long, value_name = "FILE")]
     pub checkpoint: Option<PathBuf>,
+    /// Also write each proof of a service's invariant to this folder, for an SMT solver to check
+    #[arg(long, value_name = "DIR")]
+    pub certificates: Option<PathBuf>,
     /// Take only share I of the properties, dealt out among N runs
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Part>,
@@ -272,6 +275,8 @@ pub enum Target {
     Dot,
     /// A protocol as a formula file, for `throng sat`
     Fotl,
+    /// One invariant of a service as Horn clauses in SMT-LIB, with no bound on any number
+    Chc,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]

@@ -8,7 +8,7 @@ use super::args::CheckArgs;
 use super::files::{self, Wanted};
 use super::progress::Progress;
 use super::publish::{publish, refuse_destinations};
-use super::{input, output, signals};
+use super::{certificates, input, output, signals};
 use crate::api::{self, language_of};
 use crate::check::{Observer, Options};
 use crate::report::{Exit, html};
@@ -23,7 +23,7 @@ pub fn run(args: &CheckArgs, wanted: Wanted) -> Exit {
             "give it a file of its own, as in --checkpoint throng.checkpoint",
         );
     }
-    if let Some(exit) = refuse_destinations(&args.report) {
+    if let Some(exit) = refuse_destinations(&args.report, args.certificates.as_ref()) {
         return exit;
     }
     if args.watch {
@@ -38,6 +38,7 @@ fn once(args: &CheckArgs, wanted: Wanted, cancel: Cancel) -> Exit {
         prove: args.prove,
         checkpoint: args.checkpoint.clone(),
         shard: args.shard,
+        wants_certificates: args.certificates.is_some(),
         cancel,
         ..args.run.options()
     };
@@ -60,7 +61,11 @@ fn once(args: &CheckArgs, wanted: Wanted, cancel: Cancel) -> Exit {
         };
         report.diagrams = with_deep_stack(diagrams).unwrap_or_default();
     }
-    publish(report, &args.report, &progress.finish())
+    let shown = progress.finish();
+    if let Some(folder) = &args.certificates {
+        certificates::write(&mut report, folder);
+    }
+    publish(report, &args.report, &shown)
 }
 
 /// What shows that a file has changed.

@@ -56,31 +56,42 @@ pub fn try_folder(folder: &Path) -> io::Result<()> {
     tempfile::tempfile_in(folder).map(drop)
 }
 
-/// Gives each trace a name as in `model.property.itf.json`. The names are safe on any system, and
-/// differ.
-#[derive(Default)]
-pub struct TraceNames {
+/// Gives each result's file a name as in `model.property.itf.json`. The names are safe on any system,
+/// and differ.
+pub struct FileNames {
+    extension: &'static str,
     /// In lower case, since some file systems ignore case.
     taken: HashSet<String>,
 }
 
-impl TraceNames {
+impl FileNames {
+    pub fn ending_in(extension: &'static str) -> FileNames {
+        FileNames {
+            extension,
+            taken: HashSet::new(),
+        }
+    }
+
     pub fn next(&mut self, result: &PropertyResult) -> String {
         let model = Path::new(&result.file)
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy();
-        let mut name = fitted(&model, &result.property, "");
+        let mut name = fitted(&model, &result.property, self.extension);
         let mut number = 1;
         while !self.taken.insert(name.to_lowercase()) {
             number += 1;
-            name = fitted(&model, &result.property, &format!(".{number}"));
+            name = fitted(
+                &model,
+                &result.property,
+                &format!(".{number}{}", self.extension),
+            );
         }
         name
     }
 }
 
-fn fitted(model: &str, property: &str, number: &str) -> String {
+fn fitted(model: &str, property: &str, ending: &str) -> String {
     let safe = |name: &str| -> String {
         let letters = name.chars().take(MOST_LETTERS);
         letters
@@ -96,7 +107,7 @@ fn fitted(model: &str, property: &str, number: &str) -> String {
     let mut model = safe(model);
     let mut property = safe(property);
     loop {
-        let name = format!("{model}.{property}{number}.itf.json");
+        let name = format!("{model}.{property}{ending}");
         if name.len() <= NAME_BYTES {
             return name;
         }

@@ -9,8 +9,9 @@ use super::{input, output};
 use crate::api::Model;
 use crate::check::{Matter, unused_sizes};
 use crate::circuit::{self, Counts, LatchNames};
-use crate::emit::{aiger, dimacs, dot, fotl, smv};
-use crate::model::{self, Crowd, Family};
+use crate::emit::{aiger, dimacs, dot, fotl, smtlib, smv};
+use crate::engine::subjects;
+use crate::model::{self, Crowd, Family, Semantics, Stepping};
 use crate::reduce::member::Built;
 use crate::reduce::{UnfoldedQuery, follow};
 use crate::report::{Diagnostic, Exit};
@@ -29,7 +30,7 @@ pub fn run(args: EmitArgs) -> Exit {
         }
         if let Some(note) = model
             .note_on_least_values()
-            .filter(|_| args.target != Target::Dot)
+            .filter(|_| !matches!(args.target, Target::Dot | Target::Chc))
         {
             output::note(&note);
         }
@@ -64,8 +65,11 @@ impl Emitter<'_> {
             Target::Fotl => self.fotl().map(String::into_bytes),
             Target::Dot => self.dot().map(String::into_bytes),
             Target::Smv => self.smv().map(String::into_bytes),
-            Target::Aiger => self.aiger(&self.ordinary()?),
-            Target::Dimacs => self.dimacs(&self.ordinary()?).map(String::into_bytes),
+            Target::Chc => self.chc().map(String::into_bytes),
+            Target::Aiger => self.aiger(&self.ordinary(self.instance()?)?),
+            Target::Dimacs => self
+                .dimacs(&self.ordinary(self.instance()?)?)
+                .map(String::into_bytes),
         }
     }
 
@@ -120,9 +124,58 @@ impl Emitter<'_> {
         Ok(emitted.text)
     }
 
-    fn ordinary(&self) -> Written<Ordinary> {
+    fn chc(&self) -> Written<String> {
+        let built = match &self.model.family {
+            Family::Values(parametric) => Built {
+                model: parametric.general.clone(),
+                properties: self.model.select(&self.args.model.properties)?,
+            },
+            Family::One(model)
+                if model.stepping == Stepping::Transitions
+                    && self.args.model.semantics == Semantics::Exact =>
+            {
+                self.instance()?
+            }
+            _ => {
+                return Err(self.refusal(
+                    "only a service with exact counts can be written as Horn clauses",
+                    "choose another target",
+                ));
+            }
+        };
+        let Ordinary {
+            model,
+            names,
+            queries,
+        } = self.ordinary(built)?;
+        let [query] = &queries[..] else {
+            return Err(self.refusal(
+                "a file of Horn clauses holds one property",
+                choose_one(&names),
+            ));
+        };
+        let subjects = subjects(&model, query);
+        let Some(subject) = subjects.finite else {
+            let message = format!(
+                "only an infinite run can break `{}`, which Horn clauses cannot say",
+                names[0]
+            );
+            return Err(self.refusal(&message, "choose an invariant with -p"));
+        };
+        let answers = match subjects.endless {
+            None => {
+                "sat is a proof that no run breaks it or reaches it, and unsat says that one does."
+            }
+            Some(_) => {
+                "sat is a proof that no run breaks it. The run behind an unsat may break an assumption."
+            }
+        };
+        let title = format!("{} of {}, written by Throng.", names[0], self.model.file());
+        Ok(smtlib::horn_clauses(&subject, &[title, answers.to_owned()]))
+    }
+
+    fn ordinary(&self, Built { model, properties }: Built) -> Written<Ordinary> {
         let semantics = self.args.model.semantics;
-        let Built { model, properties } = self.instance()?;
         let model = self.own(follow::reduce_properties(&model, &properties, semantics))?;
         let mut ordinary = Ordinary {
             model,

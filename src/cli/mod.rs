@@ -4,6 +4,7 @@
 
 mod arenas;
 mod args;
+mod certificates;
 mod check;
 mod combine;
 mod compare;

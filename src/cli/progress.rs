@@ -105,7 +105,8 @@ fn describe(activity: &Activity<'_>) -> String {
             let mut values = parameters.map(|own| format!("{} = {}", own.name, own.low));
             format!(" for {}", values.join(", "))
         }
-        Member::Abstraction(_) => " for every n".to_owned(),
+        Member::Abstraction(_) if activity.parameters.is_empty() => " for every n".to_owned(),
+        Member::Abstraction(_) => " for every value".to_owned(),
     };
     let clean = activity.clean_to.map_or("starting".to_owned(), |depth| {
         format!("clean to depth {depth}")

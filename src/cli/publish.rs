@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use hashbrown::HashSet;
 
 use super::args::{ReportArgs, ReportFormat, detail};
-use super::destinations::{self, TraceNames, unwritable};
+use super::destinations::{self, FileNames, unwritable};
 use super::output;
 use crate::report::text::{self, Style};
 use crate::report::{Exit, Report, github, html, itf, json, junit};
@@ -19,7 +19,7 @@ pub fn style(args: &ReportArgs) -> Style {
 }
 
 /// Before any work is done: if a report could not be written, says so and returns the exit.
-pub fn refuse_destinations(args: &ReportArgs) -> Option<Exit> {
+pub fn refuse_destinations(args: &ReportArgs, other_folder: Option<&PathBuf>) -> Option<Exit> {
     let files = args
         .junit
         .iter()
@@ -28,6 +28,7 @@ pub fn refuse_destinations(args: &ReportArgs) -> Option<Exit> {
     let folders = args
         .traces
         .iter()
+        .chain(other_folder)
         .map(|path| (path, destinations::try_folder(path)));
     let errors = files
         .chain(folders)
@@ -65,7 +66,7 @@ fn files(report: &Report, args: &ReportArgs) -> Vec<(PathBuf, String)> {
     let Some(folder) = &args.traces else {
         return files;
     };
-    let mut names = TraceNames::default();
+    let mut names = FileNames::ending_in(".itf.json");
     for result in &report.results {
         if let Some(trace) = &result.trace {
             let itf = itf::write(result, trace, &report.overrides);

@@ -24,7 +24,7 @@ struct Saved {
 }
 
 pub fn run(args: &ReplayArgs) -> Exit {
-    if let Some(exit) = refuse_destinations(&args.report) {
+    if let Some(exit) = refuse_destinations(&args.report, None) {
         return exit;
     }
     let report = replay(args).unwrap_or_else(|errors| Report {

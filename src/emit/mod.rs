@@ -7,6 +7,7 @@ mod combine;
 pub mod dimacs;
 pub mod dot;
 pub mod fotl;
+pub mod smtlib;
 pub mod smv;
 
 pub use combine::{Combination, combine};

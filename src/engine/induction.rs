@@ -21,7 +21,7 @@ impl Method for Induction {
 
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
-            Shape::Transitions => 1,
+            Shape::Transitions | Shape::LargeNumbers => 1,
             Shape::Bits => 1,
             Shape::Abstraction => 1,
         }

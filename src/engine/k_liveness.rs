@@ -19,6 +19,7 @@ impl Method for KLiveness {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions => 2,
+            Shape::LargeNumbers => 1,
             Shape::Bits => 2,
             Shape::Abstraction => 10,
         }

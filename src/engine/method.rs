@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ground::Ground;
 use super::problem::{Aim, Problem};
-use crate::model::Stepping;
+use crate::model::{Domain, Stepping, Var};
 use crate::turn::{Turn, Work};
 
 pub trait Method: Sync {
@@ -14,6 +14,12 @@ pub trait Method: Sync {
     /// Whether it can be of use on `problem`, as far as that shows without work.
     fn takes(&self, _problem: &Problem) -> bool {
         true
+    }
+
+    /// Whether it needs no bound on any number. Only then is it sound on a model that stands for all
+    /// values of its parameters, and only then can another tool check its proofs.
+    fn reasons_on_numbers(&self) -> bool {
+        false
     }
 
     /// Its weight beside the other methods of `--engine auto`, as measured on the benchmark. With 0
@@ -67,6 +73,8 @@ impl Share {
 pub enum Shape {
     /// One of a few transitions fires at each step, and counts have no bound.
     Transitions,
+    /// The same, but with numbers so large that bits take many steps to get anywhere.
+    LargeNumbers,
     /// Finitely many bits, which all change at once.
     Bits,
     /// The same, but only a proof is of use, and the inputs are many.
@@ -77,8 +85,19 @@ impl Shape {
     pub fn of(problem: &Problem) -> Shape {
         match (problem.settings.aim, problem.model.stepping) {
             (Aim::Proof, _) => Shape::Abstraction,
+            (Aim::Verdict, Stepping::Transitions) if has_large_numbers(problem) => {
+                Shape::LargeNumbers
+            }
             (Aim::Verdict, Stepping::Transitions) => Shape::Transitions,
             (Aim::Verdict, Stepping::Rules) => Shape::Bits,
         }
     }
+}
+
+fn has_large_numbers(problem: &Problem) -> bool {
+    const LARGE: u64 = 24;
+    let is_wide =
+        |var: &Var| matches!(var.domain, Domain::Range(low, high) if high.abs_diff(low) > LARGE);
+    problem.model.vars.iter().any(is_wide)
+        || problem.query.thresholds.iter().any(|&own| own > LARGE)
 }

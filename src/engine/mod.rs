@@ -1,6 +1,6 @@
 //! The methods that answer a query. Each says which problems it takes, from what the problem has.
 //!
-//! It may use `circuit`, `solver`, `reduce` and `replay`, and what they use. It knows nothing of
+//! It may use `circuit`, `solver`, `reduce`, `replay` and `certify`, and what they use. It knows nothing of
 //! time or cores.
 
 mod bdd;
@@ -16,6 +16,7 @@ mod ic3;
 mod induction;
 mod k_liveness;
 mod method;
+mod numeric;
 mod portfolio;
 mod problem;
 mod prover;
@@ -29,8 +30,9 @@ pub use bmc::Search;
 pub use coverage::Coverage;
 pub use dead_end::DeadEndSearch;
 pub use first_states::SingleStart;
-pub use ground::Ground;
+pub use ground::{Gap, Ground, Obstacle, StepName};
 pub use method::{FULL_SHARE, Method, Outcome, Shape, Share};
+pub use numeric::subjects;
 pub use portfolio::Engine;
 pub use problem::{Aim, Found, Problem, Settings};
 pub use recall::{Recall, Recalled};

@@ -10,6 +10,7 @@ use super::ic3::Ic3;
 use super::induction::Induction;
 use super::k_liveness::KLiveness;
 use super::method::{Method, Shape, Share};
+use super::numeric::{Flow, Numeric};
 use super::problem::Problem;
 
 /// The methods of `--engine auto`, which also answer the questions behind warnings. One that serves
@@ -18,6 +19,8 @@ const METHODS: &[&dyn Method] = &[
     &Bmc,
     &Explicit,
     &Enumeration,
+    &Numeric,
+    &Flow,
     &KLiveness,
     &Ic3,
     &Diagrams,
@@ -46,6 +49,8 @@ pub enum Engine {
     Bdd,
     /// The search, and beside it one that visits a service's configurations one by one
     Explicit,
+    /// The search, and proofs on the numbers themselves, for every value of the parameters
+    Numeric,
 }
 
 impl Engine {
@@ -59,6 +64,7 @@ impl Engine {
             | Engine::Ic3
             | Engine::Klive
             | Engine::Linear
+            | Engine::Numeric
             | Engine::Bdd => None,
         }
     }
@@ -66,6 +72,7 @@ impl Engine {
     /// The methods that take `problem`, each with its share of the cores.
     pub(crate) fn shares(self, problem: &Problem) -> Vec<Share> {
         let beside_search = |other| vec![Share::full(&Bmc), Share::full(other)];
+        let is_general = problem.model.generality.is_some();
         let mut shares = match self {
             Engine::Auto => METHODS
                 .iter()
@@ -78,7 +85,19 @@ impl Engine {
             Engine::Kind => beside_search(&Induction),
             Engine::Ic3 => beside_search(&Ic3),
             Engine::Klive => beside_search(&KLiveness),
+            // Counting takes a bit for each value.
+            Engine::Linear if is_general || Shape::of(problem) == Shape::LargeNumbers => {
+                [beside_search(&Linear), vec![Share::full(&Numeric)]].concat()
+            }
             Engine::Linear => beside_search(&Linear),
+            Engine::Numeric => vec![
+                Share::full(&Numeric),
+                Share::full(&Flow),
+                Share {
+                    method: &Bmc,
+                    weight: 1,
+                },
+            ],
             Engine::Bdd => beside_search(&Diagrams),
             Engine::Explicit => vec![
                 Share::full(&Explicit),
@@ -89,6 +108,9 @@ impl Engine {
             ],
         };
         shares.retain(|share| share.weight > 0 && share.method.takes(problem));
+        if is_general {
+            shares.retain(|share| share.method.reasons_on_numbers());
+        }
         shares.sort_by_key(|share| Reverse(share.weight));
         shares
     }

@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::counting::lemma::Lemma;
+use super::ground::Gap;
+use crate::certify::Certified;
 use crate::circuit::{self, Counters, Counts, System};
 use crate::model::{Model, Query, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
@@ -21,6 +23,8 @@ pub struct Settings {
     /// The deepest counterexample wanted.
     pub depth: Option<usize>,
     pub aim: Aim,
+    /// Whether a proof is worth more if another tool can check it.
+    pub wants_certificate: bool,
 }
 
 /// Which answers to a problem are of use.
@@ -58,12 +62,16 @@ pub struct Problem {
     written: Option<Written>,
     /// A trace from a checkpoint.
     pub saved_trace: OnceLock<Trace>,
+    /// Its proof on the numbers, once it has one.
+    pub certified: OnceLock<Arc<Certified>>,
     /// No counterexample has fewer steps than this.
     least_depth: AtomicUsize,
     shortest: Mutex<Option<Found>>,
     /// It is proved that no run ends.
     has_no_dead_end: AtomicBool,
     lemmas: Mutex<Vec<Lemma>>,
+    facts: Mutex<Option<Arc<Certified>>>,
+    gap: Mutex<Option<Gap>>,
     unreachable_probes: Mutex<Vec<usize>>,
 }
 
@@ -92,7 +100,10 @@ impl Problem {
             least_depth: AtomicUsize::new(0),
             shortest: Mutex::default(),
             has_no_dead_end: AtomicBool::new(false),
+            certified: OnceLock::new(),
             lemmas: Mutex::default(),
+            facts: Mutex::default(),
+            gap: Mutex::default(),
             unreachable_probes: Mutex::default(),
         })
     }
@@ -105,7 +116,7 @@ impl Problem {
         }
     }
 
-    fn written_model(&self) -> &Model {
+    pub fn written_model(&self) -> &Model {
         match &self.written {
             Some(written) => &written.model,
             None => &self.model,
@@ -173,9 +184,18 @@ impl Problem {
         self.shortest.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What counting has shown of every run.
+    /// What is known of the states of every counterexample.
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
         self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What has been proved on the numbers of those states, short of the property.
+    pub fn facts(&self) -> MutexGuard<'_, Option<Arc<Certified>>> {
+        self.facts.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn gap(&self) -> MutexGuard<'_, Option<Gap>> {
+        self.gap.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The indices of the query's probes that are proved never to hold.

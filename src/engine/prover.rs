@@ -7,13 +7,14 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::certificate::Certificate;
-use super::counting::Refuter;
 use super::counting::lemma::impose_all;
+use super::counting::{Refuter, bounds_at};
 use super::method::Outcome;
+use super::numeric::Informant;
 use super::problem::Problem;
 use crate::circuit::{Counts, LatchNames, Run, Safety, System};
 use crate::model::{PhaseId, Service, Value, VarId, Witness};
-use crate::turn::{Turn, Work};
+use crate::turn::{Stop, Turn, Work};
 
 /// Refinement stops here.
 const HIGHEST_BOUND: u64 = 1 << 12;
@@ -125,13 +126,30 @@ impl<'a> Prover<'a> {
         Ok(true)
     }
 
-    /// Adds a lemma against state `at` of an abstract run, if counting finds one.
+    /// Adds a lemma against state `at` of an abstract run, if counting finds one, or the facts that
+    /// are proved on the numbers.
     fn learn_against(&mut self, witness: &Witness, at: usize) -> Work<()> {
-        if let Some(refuter) = &mut self.refuter
-            && let Some(lemma) = refuter.refute_state(witness, at, &self.bounds, self.turn)?
-        {
-            self.problem.lemmas().push(lemma);
+        let problem = self.problem;
+        let state = bounds_at(
+            &problem.model,
+            &problem.query.service,
+            witness,
+            at,
+            &self.bounds,
+        );
+        let mut lemma = None;
+        if let Some(refuter) = &mut self.refuter {
+            lemma = refuter.refute(&state, self.turn)?;
         }
+        let facts = problem.facts().clone();
+        if let (None, Some(facts)) = (&lemma, facts) {
+            lemma = match Informant::new(facts, problem.settings.solver, self.turn)?.refute(&state)
+            {
+                Err(Stop::TooLarge) => None,
+                answer => answer?,
+            };
+        }
+        problem.lemmas().extend(lemma);
         Ok(())
     }
 

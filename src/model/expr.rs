@@ -7,6 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashSet, HashTable};
 use itertools::Itertools;
 
 use super::{BinderId, ExprId, Mark, Node, Op, PhaseId, PredicateId, Sort, Traits, Value, VarId};
+use crate::limits;
 use crate::operators::{Arith, Compare, Temporal};
 
 #[derive(Clone, Debug, Default)]
@@ -68,6 +69,10 @@ impl Index<ExprId> for Exprs {
 impl Exprs {
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
     }
 
     /// The expression `op(args)`. The caller has checked the sorts.
@@ -294,6 +299,17 @@ impl Exprs {
         }
     }
 
+    /// `left + right`, for reasoning on the numbers. Its sort says nothing of its bounds.
+    pub fn plus(&mut self, left: ExprId, right: ExprId) -> ExprId {
+        self.arith(Arith::Add, left, right)
+    }
+
+    /// Like [`Exprs::plus`], for any operation.
+    pub fn arith(&mut self, op: Arith, left: ExprId, right: ExprId) -> ExprId {
+        let largest = limits::INTEGER as i64;
+        self.add(Op::Arith(op), &[left, right], Sort::Int(-largest, largest))
+    }
+
     /// `#of op bound`.
     pub fn count_is(&mut self, of: PhaseId, op: Compare, bound: i64) -> ExprId {
         let count = self.add(Op::Count(of), &[], Sort::Int(0, 0));
@@ -319,6 +335,22 @@ impl Exprs {
         }
         cone.sort_unstable();
         cone
+    }
+
+    /// The `c` of `G c`, if that has no temporal operator.
+    pub fn invariant_in(&self, formula: ExprId) -> Option<ExprId> {
+        let condition = *self[formula].args.first()?;
+        let is_always = self[formula].op == Op::Temporal(Temporal::Globally);
+        (is_always && !self[condition].has(Traits::TEMPORAL)).then_some(condition)
+    }
+
+    /// The largest parts of `formulas` that have no temporal operator.
+    pub fn atoms_of(&self, formulas: &[ExprId]) -> Vec<ExprId> {
+        let temporal = self.cone_with(formulas.iter().copied(), Traits::TEMPORAL);
+        let operands = temporal.iter().flat_map(|&id| self[id].args.iter());
+        let parts = operands.chain(formulas).copied();
+        let atoms = parts.filter(|&id| !self[id].has(Traits::TEMPORAL));
+        atoms.unique().collect()
     }
 
     /// The phases whose counts the roots mention.

@@ -36,12 +36,13 @@ pub use ids::{
     VarId,
 };
 pub use node::{BinderId, ExprId, Node, Op, Traits};
-pub use parameters::{Instances, Parameter, Parametric};
+pub use parameters::{Generality, Instances, Parameter, Parametric};
 pub use predicate::Predicate;
 pub use property::{Claim, Paths, Property, Unsupported};
 pub use query::{Query, Semantics};
 pub use service::{
-    ClientType, FairTurn, Fairness, Following, Opening, Service, Serving, Transition, Update,
+    ClientType, FairTurn, Fairness, Following, OpenAmount, Opening, SEVERAL, Service, Serving,
+    Transition, Update,
 };
 pub use system::{Binder, Compassion, Constraint, Model, Notation, Stepping};
 pub use valuations::{Valuation, Valuations};

@@ -1,15 +1,16 @@
 //! A service with numbers that are fixed for a run, but not known.
 
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{ExprId, Model, Valuation, Valuations};
+use super::{ExprId, Model, Valuation, Valuations, VarId};
 use crate::source::InputError;
 use crate::turn::Turn;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parameter {
     pub name: String,
     pub low: i64,
@@ -19,13 +20,26 @@ pub struct Parameter {
 
 #[derive(Clone, Debug)]
 pub struct Parametric {
-    /// Its expressions mention the parameters. A range, a first value or a number of clients that
-    /// depends on one is only a stand-in here.
+    /// Its expressions mention the parameters, and it has a [`Generality`].
     pub general: Model,
     /// What the values must meet, besides their bounds.
     pub requirement: ExprId,
     pub least: Valuation,
     pub instances: Arc<dyn Instances>,
+}
+
+/// What the parameters decide in a model that stands for all their values. Its variables' domains
+/// and its sorts are then only stand-ins, so nothing but reasoning on the numbers is sound there.
+#[derive(Clone, Debug, Default)]
+pub struct Generality {
+    /// What the values must meet. Their bounds are among these.
+    pub requirements: Vec<ExprId>,
+    /// Whether those say more than the bounds of each by itself.
+    pub is_related: bool,
+    /// The least and the greatest value of each variable whose range depends on one.
+    pub ranges: BTreeMap<VarId, [ExprId; 2]>,
+    /// The first values that depend on one.
+    pub starts: BTreeMap<VarId, ExprId>,
 }
 
 /// Makes ordinary models, whose states, phases, transitions and properties are the general one's.

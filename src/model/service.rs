@@ -4,11 +4,15 @@ use index_vec::{IndexVec, index_vec};
 use itertools::Itertools;
 
 use super::{
-    ClientEvent, Compare, Event, ExprId, Exprs, Mark, NameId, Op, PhaseId, StateId, TransitionId,
-    TypeId, Value, VarId,
+    ClientEvent, Compare, Event, ExprId, Exprs, Mark, NameId, Need, Op, PhaseId, Sort, StateId,
+    TransitionId, TypeId, Value, VarId,
 };
+use crate::limits;
 use crate::operators::{Amount, Order};
 use crate::source::Span;
+
+/// What stands in for a number of clients that depends on a parameter: more than a formula can name.
+pub const SEVERAL: u64 = limits::CLIENT_VARIABLES as u64 + 1;
 
 /// One enabled transition fires per step. With none, the service stutters, and it may do so too
 /// where it is `stalled`.
@@ -51,6 +55,17 @@ pub struct Opening {
     pub counts: Vec<(PhaseId, u64)>,
     /// The first values that go with these counts, and with no other opening's.
     pub vars: Vec<(VarId, Value)>,
+    /// Where a count has [`SEVERAL`] in it, what that stands for. If a count then comes out below 0,
+    /// there is no such start.
+    pub open_counts: Vec<(PhaseId, ExprId)>,
+}
+
+/// The true number of an event that has [`SEVERAL`] for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct OpenAmount {
+    /// An index into the transition's events.
+    pub event: usize,
+    pub clients: ExprId,
 }
 
 /// The order in which the clients of one phase are taken.
@@ -99,6 +114,7 @@ pub struct Transition {
     pub to: Option<StateId>,
     /// At most one for each phase is not numbered.
     pub events: Vec<ClientEvent>,
+    pub open_amounts: Vec<OpenAmount>,
     pub guard: Option<ExprId>,
     pub updates: Vec<Update>,
     /// The segments whose exact counts its guard needs.
@@ -139,6 +155,12 @@ impl Default for Service {
 }
 
 impl Opening {
+    /// What `SEVERAL` stands for in a count, if it is in it.
+    pub fn open_count(&self, of: PhaseId) -> Option<ExprId> {
+        let (_, clients) = self.open_counts.iter().find(|&&(phase, _)| phase == of)?;
+        Some(*clients)
+    }
+
     pub fn count(&self, of: PhaseId) -> u64 {
         let Ok(place) = self.counts.binary_search_by_key(&of, |&(phase, _)| phase) else {
             return 0;
@@ -279,7 +301,7 @@ impl Transition {
     pub fn preconditions(&self, exprs: &mut Exprs) -> Vec<ExprId> {
         let mut conditions = Vec::new();
         for need in self.needs() {
-            conditions.push(exprs.count_is(need.of, Compare::Ge, need.clients as i64));
+            conditions.push(self.has_enough(exprs, need));
         }
         if let Some(from) = &self.from {
             let at = |&state: &StateId| exprs.test(Op::At(state), &[]);
@@ -288,6 +310,27 @@ impl Transition {
         }
         conditions.extend(self.guard);
         conditions
+    }
+
+    /// The true number of the event at `place`, if that is not the one in it.
+    pub fn open_amount(&self, place: usize) -> Option<ExprId> {
+        let open = self.open_amounts.iter().find(|open| open.event == place)?;
+        Some(open.clients)
+    }
+
+    fn has_enough(&self, exprs: &mut Exprs, need: Need) -> ExprId {
+        let is_needed = |open: &&OpenAmount| {
+            let event = &self.events[open.event];
+            event.source() == Some(need.of) && self.rest(event).is_none()
+        };
+        let open = self.open_amounts.iter().filter(is_needed).collect_vec();
+        let known = need.clients - SEVERAL * open.len() as u64;
+        let count = exprs.add(Op::Count(need.of), &[], Sort::Int(0, 0));
+        let known = exprs.int(known as i64);
+        let clients = open
+            .iter()
+            .fold(known, |sum, open| exprs.plus(sum, open.clients));
+        exprs.compare(Compare::Ge, count, clients)
     }
 
     /// The condition that it can fire.

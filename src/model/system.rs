@@ -5,8 +5,8 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::{
-    Domain, ExprId, Exprs, LocalId, Op, Parameter, ParameterId, Predicate, PredicateId, Property,
-    PropertyId, Rule, Service, TypeId, Value, Var, VarId,
+    Domain, ExprId, Exprs, Generality, LocalId, Op, Parameter, ParameterId, Predicate, PredicateId,
+    Property, PropertyId, Rule, Service, TypeId, Value, Var, VarId,
 };
 use crate::operators::Moment;
 use crate::source::{InputError, Sources, Span};
@@ -21,6 +21,8 @@ pub struct Model {
     pub symbols: Vec<String>,
     /// Those that are open in its family. In an instance, each has one value.
     pub parameters: IndexVec<ParameterId, Parameter>,
+    /// `None` unless it stands for all values of its parameters.
+    pub generality: Option<Generality>,
     pub vars: IndexVec<VarId, Var>,
     /// The names behind [`Op::Define`].
     pub defines: Vec<String>,

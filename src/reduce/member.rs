@@ -62,6 +62,12 @@ pub fn build(
                 properties: properties.to_vec(),
             }));
         }
+        (Family::Values(parametric), Member::Abstraction(_)) => {
+            return Ok(Some(Built {
+                model: parametric.general.clone(),
+                properties: properties.to_vec(),
+            }));
+        }
         (Family::Sizes(template), &Member::Size(size)) => {
             Some(instance(template, size, properties)?)
         }

@@ -8,6 +8,7 @@ use super::configuration::Configuration;
 use super::interpreter::Interpreter;
 use super::rejection::Rejection;
 use crate::model::{Domain, ExprId, Model, PhaseId, Query, StateId, Value, Var, VarId};
+use crate::turn::Turn;
 
 /// A configuration of a service, in a query that reads nothing of the last step.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -41,6 +42,7 @@ pub fn check_closed(
     query: &Query,
     invariant: ExprId,
     all: &[Snapshot],
+    turn: &Turn,
 ) -> Result<(), Rejection> {
     let known: HashSet<&Snapshot> = all.iter().collect();
     let mut interpreter = Interpreter::new(model, query, &[invariant])?;
@@ -57,6 +59,7 @@ pub fn check_closed(
         }
     }
     for snapshot in all {
+        turn.poll().map_err(|_| "it was stopped")?;
         let now = Configuration {
             counts: snapshot.counts.clone(),
             ..interpreter.first_configuration(snapshot.state, snapshot.vars.clone())

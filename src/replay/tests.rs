@@ -221,7 +221,14 @@ fn a_list_of_configurations_is_a_proof_only_if_it_is_closed() {
             counts: index_vec![count],
         };
         let all: Vec<Snapshot> = counts.iter().map(snapshot).collect();
-        check_closed(&model, &query, model.exprs[query.formula].args[0], &all).map(|()| 0)
+        check_closed(
+            &model,
+            &query,
+            model.exprs[query.formula].args[0],
+            &all,
+            &crate::turn::Turn::default(),
+        )
+        .map(|()| 0)
     };
     assert_eq!(verdict("#job < 3", &[0, 1, 2]), Ok(0));
     assert_rejected(

@@ -1,10 +1,48 @@
-//! The argument of a proof, in words.
+//! The argument of a proof, and what one lacks, in words.
 
-use super::words::counted;
-use crate::engine::Ground;
+use itertools::Itertools;
+
+use super::words::{counted, listed};
+use crate::engine::{Gap, Ground, Obstacle, StepName};
+
+/// The facts that an `unknown` shows.
+const MOST_FACTS: usize = 8;
 
 pub fn lines(argument: &[Ground]) -> Vec<String> {
     argument.iter().map(line).collect()
+}
+
+pub fn lines_of_gap(Gap { proved, obstacle }: &Gap) -> Vec<String> {
+    let facts = proved.iter().filter_map(|ground| match ground {
+        Ground::Invariant(formula) => Some(format!("proved: {formula}")),
+        _ => None,
+    });
+    let mut lines = facts.collect_vec();
+    if lines.len() > MOST_FACTS {
+        let others = lines.split_off(MOST_FACTS - 1).len();
+        lines.push(format!("proved: {others} more invariants"));
+    }
+    lines.extend(obstacle.iter().map(|obstacle| match obstacle {
+        Obstacle::Step { step: own, from } => format!(
+            "not ruled out: {} breaks it from {}. If no run gets there, add an `invariant` that says why",
+            step(own),
+            from.join(", ")
+        ),
+        Obstacle::Loop(own) => format!("not ruled out: a run that goes on for ever with {}", steps(own)),
+    }));
+    lines
+}
+
+fn step(name: &StepName) -> String {
+    match name {
+        StepName::Named(name) => format!("`{name}`"),
+        StepName::Line(line) => format!("the step on line {line}"),
+        StepName::Stutter => "a stutter".to_owned(),
+    }
+}
+
+fn steps(names: &[StepName]) -> String {
+    listed(&names.iter().map(step).collect_vec())
 }
 
 fn line(ground: &Ground) -> String {
@@ -27,6 +65,20 @@ fn line(ground: &Ground) -> String {
         Ground::Listed(count) => {
             format!("it holds in each reachable configuration, of which there are {count}")
         }
+        Ground::Bookkeeping(count) => {
+            let more = counted(*count, "invariant keeps", "invariants keep");
+            format!("{more} track of the formula and of the clients that it follows")
+        }
+        Ground::Falls {
+            measure,
+            steps: own,
+        } => {
+            format!(
+                "cannot fall for ever: {measure}, which falls with {}",
+                steps(own)
+            )
+        }
+        Ground::NoFairLoop => "no fair loop that breaks it is left".to_owned(),
         Ground::Stored(line) => line.clone(),
     }
 }

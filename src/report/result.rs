@@ -1,7 +1,9 @@
 //! The verdict on one property, as users get it.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use crate::certify::Certified;
 use crate::check::{Clients, Kind};
 use crate::trace::Trace;
 
@@ -92,6 +94,10 @@ pub struct PropertyResult {
     pub scope: Option<String>,
     /// The argument of a proof, line by line.
     pub(crate) proof: Vec<String>,
+    /// The proof for another tool, if it is one on the numbers.
+    pub(crate) certified: Option<Arc<Certified>>,
+    /// What an `Unknown` has proved and what it lacks, line by line.
+    pub(crate) gap: Vec<String>,
     pub(crate) kind: Kind,
     pub(crate) clients: Clients,
     pub(crate) excuse: Option<Excuse>,
@@ -112,6 +118,11 @@ impl PropertyResult {
     /// Whether it holds, is satisfiable, or is clean to the depth that was asked for.
     pub fn passed(&self) -> bool {
         matches!(self.verdict, Verdict::Holds | Verdict::Satisfiable) || self.excuse.is_some()
+    }
+
+    /// Whether its verdict rests on a proof, and not on a trace.
+    pub(crate) fn is_proved(&self) -> bool {
+        self.trace.is_none() && !matches!(self.verdict, Verdict::Unknown | Verdict::Unsupported)
     }
 
     /// The word that people see for it.

@@ -83,6 +83,14 @@ fn evidence(result: &PropertyResult, style: Style, with_trace: bool) -> Vec<Stri
         lines.extend(indented_trace(trace, style));
         lines.push(String::new());
     }
+    if style.proofs || (with_trace && !result.passed()) {
+        lines.extend(
+            result
+                .gap
+                .iter()
+                .map(|line| format!("      {}", whole_line(line))),
+        );
+    }
     if style.proofs {
         for line in method(result).iter().chain(&result.proof) {
             lines.push(format!("      {}", whole_line(line)));

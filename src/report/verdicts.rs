@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use itertools::Itertools;
+
 use super::result::{Excuse, PropertyResult, Verdict};
 use super::whole::Report;
 use super::words::{assignments, counted};
@@ -10,7 +12,7 @@ use crate::check::{
     Conclusion, Finding, Findings, Gone, Kind, NoRun, REPLAY, Runs, Scope, Stretch, Why,
 };
 use crate::engine::Engine;
-use crate::model::Unsupported;
+use crate::model::{Parameter, Unsupported};
 use crate::reduce::population::Domains;
 use crate::schedule::Halt;
 
@@ -39,6 +41,7 @@ impl PropertyResult {
             subject,
             finding,
             scope,
+            gap,
             time,
         } = conclusion;
         let kind = subject.kind;
@@ -54,6 +57,7 @@ impl PropertyResult {
             kind,
             clients: subject.clients,
             place: subject.place,
+            gap: gap.as_ref().map_or(Vec::new(), grounds::lines_of_gap),
             ..PropertyResult::default()
         };
         result.add_evidence(finding, &scope);
@@ -77,6 +81,7 @@ impl PropertyResult {
                 self.scope = scope_in_words(scope, self.kind);
             }
             Finding::Proved { proof, .. } => {
+                self.certified = proof.certified;
                 self.proof = grounds::lines(&proof.argument);
                 self.scope = scope_in_words(scope, self.kind);
             }
@@ -290,6 +295,21 @@ fn values(Stretch { count, first, last }: &Stretch) -> String {
     }
 }
 
+/// As in `for every allowed N, T`, and `for SIZE = 2 to 50`.
+fn every_value(parameters: &[Parameter], is_related: bool) -> String {
+    let ranged = |Parameter { name, low, high }: &Parameter| match high {
+        Some(high) if high == low => format!("{name} = {low}"),
+        Some(high) => format!("{name} = {low} to {high}"),
+        None => name.clone(),
+    };
+    let every = match is_related {
+        true => "every allowed ",
+        false if parameters.iter().any(|own| own.high.is_none()) => "every ",
+        false => "",
+    };
+    format!("for {every}{}", parameters.iter().map(ranged).join(", "))
+}
+
 fn sizes(sizes: &RangeInclusive<usize>) -> String {
     match (sizes.start(), sizes.end()) {
         (first, last) if first == last => format!("n = {first}"),
@@ -308,6 +328,10 @@ fn scope_in_words(scope: &Scope, kind: Kind) -> Option<String> {
             let least = if is_least { ", the least," } else { "" };
             format!("with {}{least}", assignments(values))
         }
+        Scope::EveryValue {
+            ref parameters,
+            is_related,
+        } => every_value(parameters, is_related),
         Scope::AllValues(ref all) if all.count > 1 && all.first.len() > 1 => {
             format!("for all {} values of the parameters", all.count)
         }

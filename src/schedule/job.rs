@@ -8,12 +8,16 @@ use std::time::{Duration, Instant};
 
 use super::budget::Halt;
 use super::memory::address_limit;
+use crate::certify::Certified;
 use crate::engine::{Found, Ground, Method, Outcome, Problem, Share};
 use crate::limits;
 use crate::turn::{Stop, Turn, Work};
 
 /// How long the methods work before the cores are shared out again.
 pub const TICK: Duration = Duration::from_millis(2);
+
+/// How long a proof waits for one that another tool can check.
+const CERTIFICATE_GRACE: Duration = Duration::from_secs(5);
 
 /// How much a problem matters beside the others.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +41,8 @@ pub enum Ending {
 pub struct Proof {
     pub method: &'static str,
     pub argument: Vec<Ground>,
+    /// It has this if it is one on the numbers.
+    pub certified: Option<Arc<Certified>>,
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +85,8 @@ pub struct Job<Key> {
     pub time: Duration,
     /// A method was left out for want of memory for its stack.
     is_short_of_memory: bool,
+    /// A proof that waits for one with a certificate, and the time used when it came.
+    uncertified: Option<(Proof, Duration)>,
 }
 
 /// One method at work on one problem.
@@ -132,6 +140,7 @@ impl<Key> Job<Key> {
             used_by_search_end: None,
             time: Duration::ZERO,
             is_short_of_memory: false,
+            uncertified: None,
         }
     }
 
@@ -194,7 +203,18 @@ impl<Key> Job<Key> {
                     ))));
                 }
                 Ok(Outcome::Proof(argument)) => {
-                    return Some(Ending::Proved(Proof { method, argument }));
+                    let certified = self.problem.certified.get().cloned();
+                    let waits = certified.is_none() && self.problem.settings.wants_certificate;
+                    let proof = Proof {
+                        method,
+                        argument,
+                        certified,
+                    };
+                    if !waits {
+                        return Some(Ending::Proved(proof));
+                    }
+                    self.tasks.retain(|task| task.method.reasons_on_numbers());
+                    self.uncertified = Some((proof, self.used));
                 }
                 Err(Stop::Fault(fault)) => return Some(Ending::Halted(Halt::Fault(fault))),
                 Ok(Outcome::Finished) | Err(Stop::Cancelled | Stop::TooLarge) => {}
@@ -213,12 +233,19 @@ impl<Key> Job<Key> {
         } else {
             Ending::Finished
         };
-        self.tasks.is_empty().then_some(ending)
+        let has_waited = |(_, since): &(Proof, Duration)| self.used > *since + CERTIFICATE_GRACE;
+        (self.tasks.is_empty() || self.uncertified.as_ref().is_some_and(has_waited))
+            .then_some(ending)
     }
 
     /// Stops its methods, and says what is known.
     pub fn end(&mut self, mut ending: Ending) -> Answer {
         self.tasks.clear();
+        if let Some((proof, _)) = self.uncertified.take()
+            && !matches!(ending, Ending::Proved(_) | Ending::Halted(Halt::Fault(_)))
+        {
+            ending = Ending::Proved(proof);
+        }
         let found = self.problem.found().clone();
         let least_depth = self.problem.least_depth();
         // A prover may come upon a loop that grows from below a threshold, where no search looks.

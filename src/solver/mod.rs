@@ -1,7 +1,8 @@
-//! One interface to the SAT solvers.
+//! One interface to the SAT solvers, and linear arithmetic.
 //!
 //! It may use `turn`.
 
+pub mod arithmetic;
 mod backend;
 #[cfg(feature = "cadical")]
 mod cadical;

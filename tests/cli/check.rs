@@ -173,13 +173,21 @@ fn each_prover_proves_what_it_is_for() {
     let pairs =
         "clients a, b states s initial s  s -> same on req a, req b  s -> same on ans a, ans b ";
     for (model, spec, engines) in [
-        (phases, "G F take", &["kind", "ic3", "klive", "bdd"][..]),
+        (
+            phases,
+            "G F take",
+            &["kind", "ic3", "klive", "bdd", "numeric"][..],
+        ),
         (
             phases,
             "G (give & #job = 0 -> X take)",
             &["kind", "ic3", "bdd"],
         ),
-        (pairs, "G (#a = 0 -> #b = 0)", &["linear", "kind", "ic3"]),
+        (
+            pairs,
+            "G (#a = 0 -> #b = 0)",
+            &["linear", "numeric", "kind", "ic3"],
+        ),
         (pairs, "G (#a = 0 -> F #b = 0)", &["ic3", "klive"]),
     ] {
         for engine in engines {

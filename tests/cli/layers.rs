@@ -10,7 +10,7 @@ use crate::support::root;
 const BASE: [&str; 5] = ["limits", "operators", "turn", "source", "trace"];
 
 /// Each other module, with those that it may use. It may also use all that those may use.
-const LAYERS: [(&str, &[&str]); 15] = [
+const LAYERS: [(&str, &[&str]); 16] = [
     ("syntax", &[]),
     ("model", &[]),
     ("solver", &[]),
@@ -19,7 +19,8 @@ const LAYERS: [(&str, &[&str]); 15] = [
     ("reduce", &["describe"]),
     ("replay", &["describe"]),
     ("circuit", &["reduce", "solver"]),
-    ("engine", &["circuit", "replay"]),
+    ("certify", &["model", "solver"]),
+    ("engine", &["circuit", "replay", "certify"]),
     ("schedule", &["engine"]),
     ("check", &["schedule"]),
     ("report", &["check", "lower"]),

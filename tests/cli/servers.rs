@@ -143,7 +143,9 @@ fn a_counterexample_has_the_least_sum_then_the_least_values_in_order() {
 
 #[test]
 fn only_a_proof_for_every_value_holds() {
-    let text = "param N >= 1 clients j on req j when #j < N invariant #j <= N";
+    // It takes a product to say why: each batch has N clients.
+    let text = "param N >= 1 clients j, batch on req N j, req batch when #batch < N
+        on ans N j, ans batch invariant #batch = 0 -> #j = 0";
     let open = check(text, &["--timeout", "1"]);
     assert_eq!(open.code, 3);
     let reason = open.json()["results"][0]["reason"].to_string();
@@ -151,11 +153,20 @@ fn only_a_proof_for_every_value_holds() {
         reason.contains("proved for N = 1 to") && reason.contains("not for every value"),
         "{reason}"
     );
-    for (rest, options) in [("", &["-D", "N=1..9"][..]), (" require 2 * N < 19", &[])] {
-        let result = &check(&format!("{text}{rest}"), options).json()["results"][0];
+    let some = &check(text, &["-D", "N=1..9"]).json()["results"][0];
+    assert_eq!(
+        (&some["verdict"], &some["scope"]),
+        (&json!("holds"), &json!("for N = 1 to 9"))
+    );
+    let linear = "param N >= 1 clients j on req j when #j < N invariant #j <= N";
+    for (rest, scope) in [
+        ("", "for every N"),
+        (" require N != 4", "for every allowed N"),
+    ] {
+        let result = &check(&format!("{linear}{rest}"), &[]).json()["results"][0];
         assert_eq!(
             (&result["verdict"], &result["scope"]),
-            (&json!("holds"), &json!("for N = 1 to 9"))
+            (&json!("holds"), &json!(scope))
         );
     }
     let unreached = "param N : 1..3 clients j = N reach #j = 4 reach #j = 3";

@@ -9,9 +9,9 @@ use serde_json::Value;
 pub const BINARY: &str = env!("CARGO_BIN_EXE_throng");
 pub const QUEUE: &str =
     "clients job\nstates open\ninitial open\nopen -> same on req job\nopen -> same on ans job\n";
-/// True, since the count is even in `a`; but no prover can show it.
+/// True, since the count is even in `a`; but bits lose that, and the prover on numbers takes no product.
 pub const ENDLESS: &str = "clients job\nstates a, b, c, d\ninitial a\na -> b on req job\nb -> a on req job\na -> c on ans job\n\
-    c -> a on ans job\na -> d on tau when #job = 1\nspec even: G !d\n";
+    c -> a on ans job\na -> d on tau when #job = one * one  var one : 0..1 = 1\nspec even: G !d\n";
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

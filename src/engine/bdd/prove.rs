@@ -24,7 +24,7 @@ impl Method for Diagrams {
 
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
-            Shape::Transitions => 0,
+            Shape::Transitions | Shape::LargeNumbers => 0,
             Shape::Bits => 6,
             Shape::Abstraction => 0,
         }

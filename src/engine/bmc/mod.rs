@@ -27,6 +27,7 @@ impl Method for Bmc {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions => 5,
+            Shape::LargeNumbers => 3,
             Shape::Bits => 12,
             Shape::Abstraction => 2,
         }

@@ -33,6 +33,7 @@ impl Method for Linear {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions => 4,
+            Shape::LargeNumbers => 3,
             Shape::Bits => 0,
             Shape::Abstraction => 0,
         }

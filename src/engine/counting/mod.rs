@@ -20,5 +20,5 @@ mod trap;
 pub use guide::Guide;
 pub use linear::Linear;
 pub use quota::{Quota, Useful};
-pub use refuter::Refuter;
-pub use row::Marking;
+pub use refuter::{Refuter, bounds_at};
+pub use row::{Marking, Place};

@@ -8,7 +8,7 @@ use super::lemma::{Bound, Lemma};
 use super::net::Net;
 use super::row::{Place, Row, range_of};
 use crate::engine::ground::Ground;
-use crate::model::{Model, PhaseId, StateId, Witness};
+use crate::model::{Model, PhaseId, Service, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 
@@ -60,41 +60,6 @@ impl<'a> Refuter<'a> {
         }))
     }
 
-    /// A lemma against state `at` of a run of the abstraction where these counts stand for "many".
-    pub fn refute_state(
-        &mut self,
-        witness: &Witness,
-        at: usize,
-        many: &IndexSlice<PhaseId, [u64]>,
-        turn: &Turn,
-    ) -> Work<Option<Lemma>> {
-        let mut cube = Vec::new();
-        for (of, &count) in witness.abstract_counts[at].iter_enumerated() {
-            for bound in Bound::exactly(Place::Count(of), count) {
-                // Every count is at least 0, and "many" has no upper bound.
-                if (1..=many[of].into()).contains(&bound.value) {
-                    cube.push(bound);
-                }
-            }
-        }
-        for var in self.model.vars.indices() {
-            if range_of(self.model, var).is_some() {
-                cube.extend(Bound::exactly(Place::Var(var), witness.values[at][var]));
-            }
-        }
-        let state = self.control_state(witness, at);
-        cube.push(Bound::at_least(Place::State(state), 1));
-        self.refute(&cube, turn)
-    }
-
-    fn control_state(&self, witness: &Witness, at: usize) -> StateId {
-        let mut state = witness.start;
-        for &fired in witness.fired[..at].iter().flatten() {
-            state = self.query.service.transitions[fired].to.unwrap_or(state);
-        }
-        state
-    }
-
     /// The row with each term on the side where it is positive. A state counts as 1 while the
     /// service is in it.
     fn text(&self, row: &Row) -> String {
@@ -128,4 +93,34 @@ impl<'a> Refuter<'a> {
             Place::Var(var) => self.model.vars[var].name.clone(),
         }
     }
+}
+
+/// What is known of state `at` of a run of the abstraction where these counts stand for "many".
+pub fn bounds_at(
+    model: &Model,
+    service: &Service,
+    witness: &Witness,
+    at: usize,
+    many: &IndexSlice<PhaseId, [u64]>,
+) -> Vec<Bound> {
+    let mut cube = Vec::new();
+    for (of, &count) in witness.abstract_counts[at].iter_enumerated() {
+        for bound in Bound::exactly(Place::Count(of), count) {
+            // Every count is at least 0, and "many" has no upper bound.
+            if (1..=many[of].into()).contains(&bound.value) {
+                cube.push(bound);
+            }
+        }
+    }
+    for var in model.vars.indices() {
+        if range_of(model, var).is_some() {
+            cube.extend(Bound::exactly(Place::Var(var), witness.values[at][var]));
+        }
+    }
+    let mut state = witness.start;
+    for &fired in witness.fired[..at].iter().flatten() {
+        state = service.transitions[fired].to.unwrap_or(state);
+    }
+    cube.push(Bound::at_least(Place::State(state), 1));
+    cube
 }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use crate::circuit::ltl::{Formulas, Goal};
 use crate::circuit::monitor::Monitored;
 use crate::circuit::{Lit, Machine};
-use crate::model::{ExprId, Exprs, Model, Traits};
+use crate::model::{ExprId, Model};
 use crate::reduce::UnfoldedQuery;
 
 /// Of each: subformulas that can be demanded, choices in one step, and justice conditions.
@@ -55,7 +55,7 @@ impl Automaton {
     pub fn new(model: &Model, query: &UnfoldedQuery) -> Option<Automaton> {
         let exprs = &model.exprs;
         let formulas = [&[query.formula], query.assumptions(model)].concat();
-        let atoms = atoms_of(exprs, &formulas);
+        let atoms = exprs.atoms_of(&formulas);
         if atoms.len() > MOST_ATOMS {
             return None;
         }
@@ -144,14 +144,6 @@ impl Automaton {
         machine.aig.evaluate(&mut values);
         values
     }
-}
-
-fn atoms_of(exprs: &Exprs, formulas: &[ExprId]) -> Vec<ExprId> {
-    let temporal = exprs.cone_with(formulas.iter().copied(), Traits::TEMPORAL);
-    let operands = temporal.iter().flat_map(|&id| exprs[id].args.iter());
-    let parts = operands.chain(formulas).copied();
-    let atoms = parts.filter(|&id| !exprs[id].has(Traits::TEMPORAL));
-    atoms.unique().collect()
 }
 
 /// Gives each leaf its bit of `bits`.

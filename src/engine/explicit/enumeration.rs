@@ -9,7 +9,7 @@ use super::store::Store;
 use crate::engine::ground::Ground;
 use crate::engine::method::{FULL_SHARE, Method, Outcome, Shape};
 use crate::engine::problem::Problem;
-use crate::model::{Domain, ExprId, Op, Stepping, Temporal, Traits, Var};
+use crate::model::{Domain, ExprId, Stepping, Var};
 use crate::replay::{self, Snapshot};
 use crate::turn::{Stop, Turn, Work};
 
@@ -21,12 +21,10 @@ pub struct Enumeration;
 
 /// The `c` of a query about `G c`.
 fn invariant_of(problem: &Problem) -> Option<ExprId> {
-    let exprs = &problem.model.exprs;
-    let formula = &exprs[problem.written_query().formula];
-    let condition = *formula.args.first()?;
-    let is_invariant =
-        formula.op == Op::Temporal(Temporal::Globally) && !exprs[condition].has(Traits::TEMPORAL);
-    is_invariant.then_some(condition)
+    problem
+        .model
+        .exprs
+        .invariant_in(problem.written_query().formula)
 }
 
 impl Method for Enumeration {
@@ -59,7 +57,9 @@ impl Method for Enumeration {
         let Some(all) = reachable(problem, invariant, turn)? else {
             return Ok(Outcome::Finished);
         };
-        replay::check_closed(&problem.model, &problem.query, invariant, &all).map_err(|why| {
+        let checked = replay::check_closed(&problem.model, &problem.query, invariant, &all, turn);
+        turn.poll()?;
+        checked.map_err(|why| {
             Stop::Fault(format!(
                 "a list of all configurations failed its check: {why}"
             ))

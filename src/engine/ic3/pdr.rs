@@ -24,6 +24,7 @@ impl Method for Ic3 {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions => 6,
+            Shape::LargeNumbers => 3,
             Shape::Bits => 3,
             Shape::Abstraction => 8,
         }

@@ -39,15 +39,18 @@ impl<V: Variant> Lowering<'_, V> {
         let types = self.file.clients.iter();
         let phases = types.flat_map(|of| of.phases.iter().chain([&of.whole]));
         let starts = phases.filter_map(|phase| Some((&phase.name, phase.start.as_ref()?)));
-        let mut counts = self.each(starts, |lowering, (name, start)| {
+        let counts = self.each(starts, |lowering, (name, start)| {
             let phases = lowering.clients.phases_of(name)?;
             Ok((phases[0], lowering.number_of_clients(start, 0)?))
         });
-        counts.retain(|&(_, count)| count > 0);
-        Opening {
-            counts,
-            vars: Vec::new(),
+        let mut opening = Opening::default();
+        for (phase, count) in counts.into_iter().filter(|(_, count)| count.known > 0) {
+            opening.counts.push((phase, count.known));
+            opening
+                .open_counts
+                .extend(count.open.map(|open| (phase, open)));
         }
+        opening
     }
 
     /// A phase's line outweighs its type's, and that the line for all.

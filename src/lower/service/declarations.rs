@@ -9,7 +9,7 @@ use super::expression::Prefer;
 use super::lowering::{Lowering, Meaning, declared_twice};
 use super::variant::Variant;
 use crate::lower::shared::Lowered;
-use crate::model::{Compare, Domain, Notation, Rule, Service, StateId, Value, Var, VarId};
+use crate::model::{Compare, Domain, ExprId, Notation, Rule, Service, StateId, Var, VarId};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
@@ -93,20 +93,34 @@ impl<'a, V: Variant> Lowering<'a, V> {
             start: None,
             rule: Rule::Kept,
         });
-        let domain = self.domain(&var.domain)?;
+        let domain = self.domain(id, &var.domain)?;
         self.builder.model.vars[id].domain = domain.clone();
         if let Some(start) = &var.start {
-            self.builder.model.vars[id].start = self.start(start, var, &domain)?;
+            let start = self.start(start, var, &domain)?;
+            let model = &mut self.builder.model;
+            model.vars[id].start = model.exprs[start].constant();
+            if let (Some(generality), None) = (&mut model.generality, model.vars[id].start) {
+                generality.starts.insert(id, start);
+            }
         }
         Ok(())
     }
 
-    fn domain(&mut self, written: &ast::Domain) -> Lowered<Domain> {
+    fn domain(&mut self, var: VarId, written: &ast::Domain) -> Lowered<Domain> {
         match written {
             ast::Domain::Boolean => Ok(Domain::Bool),
             ast::Domain::Range(low, high) => {
                 let low = self.constant(low)?;
                 let high = self.constant(high)?;
+                let model = &mut self.builder.model;
+                let ends = [low.id, high.id];
+                if let Some(generality) = &mut model.generality
+                    && ends
+                        .iter()
+                        .any(|&end| model.exprs[end].constant().is_none())
+                {
+                    generality.ranges.insert(var, ends);
+                }
                 let (low, high) = self.widest_range(low, high)?;
                 Ok(Domain::Range(low, high))
             }
@@ -120,8 +134,8 @@ impl<'a, V: Variant> Lowering<'a, V> {
         }
     }
 
-    /// The first value of `var`. `None` if that depends on a parameter.
-    fn start(&mut self, written: &Expr, var: &ast::Var, domain: &Domain) -> Lowered<Option<Value>> {
+    /// The first value of `var`.
+    fn start(&mut self, written: &Expr, var: &ast::Var, domain: &Domain) -> Lowered<ExprId> {
         let start = self.value(written, Prefer::beside(domain.sort()))?;
         self.expect_fixed(start)?;
         self.assignable(start, domain)?;
@@ -140,7 +154,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
                 self.forbid(start.id, op, bound.id, &error)?;
             }
         }
-        Ok(value)
+        Ok(start.id)
     }
 
     /// Gives the model its service, as yet without transitions.

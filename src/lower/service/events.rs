@@ -6,14 +6,29 @@ use super::lowering::Lowering;
 use super::variant::Variant;
 use crate::limits;
 use crate::lower::shared::Lowered;
-use crate::model::{Amount, ClientEvent, Compare, Event, PhaseId};
+use crate::model::{
+    Amount, ClientEvent, Compare, Event, ExprId, OpenAmount, PhaseId, SEVERAL, Transition,
+};
 use crate::source::InputError;
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service::{self as ast, Verb};
 
+/// A number of clients.
+pub struct Headcount {
+    pub known: u64,
+    /// The true number, if `known` only stands in for it.
+    pub open: Option<ExprId>,
+}
+
 impl<V: Variant> Lowering<'_, V> {
-    pub(super) fn events(&mut self, written: &[ast::ClientEvent]) -> Lowered<Vec<ClientEvent>> {
-        let events = written.iter().map(|own| self.event(own)).try_collect()?;
+    pub(super) fn add_events(
+        &mut self,
+        transition: &mut Transition,
+        written: &[ast::ClientEvent],
+    ) -> Lowered<()> {
+        for event in written {
+            self.add_event(transition, event)?;
+        }
         let takes_rest =
             |own: &&ast::ClientEvent| matches!(own.amount, Some(Amount::All | Amount::UpTo(_)));
         let takers = written.iter().filter(takes_rest);
@@ -26,10 +41,14 @@ impl<V: Variant> Lowering<'_, V> {
                 "a phase has at most one `all` or `up to` in a step: give the other a number";
             return Err(InputError::new(second.span, message).help(help));
         }
-        Ok(events)
+        Ok(())
     }
 
-    fn event(&mut self, written: &ast::ClientEvent) -> Lowered<ClientEvent> {
+    fn add_event(
+        &mut self,
+        transition: &mut Transition,
+        written: &ast::ClientEvent,
+    ) -> Lowered<()> {
         let of = match written.verb {
             Verb::Request => self.clients.phases_of(&written.phase)?[0],
             _ => self.phase(&written.phase, written)?,
@@ -43,9 +62,17 @@ impl<V: Variant> Lowering<'_, V> {
                 Event::Move(self.phase(target, written)?)
             }
         };
+        let mut number_of = |number: &Expr| -> Lowered<u64> {
+            let Headcount { known, open } = self.number_of_clients(number, 1)?;
+            let event = transition.events.len();
+            transition
+                .open_amounts
+                .extend(open.map(|clients| OpenAmount { event, clients }));
+            Ok(known)
+        };
         let amount = match &written.amount {
             None => Amount::Exactly(1),
-            Some(Amount::Exactly(number)) => Amount::Exactly(self.number_of_clients(number, 1)?),
+            Some(Amount::Exactly(number)) => Amount::Exactly(number_of(number)?),
             Some(_) if event == Event::Request => {
                 let message =
                     "`all` and `up to` take clients that are there, and a request brings new ones";
@@ -53,10 +80,11 @@ impl<V: Variant> Lowering<'_, V> {
                     InputError::new(written.span, message).help("give a number, as in `req 4 a`")
                 );
             }
-            Some(Amount::UpTo(number)) => Amount::UpTo(self.number_of_clients(number, 1)?),
+            Some(Amount::UpTo(number)) => Amount::UpTo(number_of(number)?),
             Some(Amount::All) => Amount::All,
         };
-        Ok(ClientEvent { event, of, amount })
+        transition.events.push(ClientEvent { event, of, amount });
+        Ok(())
     }
 
     /// The one phase that `name` stands for, in `event`.
@@ -102,9 +130,8 @@ impl<V: Variant> Lowering<'_, V> {
         Err(InputError::new(written.span, message).help(help))
     }
 
-    /// A number of clients, which must never be below `least`. That stands in for it if it depends
-    /// on a parameter.
-    pub(super) fn number_of_clients(&mut self, written: &Expr, least: i64) -> Lowered<u64> {
+    /// A number of clients, which must never be below `least`.
+    pub(super) fn number_of_clients(&mut self, written: &Expr, least: i64) -> Lowered<Headcount> {
         let operand = self.constant(written)?;
         let number = self.builder.number(operand)?;
         let floor = self.builder.model.exprs.int(least);
@@ -119,7 +146,10 @@ impl<V: Variant> Lowering<'_, V> {
             &error.help(format!("make it at least {least}")),
         )?;
         if self.builder.constant(number.id).is_none() {
-            return Ok(least as u64);
+            return Ok(Headcount {
+                known: SEVERAL,
+                open: Some(number.id),
+            });
         }
         if number.low > limits::CLIENTS_AT_ONCE {
             let message = format!(
@@ -128,6 +158,9 @@ impl<V: Variant> Lowering<'_, V> {
             );
             return Err(InputError::new(written.span, message).help("check a smaller instance"));
         }
-        Ok(number.low as u64)
+        Ok(Headcount {
+            known: number.low as u64,
+            open: None,
+        })
     }
 }

@@ -94,8 +94,21 @@ fn general(input: &Input<'_>) -> Result<General, Vec<InputError>> {
         .map_err(|error| vec![error])?;
     lowering.check_taboos(requirement);
     lowering.errors.stop_at_any()?;
+    let mut model = lowering.builder.model;
+    if let Some(generality) = &mut model.generality {
+        generality.requirements = requirements.iter().map(|own| own.id).collect();
+        let is_bound = |own: &ExprId| {
+            let exprs = &model.exprs;
+            exprs[*own]
+                .args
+                .get(1)
+                .is_none_or(|&bound| exprs[bound].constant().is_some())
+        };
+        generality.is_related =
+            !input.file.requirements.is_empty() || !generality.requirements.iter().all(is_bound);
+    }
     Ok(General {
-        model: lowering.builder.model,
+        model,
         requirement,
         least,
     })

@@ -79,6 +79,7 @@ impl<'a, V: Variant> Lowering<'a, V> {
             return Err(InputError::new(name.span, message).help("fix some with -D"));
         }
         let value = if own.is_open {
+            model.generality.get_or_insert_default();
             let name = name.text.clone();
             let id = model.parameters.push(Parameter { name, low, high });
             let sort = Sort::Int(low, high.unwrap_or(low.max(0).saturating_add(HIGH_ENOUGH)));

@@ -8,7 +8,7 @@ use super::expression::Prefer;
 use super::lowering::{Lowering, Meaning};
 use super::variant::Variant;
 use crate::lower::shared::{Lowered, Operand, WithClients};
-use crate::model::{ExprId, StateId, Traits, Transition, Update, VarId};
+use crate::model::{Compare, Domain, ExprId, StateId, Traits, Transition, Update, VarId};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service as ast;
@@ -44,7 +44,7 @@ impl<V: Variant> Lowering<'_, V> {
             transition.to = Some(self.state(name)?);
         }
         refuse_repeats(written)?;
-        transition.events = self.events(&written.events)?;
+        self.add_events(&mut transition, &written.events)?;
         if let Some(guard) = &written.guard {
             transition.guard = Some(self.guard(guard)?);
         }
@@ -66,7 +66,7 @@ impl<V: Variant> Lowering<'_, V> {
         let value = self.value(value, Prefer::beside(domain.sort()))?;
         self.before_the_step(value, "an assignment")?;
         self.assignable(value, &domain)?;
-        let fits = self.builder.fits(value.id, &domain);
+        let fits = self.fits(value.id, var);
         let may_not_fit = self.builder.constant(fits) != Some(1);
         Ok(Update {
             var,
@@ -74,6 +74,22 @@ impl<V: Variant> Lowering<'_, V> {
             fits: may_not_fit.then_some(fits),
             span: name.span.to(value.span),
         })
+    }
+
+    /// While parameters are open, no sort shows that a number is in range.
+    fn fits(&mut self, value: ExprId, var: VarId) -> ExprId {
+        let model = &mut self.builder.model;
+        let domain = model.vars[var].domain.clone();
+        let (Some(generality), &Domain::Range(low, high)) = (&model.generality, &domain) else {
+            return self.builder.fits(value, &domain);
+        };
+        let open = generality.ranges.get(&var).copied();
+        let [low, high] = open.unwrap_or_else(|| [low, high].map(|end| model.exprs.int(end)));
+        let sides = [
+            self.builder.compared(Compare::Ge, value, low),
+            self.builder.compared(Compare::Le, value, high),
+        ];
+        self.builder.model.exprs.all(sides)
     }
 
     fn var(&self, name: &Name) -> Lowered<VarId> {

@@ -46,22 +46,25 @@ impl Queue {
         seatings
     }
 
-    /// The segments that are not empty at the start.
-    pub fn first_counts(&self, opening: &Opening, seating: &Seating) -> Vec<(PhaseId, u64)> {
-        let mut counts = Vec::new();
+    /// Adds the segments that are not empty at the start.
+    pub fn add_first_counts(&self, opening: &mut Opening, written: &Opening, seating: &Seating) {
         for line in &self.lines {
             let here = Seat::In {
                 phase: line.phase,
                 rank: 0,
             };
             let followed = seating.iter().positions(|&seat| seat == here).collect_vec();
-            let others = opening.count(line.phase) - followed.len() as u64;
+            let others = written.count(line.phase) - followed.len() as u64;
             let batch = followed.first().filter(|_| line.has_batches);
             let segment = batch.and_then(|&slot| self.slots[slot].with);
+            let segment = segment.unwrap_or(line.first);
             if others > 0 {
-                counts.push((segment.unwrap_or(line.first), others));
+                opening.counts.push((segment, others));
             }
+            let open = written.open_count(line.phase);
+            opening
+                .open_counts
+                .extend(open.map(|clients| (segment, clients)));
         }
-        counts
     }
 }

@@ -171,7 +171,7 @@ pub fn split_opening(
         let mut opening = Opening::clone(&written);
         let mut clients = Vec::new();
         for (queue, seating) in queues.iter().zip(&choice) {
-            opening.counts.extend(queue.first_counts(&written, seating));
+            queue.add_first_counts(&mut opening, &written, seating);
             for (slot, &seat) in seating.iter().enumerate() {
                 opening.vars.extend(queue.values(slot, seat));
                 if let Seat::In { phase, .. } = seat {

@@ -90,6 +90,9 @@ pub fn drafts(
             first.lines.insert(line.phase, groups(queue, line, seating));
         }
         if queue.line(own.of).is_some() {
+            if transition.open_amount(place).is_some() {
+                return Err(TooLarge);
+            }
             events.push(Placed { place, own });
         }
     }

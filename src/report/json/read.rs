@@ -100,6 +100,8 @@ fn result(json: &Json) -> Option<PropertyResult> {
     };
     let seconds = json["seconds"].as_f64().unwrap_or(0.0).min(MOST_SECONDS);
     Some(PropertyResult {
+        certified: None,
+        gap: Vec::new(),
         file: field(json, "file")?,
         property: field(json, "property")?,
         line: field(json, "line")?,
