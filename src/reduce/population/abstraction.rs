@@ -1,10 +1,11 @@
 //! One finite model with the runs of every instance: it keeps only which classes of processes are
-//! occupied.
+//! occupied, and where a formula can tell, whether by one, two or a few more.
 
 use hashbrown::HashMap;
 use index_vec::IndexVec;
 use itertools::Itertools;
 
+use super::census::Census;
 use super::classes::{Classes, Move, Values, assigned};
 use super::expand::{Expander, TooLarge};
 use super::marks::{Marks, demand, stored};
@@ -15,8 +16,8 @@ use super::rules::{ProcessRules, claims, locals_in_use, settle};
 use super::sides::{Side, Sides};
 use crate::describe;
 use crate::model::{
-    Compare, Domain, ExprId, Exprs, LocalId, Model, Moment, Op, Population, PropertyId, Sort,
-    Template, Traits,
+    Compare, Domain, ExprId, Exprs, LocalId, Model, Moment, Op, Population, Predicate, PropertyId,
+    Sort, Template, Traits, Value,
 };
 
 /// The numbers of processes that an abstraction stands for.
@@ -33,7 +34,11 @@ pub fn abstraction(
     properties: &[PropertyId],
     domains: Domains,
 ) -> Option<Model> {
-    let Plain { template, followed } = without_temporal_quantifiers(written, properties)?;
+    let Plain {
+        template,
+        followed,
+        badges,
+    } = without_temporal_quantifiers(written, properties)?;
     let locals = locals_in_use(&template, properties);
     let mut model = template.shared;
     let population = template.population;
@@ -42,10 +47,27 @@ pub fn abstraction(
     let step = model.exprs.all(rules.steps);
     let graph = Classes::new(&model, &population, &locals, initial, step)?;
     let most = highest_count(&model, properties, &[initial, step]);
-    let occupied = occupation(&mut model, &population, &graph);
+    let names = graph
+        .classes
+        .iter()
+        .map(|class| class_name(&model, &population, class))
+        .collect_vec();
+    let marks = names.iter().map(|name| format!("some({name})")).collect();
+    let occupied = Marks::new(&mut model, &graph, marks, graph.initial);
+    let finest = finest_count(&model, properties, &[initial, step]).max(1 + badges.len().min(1));
+    let census = Census::new(&mut model, &graph, &occupied, &names, finest);
+    for badge in badges {
+        let wearers = graph
+            .classes
+            .iter()
+            .positions(|class| class[badge] == Some(1));
+        let has_two = census.total(&mut model.exprs, wearers)[1];
+        let is_unique = model.exprs.not(has_two);
+        model.constrain(Moment::Always, is_unique);
+    }
 
-    let mut expander = expander(&mut model, &graph, &occupied, followed, most);
-    count_states(&mut expander, &written.shared, most);
+    let mut expander = expander(&mut model, &graph, &occupied, &census, followed, most);
+    count_states(&mut expander, &written.shared, &graph, &census, most);
     restrict_start(&mut expander, &graph, initial).ok()?;
     let allowed = expander.about_each(step, expander.actors.clone()).ok()?;
     let met = match domains {
@@ -59,6 +81,7 @@ pub fn abstraction(
 
     model.justice.extend(own_justice);
     move_crowd(&mut model, &graph, &occupied, &taken);
+    census.flow(&mut model, &graph, &occupied, &taken);
     if domains == Domains::Finite {
         progress::wait_for_all(&mut model, &graph, &occupied, &taken, &met);
         progress::stop_leaks(&mut model, &graph, &taken);
@@ -86,11 +109,39 @@ fn highest_count(model: &Model, properties: &[PropertyId], rules: &[ExprId]) -> 
     highest
 }
 
-/// A bit for each class: some process is in it.
-fn occupation(model: &mut Model, population: &Population, graph: &Classes) -> Marks {
-    let name = |class| format!("some({})", class_name(model, population, class));
-    let names = graph.classes.iter().map(name).collect();
-    Marks::new(model, graph, names, graph.initial)
+/// How far the processes of a class are counted: as far as a comparison or an `=` can tell, up to a few.
+fn finest_count(model: &Model, properties: &[PropertyId], rules: &[ExprId]) -> usize {
+    const MOST_COUNTED: Value = 5;
+    let exprs = &model.exprs;
+    let mut finest = 1;
+    let roots = [
+        rules,
+        &model.assumptions,
+        &model.justice,
+        &claims(model, properties),
+    ]
+    .concat();
+    for id in exprs.cone_where(roots, |_| true) {
+        let needed = match (exprs[id].op, &exprs[id].args[..]) {
+            // An `=` is exact only with a process for each variable.
+            (Op::SameClient(one, other), _) => Value::from(one.level.max(other.level)) + 1,
+            (Op::Compare(op), &[left, right])
+                if exprs.has_counts(left) || exprs.has_counts(right) =>
+            {
+                let bounds = [(op, right), (op.mirrored(), left)];
+                let bound = bounds
+                    .iter()
+                    .find_map(|&(op, side)| Some((op, exprs[side].constant()?)));
+                let settled_from = |(op, bound): (Compare, Value)| {
+                    bound + Value::from(!matches!(op, Compare::Lt | Compare::Ge))
+                };
+                bound.map_or(MOST_COUNTED, settled_from)
+            }
+            _ => 1,
+        };
+        finest = finest.max(needed);
+    }
+    finest.min(MOST_COUNTED) as usize
 }
 
 fn class_name(model: &Model, population: &Population, class: &Values) -> String {
@@ -107,31 +158,48 @@ fn class_name(model: &Model, population: &Population, class: &Values) -> String 
 }
 
 /// Its parties are the classes, which are its domain; then the moves, which are its actors; then
-/// the `followed` processes.
+/// the `followed` processes; then the twins.
 fn expander<'a>(
     model: &'a mut Model,
     graph: &Classes,
     occupied: &Marks,
+    census: &Census,
     followed: Vec<Party>,
     most: i64,
 ) -> Expander<'a> {
     let mut parties: IndexVec<PartyId, Party> = IndexVec::new();
     for (class, &exists) in graph.classes.iter().zip(&occupied.classes) {
         let values = Sides::both(constants(&mut model.exprs, class));
-        parties.push(Party { exists, values });
+        parties.push(Party::new(exists, values));
     }
     let first_move = parties.next_idx();
     for (edge, &chosen) in graph.moves.iter().zip(&occupied.chosen) {
         let before = constants(&mut model.exprs, &edge.values);
         let after = constants(&mut model.exprs, &graph.classes[edge.to]);
         parties.push(Party {
-            exists: Sides::both(chosen),
-            values: Sides { before, after },
+            is_first_of: Some(Sides {
+                before: PartyId::new(edge.from),
+                after: PartyId::new(edge.to),
+            }),
+            ..Party::new(Sides::both(chosen), Sides { before, after })
         });
     }
     let first_followed = parties.next_idx();
     parties.extend(followed);
+    let first_twin = parties.next_idx();
+    for (class, row) in census.rows.iter().enumerate() {
+        let mut last = PartyId::new(class);
+        for &exists in &row[1..] {
+            let twin = Party::new(exists, parties[last].values.clone());
+            last = parties.push(Party {
+                twin_of: Some(last),
+                ..twin
+            });
+        }
+    }
     let mut expander = Expander::new(model, parties, most);
+    expander.most_variables = census.most;
+    expander.twins = first_twin..expander.parties.next_idx();
     expander.domain = PartyId::new(0)..first_move;
     expander.actors = first_move..first_followed;
     expander
@@ -145,8 +213,14 @@ fn constants(exprs: &mut Exprs, values: &Values) -> HashMap<LocalId, ExprId> {
     constants
 }
 
-/// Gives each control state a count that may be anything, but is 0 just if the state is empty.
-fn count_states(expander: &mut Expander<'_>, written: &Model, most: i64) {
+/// Gives each control state a count that agrees with the census, and may be anything beyond that.
+fn count_states(
+    expander: &mut Expander<'_>,
+    written: &Model,
+    graph: &Classes,
+    census: &Census,
+    most: i64,
+) {
     if most == 0 {
         return;
     }
@@ -154,13 +228,19 @@ fn count_states(expander: &mut Expander<'_>, written: &Model, most: i64) {
         let domain = Domain::Range(0, most);
         let count = stored(expander.model, format!("#{name}"), domain, None);
         expander.counts.push(count);
-        let classes = expander.who_is_in(state, Side::Before);
-        let exprs = &mut expander.model.exprs;
-        let zero = exprs.int(0);
-        let someone = exprs.any(classes);
-        let is_positive = exprs.compare(Compare::Gt, count.before, zero);
-        let agree = exprs.test(Op::Iff, &[is_positive, someone]);
-        expander.model.constrain(Moment::Always, agree);
+        let model = &mut *expander.model;
+        // A protocol's first predicates are its control states.
+        let Predicate { local, value, .. } = model.predicates[state.index()];
+        let classes = graph
+            .classes
+            .iter()
+            .positions(|class| class[local] == Some(value));
+        for (least, has_enough) in (1..=most).zip(census.total(&mut model.exprs, classes)) {
+            let least = model.exprs.int(least);
+            let is_counted = model.exprs.compare(Compare::Ge, count.before, least);
+            let agree = model.exprs.test(Op::Iff, &[is_counted, has_enough]);
+            model.constrain(Moment::Always, agree);
+        }
     }
 }
 
@@ -194,6 +274,7 @@ fn justice_by_class(
 fn rules_of_followed(written: &Population, plain: &Population) -> Population {
     Population {
         steps: plain.steps[..written.steps.len()].to_vec(),
+        locals: plain.locals.clone(),
         ..written.clone()
     }
 }
@@ -206,7 +287,7 @@ fn follow(
     graph: &Classes,
     taken: &[ExprId],
 ) -> Result<Vec<ExprId>, TooLarge> {
-    let followed = expander.actors.end..expander.parties.next_idx();
+    let followed = expander.actors.end..expander.twins.start;
     let mut justice = Vec::new();
     for process in each(&followed) {
         justice.extend(expander.govern(process, rules)?);

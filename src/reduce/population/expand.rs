@@ -8,7 +8,7 @@ use index_vec::IndexVec;
 use itertools::Itertools;
 
 use super::party::{Party, PartyId, each};
-use super::rules::claims;
+use super::rules::{claims, compares_processes};
 use super::sides::{Side, Sides};
 use crate::describe;
 use crate::limits;
@@ -46,6 +46,10 @@ pub struct Expander<'a> {
     pub domain: Range<PartyId>,
     /// The same, for a quantifier that reads what a process does in a step.
     pub actors: Range<PartyId>,
+    /// Further processes of the classes, for a quantifier that can tell them apart.
+    pub twins: Range<PartyId>,
+    /// An `=` is exact among so many variables, as each can have a party of its own.
+    pub most_variables: usize,
     /// For each control state, the number of processes in it.
     pub counts: IndexVec<PhaseId, Sides<ExprId>>,
     /// No count is higher.
@@ -61,6 +65,8 @@ impl<'a> Expander<'a> {
             model,
             parties,
             domain: all.clone(),
+            most_variables: limits::CLIENT_VARIABLES,
+            twins: all.end..all.end,
             actors: all,
             counts: IndexVec::new(),
             most,
@@ -199,7 +205,15 @@ impl<'a> Expander<'a> {
             Op::Is(predicate, process) => {
                 Ok(self.parties[party(process)].meets(self.model, predicate, frame.side()))
             }
-            Op::SameClient(one, other) => Ok(self.model.exprs.truth(party(one) == party(other))),
+            Op::SameClient(one, other)
+                if usize::from(one.level.max(other.level)) >= self.most_variables =>
+            {
+                Err(TooLarge)
+            }
+            Op::SameClient(one, other) => {
+                let [one, other] = [one, other].map(|own| self.identity(party(own), frame));
+                Ok(self.model.exprs.truth(one == other))
+            }
             Op::Count(state) => Ok(self.counts[state][frame.side()]),
             Op::Var(_) if frame != Frame::After => Ok(id),
             Op::Var(var) => match self.model.vars[var].rule {
@@ -222,6 +236,12 @@ impl<'a> Expander<'a> {
         }
     }
 
+    fn identity(&self, party: PartyId, frame: Frame) -> PartyId {
+        self.parties[party]
+            .is_first_of
+            .map_or(party, |classes| classes[frame.side()])
+    }
+
     /// One case for each party that `node` ranges over.
     fn expand_quantifier(
         &mut self,
@@ -240,8 +260,22 @@ impl<'a> Expander<'a> {
             Quantifier::Exists => (Op::And, Op::Or),
             Quantifier::Forall => (Op::Implies, Op::And),
         };
+        let mut parties = each(range).collect_vec();
+        if !self.twins.is_empty() && compares_processes(&self.model.exprs, node.args[0]) {
+            // One more than those that have been named is enough, as the rest are alike.
+            let named = scope
+                .iter()
+                .map(|&own| self.identity(own, frame))
+                .collect_vec();
+            let is_next = |&twin: &PartyId| {
+                self.parties[twin]
+                    .twin_of
+                    .is_some_and(|own| named.contains(&own))
+            };
+            parties.extend(each(&self.twins).filter(is_next));
+        }
         let mut cases = Vec::new();
-        for party in each(range) {
+        for party in parties {
             let body = self.expand(node.args[0], frame, &variable.bind(scope, party))?;
             let exists = self.parties[party].exists[frame.side()];
             cases.push(self.connect(within_case, &[exists, body]));

@@ -35,6 +35,16 @@ pub fn set_next(model: &mut Model, variable: ExprId, value: ExprId) {
     }
 }
 
+/// Gives a bit its next value. If that `looks_ahead` to the next state, it takes a constraint.
+pub fn determine(model: &mut Model, bit: Sides<ExprId>, value: ExprId, looks_ahead: bool) {
+    if looks_ahead {
+        let agree = model.exprs.test(Op::Iff, &[bit.after, value]);
+        model.constrain(Moment::Step, agree);
+    } else {
+        set_next(model, bit.before, value);
+    }
+}
+
 /// Adds the constraint that `premise` implies `conclusion`.
 pub fn demand(model: &mut Model, moment: Moment, premise: ExprId, conclusion: ExprId) {
     let implication = model.exprs.test(Op::Implies, &[premise, conclusion]);
@@ -99,12 +109,7 @@ impl Marks {
             demand(model, Moment::Step, sources[class], leaves);
             let reasons = entering[class].iter().copied().chain(is_marked_anyway);
             let is_marked = model.exprs.any(reasons);
-            if looks_ahead {
-                let agree = model.exprs.test(Op::Iff, &[mark.after, is_marked]);
-                model.constrain(Moment::Step, agree);
-            } else {
-                set_next(model, mark.before, is_marked);
-            }
+            determine(model, *mark, is_marked, looks_ahead);
         }
     }
 

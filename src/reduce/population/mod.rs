@@ -2,6 +2,7 @@
 //! abstraction of all instances. `encodings/populations.md` has the method.
 
 mod abstraction;
+mod census;
 mod classes;
 mod expand;
 mod goals;

@@ -25,6 +25,10 @@ pub struct Party {
     pub exists: Sides<ExprId>,
     /// The value of each local in use.
     pub values: Sides<HashMap<LocalId, ExprId>>,
+    /// For a move, the classes whose first process it is taken to be.
+    pub is_first_of: Option<Sides<PartyId>>,
+    /// For a further process of a class, the one before it.
+    pub twin_of: Option<PartyId>,
 }
 
 impl Party {
@@ -50,9 +54,15 @@ impl Party {
             values.before.insert(local, before);
             values.after.insert(local, after);
         }
+        Party::new(Sides::both(model.exprs.truth(true)), values)
+    }
+
+    pub fn new(exists: Sides<ExprId>, values: Sides<HashMap<LocalId, ExprId>>) -> Party {
         Party {
-            exists: Sides::both(model.exprs.truth(true)),
+            exists,
             values,
+            is_first_of: None,
+            twin_of: None,
         }
     }
 

@@ -1,5 +1,4 @@
-//! Rids a template of what an abstraction cannot express: temporal operators inside quantifiers,
-//! and `=` between processes.
+//! Rids a template of what an abstraction cannot express: temporal operators inside quantifiers.
 
 use hashbrown::HashMap;
 
@@ -8,12 +7,14 @@ use super::rules::{claims, locals_in_use};
 use super::skolem::Skolem;
 use super::tableau::Tableau;
 use crate::model::polarity::Need;
-use crate::model::{Claim, ExprId, Model, PropertyId, Template};
+use crate::model::{Claim, ExprId, LocalId, Model, PropertyId, Template};
 
 pub struct Plain {
     pub template: Template,
     /// Their variables are among the template's shared ones.
     pub followed: Vec<Party>,
+    /// Locals that just one process has set.
+    pub badges: Vec<LocalId>,
 }
 
 /// The template with followed processes, and a tableau for the temporal quantifiers that need more
@@ -33,14 +34,20 @@ pub fn without_temporal_quantifiers(
     let mut template = written.clone();
 
     let locals = locals_in_use(written, properties);
-    let mut skolem = Skolem::new(&mut template.shared, &template.population, &locals);
+    let mut skolem = Skolem::new(&mut template.shared, &mut template.population, &locals);
     for formula in &mut formulas {
-        *formula = skolem.rewrite(*formula, Need::Once(false), &[])?;
+        *formula = skolem.rewrite(*formula, Need::Once(false), &[]);
     }
     for assumption in &mut assumptions {
-        *assumption = skolem.rewrite(*assumption, Need::Once(true), &[])?;
+        *assumption = skolem.rewrite(*assumption, Need::Once(true), &[]);
     }
-    let followed = skolem.followed;
+    let Skolem {
+        followed, badges, ..
+    } = skolem;
+    let badges = badges
+        .values()
+        .map(|&own| template.shared.predicates[own].local)
+        .collect();
 
     let mut tableau = Tableau::new(&mut template.shared, &mut template.population);
     for formula in formulas.iter_mut().chain(&mut assumptions) {
@@ -48,15 +55,19 @@ pub fn without_temporal_quantifiers(
     }
     let mut steps = Vec::new();
     for &rule in &written.population.steps {
-        steps.push(without_equality(&written.shared, rule, &mut tableau)?);
+        steps.push(with_plain_guards(&written.shared, rule, &mut tableau)?);
     }
     assumptions.extend(tableau.ties);
 
     template.shared.assumptions = assumptions;
-    // The tableau's own rules come after these.
+    // The rules of badges and of the tableau come after these.
     template.population.steps[..steps.len()].copy_from_slice(&steps);
     set_claims(&mut template.shared, properties, formulas);
-    Some(Plain { template, followed })
+    Some(Plain {
+        template,
+        followed,
+        badges,
+    })
 }
 
 fn set_claims(model: &mut Model, properties: &[PropertyId], formulas: Vec<ExprId>) {
@@ -71,7 +82,7 @@ fn set_claims(model: &mut Model, properties: &[PropertyId], formulas: Vec<ExprId
 }
 
 /// A rule's own `X` stays, but its guards are rewritten like any formula.
-fn without_equality(written: &Model, rule: ExprId, tableau: &mut Tableau<'_>) -> Option<ExprId> {
+fn with_plain_guards(written: &Model, rule: ExprId, tableau: &mut Tableau<'_>) -> Option<ExprId> {
     let exprs = &written.exprs;
     if exprs[rule].is_closed() {
         return tableau.rewrite(rule, false);

@@ -4,8 +4,8 @@ use hashbrown::HashSet;
 use itertools::Itertools;
 
 use crate::model::{
-    Claim, ExprId, LocalId, Model, Notation, Op, Population, Property, PropertyId, Rule, Stepping,
-    Template, Temporal,
+    Claim, ExprId, Exprs, LocalId, Model, Notation, Op, Population, Property, PropertyId, Rule,
+    Stepping, Template, Temporal,
 };
 
 /// The formulas of these properties.
@@ -109,4 +109,12 @@ pub fn settle(model: &mut Model, properties: &[PropertyId], formulas: Vec<ExprId
     if model.justice.is_empty() {
         model.justice.push(model.exprs.truth(true));
     }
+}
+
+/// Whether the `body` of a quantifier has an `=`, outside the sentences in it.
+pub fn compares_processes(exprs: &Exprs, body: ExprId) -> bool {
+    let parts = exprs.cone_where([body], |id| !exprs[id].is_closed());
+    parts
+        .iter()
+        .any(|&id| matches!(exprs[id].op, Op::SameClient(..)))
 }

@@ -1,17 +1,26 @@
 //! Gives each temporal quantifier that a run meets with one process a followed process of its own.
 
+use std::collections::BTreeMap;
+
 use hashbrown::HashMap;
 
+use super::marks::set_next;
 use super::party::Party;
 use super::sides::Side;
+use super::tableau::equals_next;
 use crate::limits;
 use crate::model::polarity::{Need, need};
-use crate::model::{BinderId, ExprId, LocalId, Model, Node, Op, Population, Quantifier, Traits};
+use crate::model::{
+    BinderId, Domain, ExprId, LocalId, Model, Node, Op, Population, PredicateId, Quantifier, Rule,
+    Traits,
+};
 
 pub struct Skolem<'a> {
     model: &'a mut Model,
-    population: &'a Population,
+    population: &'a mut Population,
     locals: &'a [LocalId],
+    /// For each followed process that is compared, a predicate that it alone meets.
+    pub badges: BTreeMap<usize, PredicateId>,
     /// Their variables are the model's own.
     pub followed: Vec<Party>,
     /// Only results that make no new followed process, since each of those is for one place.
@@ -24,26 +33,21 @@ type Scope = Vec<Option<usize>>;
 impl<'a> Skolem<'a> {
     pub fn new(
         model: &'a mut Model,
-        population: &'a Population,
+        population: &'a mut Population,
         locals: &'a [LocalId],
     ) -> Skolem<'a> {
         Skolem {
             model,
             population,
             locals,
+            badges: BTreeMap::new(),
             followed: Vec::new(),
             done: HashMap::new(),
         }
     }
 
-    /// `id`, of which a run has this need, about followed processes. `None` if it compares one with
-    /// another process.
-    pub fn rewrite(
-        &mut self,
-        id: ExprId,
-        own_need: Need,
-        scope: &[Option<usize>],
-    ) -> Option<ExprId> {
+    /// `id`, of which a run has this need, about followed processes.
+    pub fn rewrite(&mut self, id: ExprId, own_need: Need, scope: &[Option<usize>]) -> ExprId {
         let node = &self.model.exprs[id];
         let may_follow = node.has(Traits::FOLLOWS)
             && own_need != Need::Throughout
@@ -52,15 +56,15 @@ impl<'a> Skolem<'a> {
             return self.rewrite_anew(id, own_need, scope, true);
         }
         if node.is_closed() || scope.iter().all(Option::is_none) {
-            return Some(id);
+            return id;
         }
         let key = (id, scope.to_vec());
         if let Some(&result) = self.done.get(&key) {
-            return Some(result);
+            return result;
         }
-        let result = self.rewrite_anew(id, own_need, scope, false)?;
+        let result = self.rewrite_anew(id, own_need, scope, false);
         self.done.insert(key, result);
-        Some(result)
+        result
     }
 
     fn rewrite_anew(
@@ -69,17 +73,20 @@ impl<'a> Skolem<'a> {
         own_need: Need,
         scope: &[Option<usize>],
         may_follow: bool,
-    ) -> Option<ExprId> {
+    ) -> ExprId {
         let node = self.model.exprs[id].clone();
         let followed = |variable: BinderId| at_level(scope, variable.level);
         match node.op {
-            Op::Is(predicate, variable) => Some(match followed(variable) {
+            Op::Is(predicate, variable) => match followed(variable) {
                 Some(process) => self.followed[process].meets(self.model, predicate, Side::Before),
                 None => id,
-            }),
-            Op::SameClient(one, other) => {
-                (followed(one).is_none() && followed(other).is_none()).then_some(id)
-            }
+            },
+            Op::SameClient(one, other) => match (followed(one), followed(other)) {
+                (None, None) => id,
+                (Some(process), None) => self.is_followed(process, other),
+                (None, Some(process)) => self.is_followed(process, one),
+                (Some(first), Some(second)) => self.are_one(first, second, one),
+            },
             Op::Quantified(quantifier, variable) => {
                 let takes_one_process = own_need == Need::Once(quantifier == Quantifier::Exists);
                 if may_follow && takes_one_process {
@@ -88,29 +95,65 @@ impl<'a> Skolem<'a> {
                     self.rewrite(node.args[0], own_need, &scope)
                 } else {
                     let scope = bind(scope, variable, None);
-                    let body = self.rewrite(node.args[0], Need::Throughout, &scope)?;
-                    Some(self.model.exprs.test(node.op, &[body]))
+                    let body = self.rewrite(node.args[0], Need::Throughout, &scope);
+                    self.model.exprs.test(node.op, &[body])
                 }
             }
             _ => self.rewrite_operands(&node, own_need, scope),
         }
     }
 
-    fn rewrite_operands(
-        &mut self,
-        node: &Node,
-        own_need: Need,
-        scope: &[Option<usize>],
-    ) -> Option<ExprId> {
+    fn rewrite_operands(&mut self, node: &Node, own_need: Need, scope: &[Option<usize>]) -> ExprId {
         let mut args = Vec::with_capacity(node.args.len());
         for (place, &arg) in node.args.iter().enumerate() {
             let of_operand = match own_need {
                 Need::Once(truth) => need(node.op, place, truth),
                 Need::Throughout => Need::Throughout,
             };
-            args.push(self.rewrite(arg, of_operand, scope)?);
+            args.push(self.rewrite(arg, of_operand, scope));
         }
-        Some(self.model.exprs.test(node.op, &args))
+        self.model.exprs.test(node.op, &args)
+    }
+
+    /// That `variable` stands for a followed process. That one alone has a badge, for good.
+    fn is_followed(&mut self, process: usize, variable: BinderId) -> ExprId {
+        if let Some(&badge) = self.badges.get(&process) {
+            return self.population.predicate(self.model, badge, variable);
+        }
+        let name = format!("followed{}", process + 1);
+        let badge = self
+            .population
+            .add_flag(self.model, name.clone(), &name, None, Rule::Free);
+        let has_badge = self.population.predicate(self.model, badge, variable);
+        self.population
+            .steps
+            .push(equals_next(&mut self.model.exprs, has_badge, has_badge));
+        self.badges.insert(process, badge);
+        let ever = self.model.exprs.truth(true);
+        self.give(process, badge, ever);
+        has_badge
+    }
+
+    /// That two followed processes are the same: the second has the first one's badge.
+    fn are_one(&mut self, first: usize, second: usize, variable: BinderId) -> ExprId {
+        self.is_followed(first, variable);
+        let badge = self.badges[&first];
+        let local = self.model.predicates[badge].local;
+        if let Some(&known) = self.followed[second].values.before.get(&local) {
+            return known;
+        }
+        let name = format!("same({}, {})", first + 1, second + 1);
+        let is_same = self.model.add_var(name, Domain::Bool, None, Rule::Free);
+        set_next(self.model, is_same, is_same);
+        self.give(second, badge, is_same);
+        is_same
+    }
+
+    fn give(&mut self, process: usize, badge: PredicateId, value: ExprId) {
+        let local = self.model.predicates[badge].local;
+        for side in [Side::Before, Side::After] {
+            self.followed[process].values[side].insert(local, value);
+        }
     }
 
     /// Declares one more followed process, and gives its index.

@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::rules::compares_processes;
 use crate::model::{
     BinderId, Domain, ExprId, Exprs, Model, Node, Op, Population, Rule, Temporal, Traits,
 };
@@ -25,19 +26,17 @@ impl<'a> Tableau<'a> {
         }
     }
 
-    /// `id` with no temporal operator in a quantifier, and with no `=`. `None` if one relates two
-    /// processes over time.
+    /// `id` with no temporal operator in a quantifier. `None` if one relates two processes over time.
     pub fn rewrite(&mut self, id: ExprId, in_quantifier: bool) -> Option<ExprId> {
         if let Some(&result) = self.done.get(&(id, in_quantifier)) {
             return Some(result);
         }
         let exprs = &self.model.exprs;
         let node = exprs[id].clone();
-        let result = if node.is_sentence() && compares_processes(exprs, id) {
-            // The abstraction cannot tell processes apart, so this may have any value.
-            self.shared_variable()
-        } else if let Op::SameClient(..) = node.op {
-            return None;
+        let is_about_steps = matches!(node.op, Op::Quantified(..)) && node.has(Traits::INPUT);
+        let result = if is_about_steps && compares_processes(exprs, node.args[0]) {
+            // Those who make one move are not told apart, so this may have any value.
+            node.is_sentence().then(|| self.shared_variable())?
         } else if node.args.is_empty() || !node.has(Traits::VARIES) || !exprs.weights(id).is_empty()
         {
             id
@@ -132,16 +131,7 @@ impl<'a> Tableau<'a> {
 }
 
 /// `now <-> X later`.
-fn equals_next(exprs: &mut Exprs, now: ExprId, later: ExprId) -> ExprId {
+pub fn equals_next(exprs: &mut Exprs, now: ExprId, later: ExprId) -> ExprId {
     let next = exprs.temporal(Temporal::Next, &[later]);
     exprs.test(Op::Iff, &[now, next])
-}
-
-/// Whether `sentence` has an `=` between its own variables.
-fn compares_processes(exprs: &Exprs, sentence: ExprId) -> bool {
-    let is_own = |id| id == sentence || !exprs[id].is_closed();
-    let parts = exprs.cone_where([sentence], is_own);
-    parts
-        .iter()
-        .any(|&id| matches!(exprs[id].op, Op::SameClient(..)))
 }
