@@ -1,8 +1,8 @@
 -- Consistent broadcast among N processes, of which T may lie, the sender among them. Only the honest
 -- ones are clients. Each vouches for the first value that it hears, and delivers one with a quorum.
 service byzantine
-param N : 1..8
-param T : 0..2
+param N >= 1
+param T >= 0
 require N > 3 * T
 clients process { waiting = N - T, vouched, has_red, has_blue }
 var red  : 0..N = 0      -- the honest votes for each value

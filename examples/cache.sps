@@ -1,6 +1,6 @@
 -- MSI: N caches share one line of memory. A write invalidates all other copies.
 service cache
-param N : 1..32
+param N >= 1
 clients cache { invalid = N, shared, modified }
 
 read:    on invalid -> shared, all modified -> shared

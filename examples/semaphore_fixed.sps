@@ -1,6 +1,6 @@
 -- The semaphore of semaphore.sps, repaired: a cancelled task passes its permit on, as a release does.
 service semaphore
-param PERMITS : 1..3
+param PERMITS >= 1
 clients task { queued, granted, inside }
 serve queued fifo
 var permits : 0..PERMITS = PERMITS

@@ -11,6 +11,7 @@ mod files;
 mod following;
 mod layers;
 mod limits;
+mod numbers;
 mod peers;
 mod protocols;
 mod reports;

@@ -11,6 +11,7 @@ mod services;
 mod words;
 
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use named::{Followed, Scripted};
@@ -109,6 +110,7 @@ fn no_prover_proves_what_enumeration_refutes() {
             Engine::Klive,
             Engine::Linear,
             Engine::Bdd,
+            Engine::Numeric,
         ] {
             // At depth 0 the search cannot get in first.
             let result = check(&case, engine, 0, |options| {
@@ -163,7 +165,13 @@ fn agrees_with_named_clients(followed: &Followed, most: usize) -> TestResult {
         );
     }
     if least > Some(2) {
-        for engine in [Engine::Kind, Engine::Ic3, Engine::Klive, Engine::Linear] {
+        for engine in [
+            Engine::Kind,
+            Engine::Ic3,
+            Engine::Klive,
+            Engine::Linear,
+            Engine::Numeric,
+        ] {
             assert_eq!(
                 check(engine, 0).verdict,
                 Verdict::Unknown,
@@ -323,6 +331,7 @@ fn on_unbounded_servers_the_searches_agree_and_no_prover_contradicts_them() {
                 Engine::Klive,
                 Engine::Linear,
                 Engine::Bdd,
+                Engine::Numeric,
             ] {
                 // At depth 0 the search cannot get in first.
                 assert_eq!(
@@ -334,4 +343,65 @@ fn on_unbounded_servers_the_searches_agree_and_no_prover_contradicts_them() {
         }
         TestResult::passed()
     });
+}
+
+#[test]
+fn nothing_is_proved_for_every_value_that_enumeration_refutes_at_one() {
+    static PROOFS: AtomicUsize = AtomicUsize::new(0);
+    run(33, 300, |server: Server| {
+        let Some(text) = server.with_parameter() else {
+            return TestResult::discard();
+        };
+        let mut options = Options::default();
+        // At depth 0 hardly any instance can get in first.
+        (options.engine, options.depth) = (Engine::Numeric, Some(0));
+        options.timeout = Some(Duration::from_millis(150));
+        let report = throng::check(&[parse(&text)], &options);
+        assert!(report.errors.is_empty(), "{text}{}", report.errors[0]);
+        if report.results[0].scope.as_deref() == Some("for every K") {
+            PROOFS.fetch_add(1, Ordering::Relaxed);
+            for size in 1..=3 {
+                let instance = server.with_size(size);
+                let graph = instance.graph();
+                let has_lasso = instance.is_liveness() && graph.has_lasso();
+                assert!(
+                    graph.least_finite.is_none() && !has_lasso,
+                    "K = {size} in\n{text}"
+                );
+            }
+        }
+        TestResult::passed()
+    });
+    assert!(PROOFS.load(Ordering::Relaxed) > 20);
+}
+
+#[test]
+fn counting_steps_gives_the_depths_that_the_sat_search_does() {
+    static FINDS: AtomicUsize = AtomicUsize::new(0);
+    fn agrees(text: &str) -> TestResult {
+        let searched = check_text(text, 0, Engine::Bmc, 12, |_| {});
+        if searched.verdict != Verdict::Violated || searched.depth < Some(2) {
+            return TestResult::discard();
+        }
+        // On one core, the SAT search of this engine starts last.
+        let counted = check_text(text, 0, Engine::Numeric, 12, |options| {
+            options.jobs = 1.try_into().ok()
+        });
+        assert_eq!(
+            (counted.depth, counted.shortest),
+            (searched.depth, true),
+            "{text}"
+        );
+        FINDS.fetch_add(
+            (counted.engine.as_deref() == Some("flow")).into(),
+            Ordering::Relaxed,
+        );
+        TestResult::passed()
+    }
+    run(34, 120, |case: Case| agrees(&case.to_string()));
+    run(35, 120, |mut server: Server| {
+        server.is_bounded = false;
+        agrees(&format!("{server:?}"))
+    });
+    assert!(FINDS.load(Ordering::Relaxed) > 20);
 }

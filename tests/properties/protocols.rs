@@ -19,7 +19,13 @@ struct Process {
 
 type Sentence = (&'static str, fn(&[Process]) -> bool);
 
-const SENTENCES: [Sentence; 8] = [
+const SENTENCES: [Sentence; 10] = [
+    ("#s0 != 2", |all| {
+        all.iter().filter(|it| it.state == 0).count() != 2
+    }),
+    ("(exists x, y) (x != y & !s2(x) & !s2(y))", |all| {
+        all.iter().filter(|it| it.state != 2).count() >= 2
+    }),
     ("(forall x) !s2(x)", |all| {
         all.iter().all(|it| it.state != 2)
     }),
@@ -73,7 +79,7 @@ impl Arbitrary for Protocol {
                 index % 3,
                 below(g, 3),
                 action,
-                SENTENCES.get(below(g, 30)).copied(),
+                SENTENCES.get(below(g, 24)).copied(),
             )
         });
         Protocol {
@@ -263,6 +269,8 @@ fn open(g: &mut Gen, depth: usize) -> String {
                     "go",
                     "(exists y) (P(y) & !Q(x))",
                     "(F !go)",
+                    "(exists y) (y != x & P(y))",
+                    "(forall y) (Q(y) -> y = x)",
                 ])
                 .unwrap())
             .to_owned();
@@ -299,6 +307,16 @@ impl Arbitrary for Monodic {
                 .unwrap();
             format!("{head} {}", open(g, depth))
         });
-        Monodic(format!("spec {}", parts.join(" & ")))
+        let pairs = [
+            "TRUE",
+            "TRUE",
+            "(exists x, y) (x != y & G P(x) & F P(y))",
+            "(exists x, y) (x = y & P(x) & X Q(y))",
+        ];
+        Monodic(format!(
+            "spec {} & {}",
+            parts.join(" & "),
+            g.choose(&pairs).unwrap()
+        ))
     }
 }

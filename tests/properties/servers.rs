@@ -252,6 +252,38 @@ impl Arbitrary for Server {
 }
 
 impl Server {
+    /// With `value` for each 2 that is a number of clients, or a bound on a count.
+    pub fn with_size(&self, value: usize) -> Server {
+        let resize = |number: &mut usize| *number = if *number == 2 { value } else { *number };
+        let in_condition = |condition: &mut Condition| {
+            if let Condition::Below(_, bound) | Condition::AtLeast(_, bound) = condition {
+                resize(bound);
+            }
+        };
+        let mut server = self.clone();
+        server.starts.iter_mut().for_each(resize);
+        for transition in &mut server.transitions {
+            in_condition(&mut transition.guard);
+            for event in &mut transition.events {
+                if let Amount::Exactly(number) | Amount::UpTo(number) = &mut event.amount {
+                    resize(number);
+                }
+            }
+        }
+        if let Claim::Never(one, other) | Claim::Responds(one, other) = &mut server.claim {
+            in_condition(one);
+            in_condition(other);
+        }
+        server
+    }
+
+    /// Its text with a parameter for that size, if it has one.
+    pub fn with_parameter(&self) -> Option<String> {
+        let text = format!("{:?}", self.with_size(777));
+        text.contains("777")
+            .then(|| format!("param K >= 1{}", text.replace("777", "K")))
+    }
+
     /// Whether several clients can enter a phase at once whose order is by age.
     pub fn has_batches(&self) -> bool {
         let is_batch = |phase: usize, transition: &Transition| {

@@ -29,6 +29,8 @@ mod samples;
 mod subject;
 mod system;
 mod telling;
+#[cfg(test)]
+mod tests;
 mod translate;
 
 pub use backward::Reach;

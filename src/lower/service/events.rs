@@ -14,7 +14,7 @@ use crate::syntax::ast::{Expr, Name};
 use crate::syntax::service::{self as ast, Verb};
 
 /// A number of clients.
-pub struct Headcount {
+pub struct Number {
     pub known: u64,
     /// The true number, if `known` only stands in for it.
     pub open: Option<ExprId>,
@@ -63,7 +63,7 @@ impl<V: Variant> Lowering<'_, V> {
             }
         };
         let mut number_of = |number: &Expr| -> Lowered<u64> {
-            let Headcount { known, open } = self.number_of_clients(number, 1)?;
+            let Number { known, open } = self.number_of_clients(number, 1)?;
             let event = transition.events.len();
             transition
                 .open_amounts
@@ -131,7 +131,7 @@ impl<V: Variant> Lowering<'_, V> {
     }
 
     /// A number of clients, which must never be below `least`.
-    pub(super) fn number_of_clients(&mut self, written: &Expr, least: i64) -> Lowered<Headcount> {
+    pub(super) fn number_of_clients(&mut self, written: &Expr, least: i64) -> Lowered<Number> {
         let operand = self.constant(written)?;
         let number = self.builder.number(operand)?;
         let floor = self.builder.model.exprs.int(least);
@@ -146,7 +146,7 @@ impl<V: Variant> Lowering<'_, V> {
             &error.help(format!("make it at least {least}")),
         )?;
         if self.builder.constant(number.id).is_none() {
-            return Ok(Headcount {
+            return Ok(Number {
                 known: SEVERAL,
                 open: Some(number.id),
             });
@@ -158,7 +158,7 @@ impl<V: Variant> Lowering<'_, V> {
             );
             return Err(InputError::new(written.span, message).help("check a smaller instance"));
         }
-        Ok(Headcount {
+        Ok(Number {
             known: number.low as u64,
             open: None,
         })

@@ -3,6 +3,7 @@
 
 mod chosen;
 mod formula;
+mod headcount;
 mod origins;
 mod queue;
 mod seating;

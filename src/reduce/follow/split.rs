@@ -12,7 +12,8 @@ use super::seating::{Seat, Seating};
 use super::way::{Waiter, Way, ways};
 use crate::limits;
 use crate::model::{
-    Compare, ExprId, Exprs, FairTurn, Model, Opening, Service, Transition, TransitionId, Update,
+    Compare, ExprId, Exprs, FairTurn, Model, Op, OpenAmount, Opening, Service, Sort, Transition,
+    TransitionId, Update,
 };
 use crate::reduce::unfold::TooLarge;
 
@@ -136,10 +137,22 @@ fn steered(exprs: &mut Exprs, written: &Transition, choice: &[&Guarded]) -> Tran
     for (way, is_seated) in choice {
         conditions.push(*is_seated);
         for test in &way.tests {
-            conditions.push(exprs.count_is(test.of, test.op, test.bound as i64));
+            let count = exprs.add(Op::Count(test.of), &[], Sort::Int(0, 0));
+            let bound = test.bound.written(exprs);
+            conditions.push(exprs.compare(test.op, count, bound));
             if test.op == Compare::Eq {
                 transition.pins.push(test.of);
             }
+        }
+        for margin in &way.margins {
+            let [margin, zero] = [margin.written(exprs), exprs.int(0)];
+            conditions.push(exprs.compare(Compare::Ge, margin, zero));
+        }
+        for (place, clients) in &way.open_amounts {
+            transition.open_amounts.push(OpenAmount {
+                event: transition.events.len() + place,
+                clients: clients.written(exprs),
+            });
         }
         transition.events.extend(&way.events);
         for &(var, value) in &way.updates {

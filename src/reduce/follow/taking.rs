@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use super::headcount::Headcount;
 use super::queue::{Line, Queue};
 use super::seating::{Seat, Seating};
 use crate::limits;
@@ -13,11 +14,11 @@ use crate::model::{
 use crate::reduce::unfold::TooLarge;
 
 /// `#of op bound`, before the step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Test {
     pub of: PhaseId,
     pub op: Compare,
-    pub bound: u64,
+    pub bound: Headcount,
 }
 
 /// Clients of one phase whom no order tells apart: a batch, or those between two batches.
@@ -28,7 +29,7 @@ pub struct Group {
     /// It counts the others. With `None`, there never are any.
     pub segment: Option<PhaseId>,
     /// How many of those the numbered events take.
-    pub taken: u64,
+    pub taken: Headcount,
     /// Whether none of them is left.
     pub is_drained: bool,
     spot: Spot,
@@ -38,7 +39,7 @@ pub struct Group {
 #[derive(Clone, Default)]
 pub struct Arrivals {
     pub slots: Vec<usize>,
-    pub others: u64,
+    pub others: Headcount,
     /// All that is left of these segments.
     pub rests: Vec<PhaseId>,
 }
@@ -56,6 +57,8 @@ pub struct Draft {
     /// The phases that a move or an answer has taken a number of clients from.
     pub served: Vec<PhaseId>,
     pub tests: Vec<Test>,
+    /// What must not be negative, where a number is not known.
+    pub margins: Vec<Headcount>,
     pub picks: Vec<Pick>,
     /// The first slot whose client has not come.
     next_slot: usize,
@@ -90,9 +93,6 @@ pub fn drafts(
             first.lines.insert(line.phase, groups(queue, line, seating));
         }
         if queue.line(own.of).is_some() {
-            if transition.open_amount(place).is_some() {
-                return Err(TooLarge);
-            }
             events.push(Placed { place, own });
         }
     }
@@ -111,7 +111,7 @@ pub fn drafts(
             done: Vec::new(),
         };
         for draft in drafts {
-            taker.apply(draft, transition.numbered(event.own.of))?;
+            taker.apply(draft, transition)?;
         }
         drafts = taker.done;
     }
@@ -122,7 +122,7 @@ fn groups(queue: &Queue, line: &Line, seating: &Seating) -> Vec<Group> {
     let group = |slots, segment, spot| Group {
         slots,
         segment,
-        taken: 0,
+        taken: Headcount::default(),
         is_drained: false,
         spot,
     };
@@ -151,13 +151,14 @@ fn groups(queue: &Queue, line: &Line, seating: &Seating) -> Vec<Group> {
 }
 
 impl Group {
+    /// Its segment, if others may still be taken from that.
+    fn open_segment(&self) -> Option<PhaseId> {
+        self.segment.filter(|_| !self.is_drained)
+    }
+
     /// The most others that may still be taken from it, if `wanted` are wanted.
-    fn most_others(&self, wanted: u64) -> u64 {
-        if self.segment.is_none() || self.is_drained {
-            0
-        } else {
-            wanted
-        }
+    fn most_others(&self, wanted: i64) -> i64 {
+        self.open_segment().map_or(0, |_| wanted)
     }
 }
 
@@ -169,24 +170,27 @@ struct Taker<'a> {
 }
 
 impl Taker<'_> {
-    /// The transition's numbered events take `numbered` clients from the event's phase.
-    fn apply(&mut self, draft: Draft, numbered: u64) -> Drafted {
+    fn apply(&mut self, draft: Draft, transition: &Transition) -> Drafted {
         let ClientEvent { event, of, amount } = self.event.own;
+        let number = |place| Headcount::of_event(transition, place);
+        let clients = || number(self.event.place);
         match amount {
-            Amount::Exactly(clients) if event == Event::Request => self.admit(&draft, clients),
-            Amount::Exactly(clients) => self.take(&draft, clients),
+            Amount::Exactly(_) if event == Event::Request => self.admit(&draft, &clients()),
+            Amount::Exactly(_) => self.take(&draft, &clients()),
             Amount::All => self.take_all(draft),
-            Amount::UpTo(most) => {
+            Amount::UpTo(_) => {
+                let most = clients();
+                let is_numbered =
+                    |own: &ClientEvent| own.source() == Some(of) && transition.rest(own).is_none();
+                let numbered = transition.events.iter().positions(is_numbered);
+                let bound = numbered.fold(most.clone(), |sum, place| sum.plus(&number(place)));
                 let tested = |op| {
                     let mut tested = draft.clone();
-                    tested.tests.push(Test {
-                        of,
-                        op,
-                        bound: numbered + most,
-                    });
+                    let bound = bound.clone();
+                    tested.tests.push(Test { of, op, bound });
                     tested
                 };
-                self.take(&tested(Compare::Ge), most)?;
+                self.take(&tested(Compare::Ge), &most)?;
                 self.take_all(tested(Compare::Lt))
             }
         }
@@ -201,19 +205,22 @@ impl Taker<'_> {
     }
 
     /// Any number of the new clients take the next slots.
-    fn admit(&mut self, draft: &Draft, clients: u64) -> Drafted {
+    fn admit(&mut self, draft: &Draft, clients: &Headcount) -> Drafted {
         let free = self.queue.slots.len() - draft.next_slot;
-        for followed in (0..=clients.min(free as u64)).rev() {
+        for followed in (0..=free).rev() {
             let mut next = draft.clone();
-            next.next_slot += followed as usize;
-            let slots = (draft.next_slot..next.next_slot).collect_vec();
-            self.send_on(&mut next, &slots, clients - followed);
-            self.finish(next)?;
+            let others = clients.less(followed);
+            if next.allows(&others) {
+                next.next_slot += followed;
+                let slots = (draft.next_slot..next.next_slot).collect_vec();
+                self.send_on(&mut next, &slots, &others);
+                self.finish(next)?;
+            }
         }
         Ok(())
     }
 
-    fn take(&mut self, draft: &Draft, clients: u64) -> Drafted {
+    fn take(&mut self, draft: &Draft, clients: &Headcount) -> Drafted {
         let ClientEvent { event, of, .. } = self.event.own;
         let mut order = (0..draft.lines[&of].len()).collect_vec();
         if event == Event::Drop {
@@ -232,7 +239,7 @@ impl Taker<'_> {
     }
 
     /// Takes `clients` from these groups, in any shares.
-    fn take_anyone(&mut self, draft: &Draft, groups: &[usize], clients: u64) -> Drafted {
+    fn take_anyone(&mut self, draft: &Draft, groups: &[usize], clients: &Headcount) -> Drafted {
         let Some((&first, later)) = groups.split_first() else {
             return Ok(());
         };
@@ -241,34 +248,47 @@ impl Taker<'_> {
             return Ok(());
         }
         let group = &draft.lines[&self.event.own.of][first];
+        // The shares of a number that is not known cannot be listed.
+        let wanted = clients.known().ok_or(TooLarge)?;
         for slots in group.slots.iter().copied().powerset() {
-            let Some(room) = (clients - 1).checked_sub(slots.len() as u64) else {
-                continue;
-            };
-            for others in 0..=group.most_others(room) {
-                let next = self.taken(draft, first, &slots, others);
-                self.take_anyone(&next, later, room + 1 - others)?;
+            let room = wanted - 1 - slots.len() as i64;
+            for others in 0..=group.most_others(room).min(room) {
+                let others = Headcount::from(others as u64);
+                let next = self.taken(draft, first, &slots, &others);
+                self.take_anyone(&next, later, &clients.less(slots.len()).minus(&others))?;
             }
         }
         Ok(())
     }
 
     /// Takes `clients`, and none from a group while an earlier one of `groups` has any.
-    fn take_in_order(&mut self, draft: &Draft, groups: &[usize], clients: u64) -> Drafted {
+    fn take_in_order(&mut self, draft: &Draft, groups: &[usize], clients: &Headcount) -> Drafted {
         let Some((&first, later)) = groups.split_first() else {
             return Ok(());
         };
         self.take_within(draft, first, clients)?;
         let phase = self.event.own.of;
         let group = &draft.lines[&phase][first];
-        let room = (clients - 1).checked_sub(group.slots.len() as u64);
-        let Some(room) = room.filter(|_| !later.is_empty()) else {
+        if later.is_empty() {
             return Ok(());
+        }
+        let wanted = clients.less(group.slots.len());
+        // How many others may be left in the group, if a later one is to give any.
+        let sizes = match (wanted.known(), group.open_segment()) {
+            (Some(wanted), _) => (0..=group.most_others(wanted - 1))
+                .map(|size| (size as u64).into())
+                .collect(),
+            (None, Some(segment)) => vec![Headcount::of_phase(segment).minus(&group.taken)],
+            (None, None) => vec![Headcount::default()],
         };
-        for others in 0..=group.most_others(room) {
-            let mut next = self.taken(draft, first, &group.slots, others);
-            if let Some(of) = group.segment.filter(|_| !group.is_drained) {
-                let bound = group.taken + others;
+        for others in sizes {
+            let mut next = self.taken(draft, first, &group.slots, &others);
+            let rest = wanted.minus(&others);
+            if !next.allows(&rest.less(1)) || !next.allows(&others) {
+                continue;
+            }
+            if let Some(of) = group.open_segment().filter(|_| wanted.known().is_some()) {
+                let bound = group.taken.plus(&others);
                 next.tests.push(Test {
                     of,
                     op: Compare::Eq,
@@ -276,19 +296,21 @@ impl Taker<'_> {
                 });
             }
             next.group_mut(phase, first).is_drained = true;
-            self.take_in_order(&next, later, room + 1 - others)?;
+            self.take_in_order(&next, later, &rest)?;
         }
         Ok(())
     }
 
     /// Takes all `clients` from one group.
-    fn take_within(&mut self, draft: &Draft, place: usize, clients: u64) -> Drafted {
+    fn take_within(&mut self, draft: &Draft, place: usize, clients: &Headcount) -> Drafted {
         let group = &draft.lines[&self.event.own.of][place];
         for slots in group.slots.iter().copied().powerset() {
-            if let Some(others) = clients.checked_sub(slots.len() as u64)
-                && group.most_others(others) == others
-            {
-                self.finish(self.taken(draft, place, &slots, others))?;
+            let others = clients.less(slots.len());
+            let mut next = self.taken(draft, place, &slots, &others);
+            let has_enough =
+                group.open_segment().is_some() || next.allows(&Headcount::default().minus(&others));
+            if has_enough && next.allows(&others) {
+                self.finish(next)?;
             }
         }
         Ok(())
@@ -297,25 +319,26 @@ impl Taker<'_> {
     fn take_all(&mut self, mut draft: Draft) -> Drafted {
         let phase = self.event.own.of;
         for (place, group) in draft.lines[&phase].clone().into_iter().enumerate() {
-            draft = self.taken(&draft, place, &group.slots, 0);
+            draft = self.taken(&draft, place, &group.slots, &Headcount::default());
             draft.group_mut(phase, place).is_drained = true;
             let rests = match self.event.own.target() {
                 Some(target) => &mut draft.arrivals.entry(target).or_default().rests,
                 None => &mut draft.cleared,
             };
-            rests.extend(group.segment.filter(|_| !group.is_drained));
+            rests.extend(group.open_segment());
         }
         self.finish(draft)
     }
 
     /// `draft`, with these followed clients and so many others taken from one group.
-    fn taken(&self, draft: &Draft, place: usize, slots: &[usize], others: u64) -> Draft {
+    fn taken(&self, draft: &Draft, place: usize, slots: &[usize], others: &Headcount) -> Draft {
         let mut draft = draft.clone();
         let group = draft.group_mut(self.event.own.of, place);
         group.slots.retain(|slot| !slots.contains(slot));
-        group.taken += others;
-        let who = Who::Others(others, group.spot);
-        if others > 0 && self.event.own.event == Event::Drop {
+        group.taken = group.taken.plus(others);
+        // No run is replayed while a number is not known.
+        if let (Some(others @ 1..), Event::Drop) = (others.known(), self.event.own.event) {
+            let who = Who::Others(others as u64, group.spot);
             draft.picks.push(Pick {
                 event: self.event.place,
                 who,
@@ -326,7 +349,7 @@ impl Taker<'_> {
     }
 
     /// Sends clients where the event leads.
-    fn send_on(&self, draft: &mut Draft, slots: &[usize], others: u64) {
+    fn send_on(&self, draft: &mut Draft, slots: &[usize], others: &Headcount) {
         let Placed { place, own } = self.event;
         for &slot in slots {
             let who = Who::Followed(self.queue.tag(slot));
@@ -336,7 +359,7 @@ impl Taker<'_> {
             Some(target) => {
                 let arrivals = draft.arrivals.entry(target).or_default();
                 arrivals.slots.extend(slots);
-                arrivals.others += others;
+                arrivals.others = arrivals.others.plus(others);
             }
             None => draft
                 .exits
@@ -346,6 +369,14 @@ impl Taker<'_> {
 }
 
 impl Draft {
+    /// Whether `margin` can be 0 or more. If that is not known, it becomes a condition.
+    fn allows(&mut self, margin: &Headcount) -> bool {
+        if margin.known().is_none() {
+            self.margins.push(margin.clone());
+        }
+        margin.known().is_none_or(|known| known >= 0)
+    }
+
     fn group_mut(&mut self, phase: PhaseId, place: usize) -> &mut Group {
         &mut self.lines.entry(phase).or_default()[place]
     }

@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::headcount::Headcount;
 use super::queue::{Line, Queue};
 use super::seating::{Seat, Seating};
 use super::taking::{Arrivals, Draft, Group, Test, drafts};
 use crate::model::{
-    Amount, ClientEvent, Compare, Event, Order, PhaseId, Pick, Transition, Value, VarId,
+    Amount, ClientEvent, Compare, Event, Order, PhaseId, Pick, SEVERAL, Transition, Value, VarId,
 };
 use crate::reduce::unfold::TooLarge;
 
@@ -14,8 +15,11 @@ use crate::reduce::unfold::TooLarge;
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Way {
     pub tests: Vec<Test>,
+    pub margins: Vec<Headcount>,
     /// On the segments.
     pub events: Vec<ClientEvent>,
+    /// The true numbers of those that have a stand-in, by their places.
+    pub open_amounts: Vec<(usize, Headcount)>,
     pub updates: Vec<(VarId, Value)>,
     pub picks: Vec<Pick>,
     pub passes_over: Vec<Waiter>,
@@ -46,6 +50,7 @@ pub fn ways(
             next: seating.clone(),
             way: Way {
                 tests: draft.tests.clone(),
+                margins: draft.margins.clone(),
                 picks: draft.picks.clone(),
                 ..Way::default()
             },
@@ -80,15 +85,26 @@ struct Step<'a> {
 
 impl Step<'_> {
     fn add_event(&mut self, event: Event, of: PhaseId, amount: Amount<u64>) {
-        if amount != Amount::Exactly(0) {
-            self.way.events.push(ClientEvent { event, of, amount });
+        self.way.events.push(ClientEvent { event, of, amount });
+    }
+
+    fn add_numbered(&mut self, event: Event, of: PhaseId, clients: &Headcount) {
+        match clients.known() {
+            Some(0) => {}
+            Some(known) => self.add_event(event, of, Amount::Exactly(known as u64)),
+            None => {
+                self.way
+                    .open_amounts
+                    .push((self.way.events.len(), clients.clone()));
+                self.add_event(event, of, Amount::Exactly(SEVERAL));
+            }
         }
     }
 
     fn take(&mut self, draft: &Draft) {
         for group in draft.lines.values().flatten() {
             if let Some(segment) = group.segment {
-                self.add_event(Event::Drop, segment, Amount::Exactly(group.taken));
+                self.add_numbered(Event::Drop, segment, &group.taken);
             }
         }
         for &(slot, _) in &draft.exits {
@@ -136,7 +152,7 @@ impl Step<'_> {
         let lender = arrivals.slots.iter().min().filter(|_| line.has_batches);
         let batch = lender.and_then(|&slot| self.queue.slots[slot].with);
         let segment = batch.unwrap_or(youngest);
-        self.add_event(Event::Request, segment, Amount::Exactly(arrivals.others));
+        self.add_numbered(Event::Request, segment, &arrivals.others);
         for &rest in &arrivals.rests {
             self.add_event(Event::Move(segment), rest, Amount::All);
         }
@@ -187,13 +203,14 @@ fn with_turns(mut way: Way, line: &Line, before: &Seating, draft: &Draft) -> Vec
         }
     }
     let others = Waiter { phase, slot: None };
-    if group.taken > 0 || group.is_drained {
+    // Where it is not known whether any are taken, this lets more runs count, and so is sound for a proof.
+    if !group.taken.is_zero() || group.is_drained {
         way.serves.push(others);
     } else if takes_a_turn {
-        let test = |op, bound| Test {
+        let test = |op, bound: u64| Test {
             of: line.first,
             op,
-            bound,
+            bound: bound.into(),
         };
         let mut alone = way.clone();
         alone.tests.push(test(Compare::Eq, 0));
