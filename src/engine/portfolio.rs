@@ -43,7 +43,7 @@ pub enum Engine {
     Ic3,
     /// The search, and proofs of liveness by k-liveness
     Klive,
-    /// The search, and proofs of invariants by counting
+    /// The search, and proofs of invariants by counting, or on the numbers where those are large
     Linear,
     /// The search, and proofs by binary decision diagrams
     Bdd,
