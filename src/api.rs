@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use crate::check::{Matter, Observer, Options, Store};
 use crate::emit::{self, Combination};
-use crate::lower::{self, Overrides, Reading};
+use crate::lower::{self, Overrides, Reading, Refusal};
 use crate::model::{Family, PropertyId};
 use crate::reduce::member::{self, Built, Member};
 use crate::report::checkpoint::Checkpoint;
@@ -171,10 +171,14 @@ pub(crate) fn load_stream(
         .read_to_end(&mut bytes);
     read.map_err(|error| vec![Diagnostic::unreadable(name, &error)])?;
     refuse_if_large(name, bytes.len())?;
+    if syntax::aiger::is_binary(&bytes) {
+        return loaded(lower::read_binary(name, &bytes, overrides, turn));
+    }
     let text = decode(&bytes);
     let language = match language {
         Some(language) => language,
         None if syntax::starts_as_smv(&text) => Language::Smv,
+        None if syntax::aiger::starts_as_aiger(&text) => Language::Aiger,
         None => Language::Service,
     };
     load_text(name, &text, language, overrides, turn)
@@ -191,7 +195,11 @@ fn load_text(
         name,
         text.len() + overrides.specs.iter().map(String::len).sum::<usize>(),
     )?;
-    match lower::read(name, text, language, overrides, turn) {
+    loaded(lower::read(name, text, language, overrides, turn))
+}
+
+fn loaded(reading: Result<Reading, Refusal>) -> Loaded {
+    match reading {
         Ok(Reading { family, consts }) => Ok(Model { family, consts }),
         Err(refusal) => Err(refusal
             .errors
@@ -206,6 +214,7 @@ pub(crate) fn language_of(path: &Path) -> Option<Language> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "sps" => Some(Language::Service),
         "smv" => Some(Language::Smv),
+        "aig" | "aag" => Some(Language::Aiger),
         "fotl" => Some(Language::Formula),
         _ => None,
     }

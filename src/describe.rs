@@ -16,10 +16,9 @@ use crate::syntax::{Dialect, print};
 /// The expression as a user would write it, cut short if it is long.
 pub fn text(model: &Model, id: ExprId) -> String {
     const LONGEST: usize = 160;
-    let dialect = if model.notation == Notation::Smv {
-        Dialect::Smv
-    } else {
-        Dialect::Service
+    let dialect = match model.notation {
+        Notation::Smv | Notation::Circuit => Dialect::Smv,
+        Notation::Service | Notation::Processes => Dialect::Service,
     };
     // Shared subexpressions can make the full text exponentially long.
     let mut budget = LONGEST;

@@ -38,6 +38,8 @@ pub const INTEGER: i128 = (1 << 62) - 1;
 pub const WORD_BITS: u32 = 128;
 /// Variables and module instances, with arrays spelt out.
 pub const VARIABLES: usize = 1_000_000;
+/// Inputs, latches and gates of a circuit. Each makes up to two subexpressions.
+pub const GATES: usize = EXPRESSIONS / 2;
 /// Distinct subexpressions in a model.
 pub const EXPRESSIONS: usize = 8_000_000;
 /// Steps spent on spelling out the modules, sets and arrays of an SMV model.

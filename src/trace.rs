@@ -24,12 +24,26 @@ pub struct Trace {
     pub processes: Option<usize>,
     /// The values of the parameters that were left open, in the order declared.
     pub parameters: Vec<(String, i64)>,
+    pub(crate) source: Source,
     /// The indices of transitions that stay enabled in the loop and never fire.
     pub(crate) neglected: Vec<usize>,
     /// What `explanation` is worded from.
     pub(crate) remarks: Vec<Remark>,
     /// The outer parts of the formula.
     pub(crate) subformulas: Vec<Subformula>,
+}
+
+/// The kind of model that a trace is a run of, as far as other tools' formats care.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Source {
+    #[default]
+    Other,
+    Smv,
+    /// Its variables are so many inputs, then so many latches, and then its outputs.
+    Circuit {
+        inputs: usize,
+        latches: usize,
+    },
 }
 
 /// One state of a trace, with the step that led to it.

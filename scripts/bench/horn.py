@@ -35,10 +35,6 @@ def clauses(bench: Bench, case: Case) -> Path | None:
     return file
 
 
-def seconds(run: Run) -> str:
-    return f"{run.wall:.3f}" if run.is_decided else "over"
-
-
 def invariants(bench: Bench, outside: Path, z3: str) -> list[str]:
     """Prints the table, and returns the disagreements."""
     folders = [outside / "cases" / suite for suite in SUITES]
@@ -55,7 +51,7 @@ def invariants(bench: Bench, outside: Path, z3: str) -> list[str]:
         theirs = bench.stopwatch.best([[z3, str(file)]], read_z3)
         runs = [bench.throng(case), bench.throng(case, "-j", "1"), theirs]
         name = f"{case.name} {case.spec}"
-        print_row([name, *map(seconds, runs)])
+        print_row([name, *(run.seconds for run in runs)])
         rows.append(runs)
         for tool, run in zip(tools, runs, strict=True):
             if run.verdict == "violated":
@@ -82,4 +78,4 @@ def by_size(bench: Bench) -> None:
     for file, spec, constant in SIZED:
         path = ROOT / "examples" / file
         cases = [Case(path, spec, ("-D", f"{constant}={size}")) for size in SIZES]
-        print_row([f"{path.stem} {spec}", *(seconds(bench.throng(case)) for case in cases)])
+        print_row([f"{path.stem} {spec}", *(bench.throng(case).seconds for case in cases)])

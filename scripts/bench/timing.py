@@ -33,6 +33,10 @@ class Run:
     def is_decided(self) -> bool:
         return self.verdict in ("violated", "holds")
 
+    @property
+    def seconds(self) -> str:
+        return f"{self.wall:.3f}" if self.is_decided else "over"
+
 
 Reader = Callable[[str], Run]
 

@@ -14,8 +14,8 @@ use crate::engine::{
 };
 use crate::model::hazard::Hazards;
 use crate::model::{
-    Claim, Crowd, ExprId, Family, Model, Op, Parametric, PropertyId, Query, Semantics, Service,
-    Stepping, Template, Temporal, Transition,
+    Claim, Crowd, ExprId, Family, Model, Notation, Op, Parametric, PropertyId, Query, Semantics,
+    Service, Stepping, Template, Temporal, Transition,
 };
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::member::{self, Built, Member};
@@ -167,7 +167,8 @@ impl Planner<'_> {
         {
             self.ask(Role::SingleStart, any_run.clone())?;
         }
-        if self.model.may_have_dead_ends() {
+        // A circuit's constraints are there to end runs.
+        if self.model.may_have_dead_ends() && self.model.notation != Notation::Circuit {
             self.ask(Role::DeadEnd, any_run.clone())?;
         }
         if !self.model.constraints.is_empty() {

@@ -85,7 +85,7 @@ pub struct ModelArgs {
 
 #[derive(Args)]
 pub struct RunArgs {
-    /// Models (.sps or .smv), folders of models, or - for standard input
+    /// Models (.sps, .smv, .aig or .aag), folders of models, or - for standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// Search for counterexamples of up to K steps
@@ -151,7 +151,7 @@ pub struct ReportArgs {
     /// Also write a page with the traces to this file
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
-    /// Also write each trace to this folder, as ITF
+    /// Also write each trace to this folder: as ITF, and where they fit as VCD and as an AIGER witness
     #[arg(long, value_name = "DIR")]
     pub traces: Option<PathBuf>,
     /// Let a warning fail the run
@@ -245,7 +245,7 @@ pub struct EmitArgs {
     /// What to write to standard output
     #[arg(value_enum)]
     pub target: Target,
-    /// A model (.sps or .smv), or - for standard input
+    /// A model (.sps, .smv, .aig or .aag), or - for standard input
     pub file: PathBuf,
     /// Make the output exact for runs of up to K steps
     #[arg(short = 'k', long, value_name = "K", default_value_t = DEFAULT_DEPTH)]

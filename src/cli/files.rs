@@ -36,8 +36,16 @@ pub fn find(paths: &[PathBuf], wanted: Wanted) -> Listing {
         }
         let before = listing.files.len();
         listing.add_folder(path, wanted);
+        // Beside other models, a circuit is likely what `emit` made of one.
+        let mut found = listing.files.split_off(before);
+        let is_circuit = |path: &PathBuf| language_of(path) == Some(Language::Aiger);
+        if !found.iter().all(is_circuit) {
+            found.retain(|path| !is_circuit(path));
+        }
+        listing.files.extend(found);
         if listing.files.len() == before {
-            let help = "a model ends in .sps or .smv, and a file for `throng sat` in .fotl";
+            let help =
+                "a model ends in .sps, .smv, .aig or .aag, and a file for `throng sat` in .fotl";
             listing.errors.push(Diagnostic::error(
                 &path.display().to_string(),
                 "this folder holds no model",

@@ -8,7 +8,7 @@ use super::args::{ReportArgs, ReportFormat, detail};
 use super::destinations::{self, FileNames, unwritable};
 use super::output;
 use crate::report::text::{self, Style};
-use crate::report::{Exit, Report, github, html, itf, json, junit};
+use crate::report::{Exit, Report, github, html, itf, json, junit, vcd, witness};
 
 pub fn style(args: &ReportArgs) -> Style {
     Style {
@@ -66,11 +66,18 @@ fn files(report: &Report, args: &ReportArgs) -> Vec<(PathBuf, String)> {
     let Some(folder) = &args.traces else {
         return files;
     };
-    let mut names = FileNames::ending_in(".itf.json");
+    let mut itf_names = FileNames::ending_in(".itf.json");
+    let mut vcd_names = FileNames::ending_in(".vcd");
+    let mut witness_names = FileNames::ending_in(".aiw");
     for result in &report.results {
-        if let Some(trace) = &result.trace {
-            let itf = itf::write(result, trace, &report.overrides);
-            files.push((folder.join(names.next(result)), format!("{itf}\n")));
+        let Some(trace) = &result.trace else { continue };
+        let itf = itf::write(result, trace, &report.overrides);
+        files.push((folder.join(itf_names.next(result)), format!("{itf}\n")));
+        if let Some(text) = vcd::write(trace) {
+            files.push((folder.join(vcd_names.next(result)), text));
+        }
+        if let Some(text) = witness::write(&result.property, trace) {
+            files.push((folder.join(witness_names.next(result)), text));
         }
     }
     files

@@ -5,6 +5,7 @@
 //!
 //! It may use `syntax`, `model` and `describe`.
 
+mod aiger;
 mod formula;
 mod protocol;
 mod service;
@@ -17,7 +18,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::limits;
-use crate::model::Family;
+use crate::model::{Family, Model};
 use crate::source::{InputError, Sources, Span};
 use crate::syntax::{self, Language};
 use crate::turn::Turn;
@@ -42,6 +43,15 @@ pub struct Reading {
     pub family: Family,
     /// The names of its `const` and `param` lines.
     pub consts: Vec<String>,
+}
+
+impl Reading {
+    fn of(model: Model) -> Reading {
+        Reading {
+            family: Family::One(Arc::new(model)),
+            consts: Vec::new(),
+        }
+    }
 }
 
 /// The errors of a file, with the text that they point into.
@@ -69,33 +79,62 @@ pub fn read(
         Language::Service if syntax::starts_as_protocol(text) => Language::Protocol,
         other => other,
     };
-    let mut sources = Sources::default();
-    let file = sources.add(name, text);
-    let specs = overrides
-        .specs
-        .iter()
-        .map(|spec| sources.add("--spec", spec))
-        .collect();
-    let text = Text {
-        sources: Arc::new(sources),
-        file,
-        specs,
-    };
+    let text = Text::new(name, text, overrides);
     let reading = match language {
         Language::Service | Language::Protocol | Language::Formula => {
             read_service(&text, language, overrides, turn)
         }
         Language::Smv => read_smv(&text, turn),
+        Language::Aiger => read_circuit(&text, text.sources.text(text.file).as_bytes(), turn),
     };
-    reading.map_err(|mut errors| {
+    reading.map_err(|errors| text.refusal(errors))
+}
+
+/// Like `read`, for a circuit in binary AIGER.
+pub fn read_binary(
+    name: &str,
+    bytes: &[u8],
+    overrides: &Overrides,
+    turn: &Turn,
+) -> Result<Reading, Refusal> {
+    let text = Text::new(name, &syntax::aiger::visible_text(bytes), overrides);
+    read_circuit(&text, bytes, turn).map_err(|errors| text.refusal(errors))
+}
+
+impl Text {
+    fn new(name: &str, text: &str, overrides: &Overrides) -> Text {
+        let mut sources = Sources::default();
+        let file = sources.add(name, text);
+        let specs = overrides.specs.iter();
+        let specs = specs.map(|spec| sources.add("--spec", spec)).collect();
+        Text {
+            sources: Arc::new(sources),
+            file,
+            specs,
+        }
+    }
+
+    fn refusal(self, mut errors: Vec<InputError>) -> Refusal {
         errors.sort_by_key(|error| error.span);
         errors.dedup();
         errors.truncate(limits::ERRORS);
         Refusal {
-            sources: text.sources,
+            sources: self.sources,
             errors,
         }
-    })
+    }
+}
+
+/// `bytes` are those of the file, which `text` shows.
+fn read_circuit(text: &Text, bytes: &[u8], turn: &Turn) -> Result<Reading, Vec<InputError>> {
+    if let Some(&spec) = text.specs.first() {
+        let help = "`throng emit smv` writes it as a model that takes any formula";
+        let error = InputError::new(spec, "a circuit has only the properties of its file");
+        return Err(vec![error.help(help)]);
+    }
+    let circuit = syntax::aiger::parse(bytes, turn).map_err(|error| vec![error])?;
+    let model = aiger::lower(&text.sources, &circuit, turn).map_err(|error| vec![error])?;
+    Ok(Reading::of(model))
 }
 
 /// Reads a file in the grammar of services, which protocols and formula files share.
@@ -153,15 +192,12 @@ fn refuse_ranges(
 fn read_smv(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
     let modules = syntax::smv::parse(&text.sources, text.file, &text.specs, turn)?;
     let model = smv::lower(&text.sources, &modules, turn)?;
-    Ok(Reading {
-        family: Family::One(Arc::new(model)),
-        consts: Vec::new(),
-    })
+    Ok(Reading::of(model))
 }
 
 /// The model that `text` is, for tests.
 #[cfg(test)]
-pub fn model_of(text: &str, language: Language) -> crate::model::Model {
+pub fn model_of(text: &str, language: Language) -> Model {
     let reading = read(
         "test",
         text,
@@ -173,6 +209,6 @@ pub fn model_of(text: &str, language: Language) -> crate::model::Model {
 }
 
 #[cfg(test)]
-pub fn service_of(text: &str) -> crate::model::Model {
+pub fn service_of(text: &str) -> Model {
     model_of(text, Language::Service)
 }

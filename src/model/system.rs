@@ -55,6 +55,8 @@ pub enum Notation {
     /// As a service's, but a variable has no type.
     Processes,
     Smv,
+    /// As SMV's, but the free variables are a circuit's inputs, and the stepped ones its latches.
+    Circuit,
 }
 
 /// What makes a step of a model.

@@ -4,9 +4,9 @@ use super::configuration::Configuration;
 use super::roster::Roster;
 use crate::describe;
 use crate::model::{
-    Model, Rule, Service, Sort, Stepping, TransitionId, Value, Var, VarId, Witness,
+    Model, Notation, Rule, Service, Sort, Stepping, TransitionId, Value, Var, VarId, Witness,
 };
-use crate::trace::{self, State, Trace};
+use crate::trace::{self, Source, State, Trace};
 
 /// The trace of `configurations`, which are the first of `witness`, with nothing about a formula.
 pub fn trace(
@@ -45,12 +45,24 @@ pub fn trace(
         vars: vars.iter().map(name).collect(),
         inputs: inputs.iter().map(name).collect(),
         states,
+        source: source(model),
         parameters: model
             .parameters
             .iter()
             .map(|own| (own.name.clone(), own.low))
             .collect(),
         ..Trace::default()
+    }
+}
+
+fn source(model: &Model) -> Source {
+    match model.notation {
+        Notation::Service | Notation::Processes => Source::Other,
+        Notation::Smv => Source::Smv,
+        Notation::Circuit => Source::Circuit {
+            inputs: vars_where(model, |var| var.rule == Rule::Free).len(),
+            latches: vars_where(model, |var| matches!(var.rule, Rule::Stepped(_))).len(),
+        },
     }
 }
 

@@ -20,8 +20,10 @@ mod result;
 pub mod table;
 pub mod text;
 mod trace_table;
+pub mod vcd;
 mod verdicts;
 mod whole;
+pub mod witness;
 pub mod words;
 
 pub use diagnostic::{Diagnostic, Severity};

@@ -148,12 +148,15 @@ fn fix(doubt: &Doubt) -> String {
 }
 
 fn no_property(file: &str, notation: Notation) -> Diagnostic {
-    let example = if notation == Notation::Smv {
-        "LTLSPEC G …"
-    } else {
-        "spec name: G …"
+    let add_line =
+        |example| format!("add a line such as `{example}`, or give a formula with --spec");
+    let help = match notation {
+        Notation::Smv => add_line("LTLSPEC G …"),
+        Notation::Service | Notation::Processes => add_line("spec name: G …"),
+        Notation::Circuit => {
+            "a circuit needs a bad state, a justice property or an output".to_owned()
+        }
     };
-    let help = format!("add a line such as `{example}`, or give a formula with --spec");
     Diagnostic::error(file, "there is no property to check", help)
 }
 

@@ -14,6 +14,8 @@ pub enum Language {
     /// First-order temporal formulas, as in a `.fotl` file. A check asks whether each is
     /// satisfiable.
     Formula,
+    /// A circuit in AIGER, as in a `.aag` file. Only [`Model::read`](crate::Model::read) takes the binary form.
+    Aiger,
 }
 
 /// Which words are reserved, and how tightly operators bind.

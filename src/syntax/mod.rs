@@ -2,6 +2,7 @@
 //!
 //! It may use `source` and `operators`, and knows no model.
 
+pub mod aiger;
 pub mod ast;
 mod expr;
 mod language;
