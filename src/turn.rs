@@ -1,6 +1,6 @@
 //! How long-running work is paused and stopped. It uses nothing.
 
-use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
 
 /// Why work ended without an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,7 +22,12 @@ const CANCEL: u8 = 2;
 /// A task's right to use a core. The task polls it often; whoever changes it then unparks the
 /// task's thread.
 #[derive(Debug, Default)]
-pub struct Turn(AtomicU8);
+pub struct Turn {
+    order: AtomicU8,
+    /// The task waits for another, and has no use for a core.
+    is_idle: AtomicBool,
+    milestones: AtomicU32,
+}
 
 impl Turn {
     /// Returns at once if the task may go on, waits while it is paused, and fails once it is
@@ -30,7 +35,7 @@ impl Turn {
     #[inline]
     pub fn poll(&self) -> Work<()> {
         loop {
-            match self.0.load(Ordering::Acquire) {
+            match self.order.load(Ordering::Acquire) {
                 RUN => return Ok(()),
                 PAUSE => std::thread::park(),
                 _ => return Err(Stop::Cancelled),
@@ -43,11 +48,33 @@ impl Turn {
         let to = if paused { PAUSE } else { RUN };
         // It fails only if there is nothing to change.
         let _ = self
-            .0
+            .order
             .compare_exchange(from, to, Ordering::AcqRel, Ordering::Acquire);
     }
 
     pub fn cancel(&self) {
-        self.0.store(CANCEL, Ordering::Release);
+        self.order.store(CANCEL, Ordering::Release);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.order.load(Ordering::Acquire) == CANCEL
+    }
+
+    pub fn set_idle(&self, is_idle: bool) {
+        self.is_idle.store(is_idle, Ordering::Release);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.is_idle.load(Ordering::Acquire)
+    }
+
+    /// Notes that the task has come one step further, such as a depth. One that has ever said so loses
+    /// share when the steps come slower and slower.
+    pub fn note_milestone(&self) {
+        self.milestones.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn milestones(&self) -> u32 {
+        self.milestones.load(Ordering::Relaxed)
     }
 }

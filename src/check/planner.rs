@@ -11,6 +11,7 @@ use super::plan::{Plan, Question, Role, Slot};
 use super::probes::{self, Probe};
 use crate::engine::{
     Aim, Coverage, DeadEndDiagrams, DeadEndSearch, Engine, Problem, Settings, Share, SingleStart,
+    seats,
 };
 use crate::model::hazard::Hazards;
 use crate::model::{
@@ -275,7 +276,11 @@ impl Planner<'_> {
         } = self;
         let model = Arc::new(model);
         let mut questions = IndexVec::new();
-        for (role, query) in queries {
+        let seats = seats(
+            &model,
+            &queries.iter().map(|(_, query)| query).collect_vec(),
+        );
+        for ((role, query), seat) in queries.into_iter().zip(seats) {
             turn.poll()?;
             // A run of any length shows that a proof tests something.
             let depth = options.depth.filter(|_| !matches!(role, Role::FairRun(_)));
@@ -285,8 +290,14 @@ impl Planner<'_> {
                 depth,
                 aim,
                 wants_certificate: options.wants_certificates && matches!(role, Role::Property(_)),
+                cores: match role {
+                    Role::Property(_) => options.cores() / properties.len(),
+                    _ => 0,
+                },
             };
-            let problem = Arc::new(Problem::new(Arc::clone(&model), query, settings)?);
+            let mut problem = Problem::new(Arc::clone(&model), query, settings)?;
+            problem.seat = seat;
+            let problem = Arc::new(problem);
             let shares = match role {
                 Role::Property(_) => options.engine.shares(&problem),
                 Role::SingleStart => vec![Share::full(&SingleStart)],

@@ -5,53 +5,8 @@ use std::ops::Not;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-/// A node or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Lit(u32);
-
-impl Lit {
-    pub const FALSE: Lit = Lit(0);
-    pub const TRUE: Lit = Lit(1);
-
-    pub fn of_node(node: usize) -> Lit {
-        Lit((node as u32) << 1)
-    }
-
-    pub fn node(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    pub fn is_negated(self) -> bool {
-        self.0 & 1 == 1
-    }
-
-    pub fn is_constant(self) -> bool {
-        self.node() == 0
-    }
-
-    pub fn negated_if(self, negate: bool) -> Lit {
-        Lit(self.0 ^ u32::from(negate))
-    }
-
-    /// Its value, given those of all nodes.
-    pub fn value(self, nodes: &[bool]) -> bool {
-        nodes[self.node()] != self.is_negated()
-    }
-}
-
-impl From<bool> for Lit {
-    fn from(value: bool) -> Lit {
-        Lit(value.into())
-    }
-}
-
-impl Not for Lit {
-    type Output = Lit;
-
-    fn not(self) -> Lit {
-        Lit(self.0 ^ 1)
-    }
-}
+use crate::solver::Definitions;
+pub use crate::solver::Lit;
 
 /// The operands of a node that is no gate. No gate has these, since constants are folded.
 const LEAF: [Lit; 2] = [Lit::FALSE; 2];
@@ -251,14 +206,13 @@ impl Aig {
     ) -> Vec<Lit> {
         let inside = self.cone(roots.iter().copied(), |_| None);
         let mut copies = vec![Lit::FALSE; self.len()];
-        let copy = |copies: &[Lit], lit: Lit| copies[lit.node()].negated_if(lit.is_negated());
         for node in (1..self.len()).filter(|&node| inside[node]) {
             copies[node] = match self.gate(node) {
-                Some([one, other]) => target.and(copy(&copies, one), copy(&copies, other)),
+                Some([one, other]) => target.and(one.through(&copies), other.through(&copies)),
                 None => leaf(node),
             };
         }
-        roots.iter().map(|&root| copy(&copies, root)).collect()
+        roots.iter().map(|&root| root.through(&copies)).collect()
     }
 
     /// Fills in the value of each gate from those of the leaves.
@@ -267,6 +221,28 @@ impl Aig {
             if let Some([one, other]) = self.gate(node) {
                 values[node] = one.value(values) && other.value(values);
             }
+        }
+    }
+}
+
+impl Definitions for Aig {
+    fn nodes(&self) -> usize {
+        self.len()
+    }
+
+    fn operands(&self, node: usize) -> &[Lit] {
+        match &self.nodes[node] {
+            &LEAF => &[],
+            operands => operands,
+        }
+    }
+
+    fn clauses(&self, node: usize, mut add: impl FnMut(&[Lit])) {
+        if let Some([one, other]) = self.gate(node) {
+            let out = Lit::of_node(node);
+            add(&[!out, one]);
+            add(&[!out, other]);
+            add(&[out, !one, !other]);
         }
     }
 }

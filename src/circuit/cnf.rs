@@ -1,11 +1,19 @@
 //! A solver with a graph of its own. A gate becomes clauses only when something asks about it.
 
+use std::rc::Rc;
+
+use hashbrown::HashMap;
+
 use super::aig::{Aig, Lit};
+use super::netlist::Cover;
 use crate::solver::Backend;
 use crate::turn::Work;
 
 pub struct Cnf {
     pub aig: Aig,
+    /// Gates of other shapes. Each is a leaf of `aig`.
+    covers: HashMap<usize, Rc<Cover>>,
+    leaves_of_covers: HashMap<Rc<Cover>, Lit>,
     solver: Box<dyn Backend>,
     /// The solver's variable for each node, or 0.
     variables: Vec<i32>,
@@ -23,13 +31,14 @@ enum Shape {
     All(Vec<Lit>),
     /// The negation of "if the first then the second, else the third".
     NotMux([Lit; 3]),
+    Cover(Rc<Cover>, Vec<Lit>),
 }
 
 impl Shape {
     fn operands(&self) -> &[Lit] {
         match self {
             Shape::Leaf => &[],
-            Shape::All(operands) => operands,
+            Shape::All(operands) | Shape::Cover(_, operands) => operands,
             Shape::NotMux(operands) => operands,
         }
     }
@@ -41,12 +50,29 @@ impl Cnf {
         solver.add_clause(&[-1]);
         Cnf {
             aig,
+            covers: HashMap::new(),
+            leaves_of_covers: HashMap::new(),
             solver,
             variables: vec![1],
             count: 1,
             switch: None,
             buffer: Vec::new(),
         }
+    }
+
+    /// The signal of a gate on nodes of `aig`.
+    pub fn gate(&mut self, mut cover: Cover) -> Lit {
+        if let Some(lit) = cover.as_literal() {
+            return lit;
+        }
+        let is_negated = cover.normalise();
+        let leaf = self.leaves_of_covers.entry(Rc::new(cover));
+        let leaf = leaf.or_insert_with_key(|cover| {
+            let leaf = self.aig.leaf();
+            self.covers.insert(leaf.node(), Rc::clone(cover));
+            leaf
+        });
+        leaf.negated_if(is_negated)
     }
 
     /// The solver's literal for `lit`, if it has one yet.
@@ -100,7 +126,9 @@ impl Cnf {
 
     fn shape(&self, node: usize) -> Shape {
         let Some(operands) = self.aig.gate(node) else {
-            return Shape::Leaf;
+            return self.covers.get(&node).map_or(Shape::Leaf, |cover| {
+                Shape::Cover(Rc::clone(cover), cover.signals().collect())
+            });
         };
         match self.as_mux(Lit::of_node(node)) {
             Some(parts) => Shape::NotMux(parts),
@@ -154,6 +182,17 @@ impl Cnf {
                     long.push(-operand);
                 }
                 self.solver.add_clause(&long);
+            }
+            Shape::Cover(cover, _) => {
+                let mut clause = Vec::new();
+                for (value, out) in [(false, -out), (true, out)] {
+                    for product in cover.products(value) {
+                        clause.clear();
+                        clause.push(out);
+                        clause.extend(product.map(|lit| -self.literal(lit)));
+                        self.solver.add_clause(&clause);
+                    }
+                }
             }
             Shape::NotMux([condition, then, otherwise]) => {
                 let condition = self.literal(condition);

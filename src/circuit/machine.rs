@@ -127,7 +127,7 @@ impl Machine {
     }
 
     /// For each node, whether `roots` depend on it in any number of steps.
-    fn cone_of_influence(&self, roots: impl Iterator<Item = Lit>) -> Vec<bool> {
+    pub fn cone_of_influence(&self, roots: impl Iterator<Item = Lit>) -> Vec<bool> {
         let next: HashMap<usize, Lit> = self
             .latches
             .iter()

@@ -6,6 +6,7 @@ use itertools::Itertools;
 
 use super::aig::Lit;
 use super::bits;
+use super::equal::Equivalences;
 use super::ltl::Compassion;
 use super::machine::{Machine, Run};
 use super::monitor::Monitored;
@@ -17,6 +18,10 @@ use super::system::System;
 pub struct Safety {
     pub machine: Machine,
     pub bad: Lit,
+    /// Whether each counterexample gets to a bad frame in just as many steps.
+    pub has_all_depths: bool,
+    /// What is proved of the machine already.
+    pub equal: Equivalences,
     /// For a liveness goal, the input that starts the loop in the first frame where it is true.
     save: Option<Lit>,
     /// The latches that hold the saved state.
@@ -35,7 +40,10 @@ impl Safety {
     /// This leaves fairness out; `None` if it covers too few runs.
     pub fn finite(system: &System) -> Option<Safety> {
         if let Some(target) = system.goal.target() {
-            return Some(Safety::new(system.machine.clone(), target));
+            return Some(Safety {
+                has_all_depths: true,
+                ..Safety::new(system.machine.clone(), target)
+            });
         }
         if !system.goal.is_finitary() {
             return None;
@@ -95,6 +103,8 @@ impl Safety {
         Safety {
             machine,
             bad,
+            equal: Equivalences::default(),
+            has_all_depths: false,
             save: None,
             copies: Vec::new(),
         }

@@ -1,14 +1,17 @@
 //! A query as a circuit, with what is needed to read a run of it in the model's terms.
 
 use index_vec::{IndexVec, index_vec};
+use itertools::{Itertools, chain};
 
 use super::aig::{Aig, Lit};
 use super::counter::{Count, Counter};
 use super::layout::Layout;
 use super::ltl::{Compassion, Goal};
 use super::machine::{Machine, Run};
+use super::netlist::{Cover, collapse};
 use super::signal::Signal;
 use crate::model::{PhaseId, StateId, TransitionId, Value, VarId, Weight, Witness};
+use crate::turn::{Turn, Work};
 
 /// Where a value is held.
 #[derive(Clone, Debug)]
@@ -110,6 +113,14 @@ impl Register {
 }
 
 impl System {
+    /// Its gates in the fewest clauses, for an unrolling with loops.
+    pub fn covers(&self, turn: &Turn) -> Work<Vec<Option<Cover>>> {
+        let machine = &self.machine;
+        let nexts = machine.latches.iter().map(|latch| latch.next);
+        let roots = chain!(nexts, machine.constraints(), self.goal.signals());
+        collapse(&machine.aig, &roots.collect_vec(), turn)
+    }
+
     /// Runs the machine on the choices of `run`.
     pub fn witness(&self, run: &Run) -> Witness {
         let mut counts: IndexVec<PhaseId, Value> = index_vec![0; self.counters.len()];

@@ -3,11 +3,14 @@
 //! Only what is asked for is copied: that is the cone of influence.
 
 use hashbrown::HashMap;
+use smallvec::SmallVec;
 
 use super::aig::{Aig, Lit};
 use super::bits;
 use super::cnf::Cnf;
+use super::equal::Equivalences;
 use super::machine::{Latch, Machine, Run};
+use super::netlist::Cover;
 use crate::solver::Backend;
 
 pub struct Unrolling<'a> {
@@ -17,6 +20,10 @@ pub struct Unrolling<'a> {
     latches: HashMap<usize, Latch>,
     /// Whether the first frame is a first state, or any state.
     from_start: bool,
+    /// In every frame, these nodes are their leaders.
+    equal: Option<&'a Equivalences>,
+    /// By node: a gate to copy in place of its cone.
+    covers: &'a [Option<Cover>],
     /// For each frame, the copy of each of the machine's nodes.
     frames: Vec<Vec<Option<Lit>>>,
 }
@@ -41,8 +48,21 @@ impl<'a> Unrolling<'a> {
             machine,
             latches,
             from_start,
+            equal: None,
+            covers: &[],
             frames: Vec::new(),
         }
+    }
+
+    /// Takes it for granted that these signals are equal, in what is copied from now on.
+    pub fn merging(mut self, equal: &'a Equivalences) -> Unrolling<'a> {
+        self.equal = Some(equal);
+        self
+    }
+
+    /// Copies these gates from now on, which say the same as the machine's in fewer clauses.
+    pub fn use_covers(&mut self, covers: &'a [Option<Cover>]) {
+        self.covers = covers;
     }
 
     pub fn frames(&self) -> usize {
@@ -94,7 +114,12 @@ impl<'a> Unrolling<'a> {
         let node = lit.node();
         let mut stack = vec![Place { frame, node }];
         while let Some(&place) = stack.last() {
-            match self.copy(place) {
+            let leader = self.equal.and_then(|equal| equal.leader(place.node));
+            let copy = match leader {
+                Some(leader) => self.need(place.frame, leader),
+                None => self.copy(place),
+            };
+            match copy {
                 Ok(copy) => {
                     if self.machine.aig.is_shared(place.node) {
                         self.cnf.aig.mark_shared(copy);
@@ -112,22 +137,38 @@ impl<'a> Unrolling<'a> {
         self.frames[frame][lit.node()].map(|copy| copy.negated_if(lit.is_negated()))
     }
 
+    /// What `node` is in `frame` by its own gate or latch, even if it has a leader.
+    pub fn unmerged(&mut self, frame: usize, node: usize) -> Lit {
+        loop {
+            match self.copy(Place { frame, node }) {
+                Ok(copy) => return copy,
+                Err(needed) => self.at(needed.frame, Lit::of_node(needed.node)),
+            };
+        }
+    }
+
+    fn need(&self, frame: usize, lit: Lit) -> Result<Lit, Place> {
+        let node = lit.node();
+        self.copied(frame, lit).ok_or(Place { frame, node })
+    }
+
     /// The copy for a place, or else the place that must be copied first.
     fn copy(&mut self, Place { frame, node }: Place) -> Result<Lit, Place> {
-        let need = |frame: usize, lit: Lit| {
-            let node = lit.node();
-            self.copied(frame, lit).ok_or(Place { frame, node })
-        };
+        if let Some(Some(cover)) = self.covers.get(node) {
+            let copies = cover.signals().map(|own| self.need(frame, own));
+            let copies: Result<SmallVec<[Lit; 8]>, Place> = copies.collect();
+            return Ok(self.cnf.gate(cover.applied_to(&copies?)));
+        }
         if let Some([one, other]) = self.machine.aig.gate(node) {
-            let one = need(frame, one)?;
+            let one = self.need(frame, one)?;
             if one == Lit::FALSE {
                 return Ok(Lit::FALSE);
             }
-            let other = need(frame, other)?;
+            let other = self.need(frame, other)?;
             return Ok(self.cnf.aig.and(one, other));
         }
         match self.latches.get(&node) {
-            Some(latch) if frame > 0 => need(frame - 1, latch.next),
+            Some(latch) if frame > 0 => self.need(frame - 1, latch.next),
             Some(&Latch {
                 start: Some(start), ..
             }) if self.from_start => Ok(start.into()),

@@ -22,7 +22,10 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Exit {
 }
 
 pub fn print_json(json: &serde_json::Value) -> Exit {
-    print(format!("{json}\n"))
+    // Through `Display` it takes several times as long. Writing a value to memory cannot fail.
+    let mut bytes = serde_json::to_vec(json).unwrap_or_default();
+    bytes.push(b'\n');
+    print(bytes)
 }
 
 /// Writes a line to standard error.

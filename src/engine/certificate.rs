@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::ground::Ground;
 use super::problem::Problem;
-use crate::circuit::{Lit, Safety, Unrolling};
-use crate::solver::Workload;
+use crate::circuit::{Equivalences, Lit, Machine, Safety, Unrolling};
+use crate::solver::{Solver, Workload};
 use crate::turn::{Stop, Turn, Work};
 
 /// Two frames of one path.
@@ -86,7 +86,7 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     fn fresh(&self, from_start: bool) -> Unrolling<'a> {
         let solver = self.problem.solver(Workload::Unrolling, self.turn);
-        Unrolling::new(&self.safety.machine, from_start, solver)
+        Unrolling::new(&self.safety.machine, from_start, solver).merging(&self.safety.equal)
     }
 
     /// Checks that no run starts in one of `cubes`, and no step from outside them all enters one.
@@ -126,6 +126,38 @@ impl<'a> Checker<'a> {
         }
         refute(&mut step, k, &[vec![bad]], "the induction step")
     }
+}
+
+/// Checks that the signals are equal in each first state, and after each step from where they are.
+pub fn check_equivalences(
+    machine: &Machine,
+    equal: &Equivalences,
+    solver: Solver,
+    turn: &Arc<Turn>,
+) -> Work<()> {
+    if equal.pairs().next().is_none() {
+        return Ok(());
+    }
+    for from_start in [true, false] {
+        let solver = solver.start(Workload::Unrolling, turn);
+        let mut frames = Unrolling::new(machine, from_start, solver).merging(equal);
+        if !from_start {
+            frames.extend(&[]);
+            frames.require(0, &machine.step);
+        }
+        let frame = frames.frames();
+        frames.add_frame(&[]);
+        // A node reads only earlier ones, so what is merged below it has passed by then.
+        for (node, leader) in equal.pairs() {
+            let own = frames.unmerged(frame, node);
+            let led = frames.at(frame, leader);
+            if own != led && (frames.cnf.solve(&[own, !led])? || frames.cnf.solve(&[!own, led])?) {
+                let fault = "two signals that were merged failed their check";
+                return Err(Stop::Fault(fault.to_owned()));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// Fails if one of `cubes` can hold in `frame`. Those that pass are kept as lemmas.

@@ -10,7 +10,7 @@ use super::method::{Method, Outcome, Shape};
 use super::numeric::{Numeric, Reach, reach_of_probes};
 use super::problem::Problem;
 use super::prover::SafetyAnswer;
-use crate::circuit::{Counts, Lit, Safety, System};
+use crate::circuit::{Counts, Equivalences, Netlist, Safety, System};
 use crate::turn::{Stop, Turn, Work};
 
 /// A probe that an abstract run reaches is passed over, so a warning is never wrong but may be
@@ -49,12 +49,13 @@ fn decide_by_bits(problem: &Problem, mut is_decided: Vec<bool>, turn: &Arc<Turn>
     let System {
         machine, probes, ..
     } = &system;
-    let mut pdr = Pdr::new(machine, Lit::TRUE, problem, turn);
+    let netlist = Netlist::new(machine, probes, Equivalences::NONE, turn)?;
+    let mut pdr = Pdr::new(&netlist, turn);
     for (index, &probe) in probes.iter().enumerate() {
         if is_decided[index] {
             continue;
         }
-        match pdr.prove(probe)? {
+        match pdr.prove(netlist.targets[index], None)? {
             SafetyAnswer::Safe(certificate) => {
                 certificate.check(&Safety::whole(machine.clone(), probe), problem, turn)?;
                 problem.unreachable_probes().push(index);

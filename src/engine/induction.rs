@@ -8,15 +8,22 @@ use super::certificate::{Certificate, FramePair};
 use super::method::{Method, Outcome, Shape};
 use super::problem::Problem;
 use super::prover::{Prover, SafetyAnswer};
-use crate::circuit::{Lit, Safety, Unrolling};
+use crate::circuit::{Candidates, Lit, Safety, Unrolling};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
+
+/// An induction that needs more steps seldom ends at all.
+const MOST_LIKELY_STEPS: usize = 32;
 
 pub struct Induction;
 
 impl Method for Induction {
     fn name(&self) -> &'static str {
         "kind"
+    }
+
+    fn only_proves(&self) -> bool {
+        true
     }
 
     fn weight(&self, shape: Shape) -> u32 {
@@ -28,14 +35,17 @@ impl Method for Induction {
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
-        Prover::new(problem, turn, self.name()).by_safety(|safety| induct(safety, problem, turn))
+        let equal = problem.equivalences(Candidates::Latches, turn)?;
+        turn.note_milestone();
+        Prover::new(problem, turn, self.name())
+            .by_safety(equal, |safety| induct(safety, problem, turn))
     }
 }
 
 fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<SafetyAnswer> {
     let unrolling = |from_start| {
         let solver = problem.solver(Workload::Unrolling, turn);
-        Unrolling::new(&safety.machine, from_start, solver)
+        Unrolling::new(&safety.machine, from_start, solver).merging(&safety.equal)
     };
     let mut base = unrolling(true);
     let mut step = InductionStep {
@@ -56,6 +66,9 @@ fn induct(safety: &Safety, problem: &Problem, turn: &Arc<Turn>) -> Work<SafetyAn
             return Ok(SafetyAnswer::Unsafe(base.run()));
         }
         base.cnf.require(!bad);
+        if k < MOST_LIKELY_STEPS {
+            turn.note_milestone();
+        }
     }
 }
 

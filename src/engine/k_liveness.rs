@@ -6,7 +6,7 @@ use super::ic3::Pdr;
 use super::method::{Method, Outcome, Shape};
 use super::problem::Problem;
 use super::prover::{Prover, SafetyAnswer};
-use crate::circuit::{Lit, Rounds, Safety};
+use crate::circuit::{Candidates, Netlist, Rounds, Safety};
 use crate::turn::{Turn, Work};
 
 pub struct KLiveness;
@@ -16,11 +16,15 @@ impl Method for KLiveness {
         "klive"
     }
 
+    fn only_proves(&self) -> bool {
+        true
+    }
+
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions => 2,
             Shape::LargeNumbers => 1,
-            Shape::Bits => 2,
+            Shape::Bits => 5,
             Shape::Abstraction => 10,
         }
     }
@@ -32,16 +36,20 @@ impl Method for KLiveness {
             }
             let rounds = Rounds::new(system);
             // One IC3 serves every k, so that it keeps its lemmas.
-            let mut pdr = Pdr::new(&rounds.machine, Lit::TRUE, problem, turn);
-            for &more_than_k in &rounds.more_than {
-                let answer = match pdr.prove(more_than_k)? {
+            let equal = problem.equivalences(Candidates::Latches, turn)?;
+            let equal = equal.within(&rounds.machine);
+            let netlist = Netlist::new(&rounds.machine, &rounds.more_than, &equal, turn)?;
+            let mut pdr = Pdr::new(&netlist, turn);
+            for (&more_than_k, &target) in rounds.more_than.iter().zip(&netlist.targets) {
+                let answer = match pdr.prove(target, None)? {
                     SafetyAnswer::Safe(certificate) => SafetyAnswer::Safe(certificate),
                     SafetyAnswer::Unsafe(run) => match rounds.counterexample_in(run) {
                         Some(counterexample) => SafetyAnswer::Unsafe(counterexample),
                         None => continue,
                     },
                 };
-                let safety = Safety::whole(rounds.machine.clone(), more_than_k);
+                let mut safety = Safety::whole(rounds.machine.clone(), more_than_k);
+                safety.equal = equal;
                 return Ok(Some((safety, answer)));
             }
             Ok(None)

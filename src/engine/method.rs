@@ -22,6 +22,11 @@ pub trait Method: Sync {
         false
     }
 
+    /// Whether it is of no more use once there is a counterexample.
+    fn only_proves(&self) -> bool {
+        false
+    }
+
     /// Its weight beside the other methods of `--engine auto`, as measured on the benchmark. With 0
     /// it stays out.
     fn weight(&self, _shape: Shape) -> u32 {

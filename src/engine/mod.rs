@@ -5,10 +5,12 @@
 
 mod bdd;
 mod bmc;
+mod bundle;
 mod certificate;
 mod counting;
 mod coverage;
 mod dead_end;
+mod depths;
 mod explicit;
 mod first_states;
 mod ground;
@@ -17,6 +19,7 @@ mod induction;
 mod k_liveness;
 mod method;
 mod numeric;
+mod once;
 mod portfolio;
 mod problem;
 mod prover;
@@ -27,6 +30,7 @@ mod walk;
 
 pub use bdd::DeadEndDiagrams;
 pub use bmc::Search;
+pub use bundle::seats;
 pub use coverage::Coverage;
 pub use dead_end::DeadEndSearch;
 pub use first_states::SingleStart;

@@ -6,12 +6,12 @@ use super::bdd::Diagrams;
 use super::bmc::Bmc;
 use super::counting::Linear;
 use super::explicit::{Enumeration, Explicit};
-use super::ic3::Ic3;
+use super::ic3::{Ic3, Sweep};
 use super::induction::Induction;
 use super::k_liveness::KLiveness;
 use super::method::{Method, Shape, Share};
 use super::numeric::{Flow, Numeric};
-use super::problem::Problem;
+use super::problem::{Aim, Problem};
 
 /// The methods of `--engine auto`, which also answer the questions behind warnings. One that serves
 /// a single kind of question, such as `Recall`, is picked by the planner.
@@ -23,10 +23,13 @@ const METHODS: &[&dyn Method] = &[
     &Flow,
     &KLiveness,
     &Ic3,
+    &Sweep,
     &Diagrams,
     &Linear,
     &Induction,
 ];
+
+const MOST_FURTHER_SEARCHES: usize = 3;
 
 /// Which methods work on a property. Each choice searches for counterexamples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -111,7 +114,21 @@ impl Engine {
         if is_general {
             shares.retain(|share| share.method.reasons_on_numbers());
         }
+        if problem.seat.is_some() && !problem.query.must_go_on {
+            shares.extend(further_searches(self, problem));
+        }
         shares.sort_by_key(|share| Reverse(share.weight));
         shares
     }
+}
+
+/// With cores to spare, more searches take the depths in turn.
+fn further_searches(engine: Engine, problem: &Problem) -> Vec<Share> {
+    let busy_cores = match engine {
+        Engine::Bmc => 1,
+        Engine::Auto if problem.settings.aim == Aim::Verdict => 3,
+        _ => return Vec::new(),
+    };
+    let spare = problem.settings.cores.saturating_sub(busy_cores);
+    vec![Share::full(&Bmc); spare.min(MOST_FURTHER_SEARCHES)]
 }

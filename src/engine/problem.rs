@@ -1,12 +1,14 @@
 //! One query, and what the methods working on it have learnt so far.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::bundle::Seat;
 use super::counting::lemma::Lemma;
+use super::depths::Depths;
 use super::ground::Gap;
 use crate::certify::Certified;
-use crate::circuit::{self, Counters, Counts, System};
+use crate::circuit::{self, Candidates, Counters, Counts, Equivalences, Lit, System};
 use crate::model::{Model, Query, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::follow::{self, Origins};
@@ -25,6 +27,8 @@ pub struct Settings {
     pub aim: Aim,
     /// Whether a proof is worth more if another tool can check it.
     pub wants_certificate: bool,
+    /// The cores that it may expect to have, beside the other problems.
+    pub cores: usize,
 }
 
 /// Which answers to a problem are of use.
@@ -45,6 +49,12 @@ pub struct Found {
     pub method: &'static str,
 }
 
+/// No run is in a cube of latches after so many steps.
+pub struct BoundedLemma {
+    pub cube: Vec<Lit>,
+    pub steps: usize,
+}
+
 /// A query that follows clients, as the user has it.
 struct Written {
     model: Arc<Model>,
@@ -60,16 +70,18 @@ pub struct Problem {
     pub settings: Settings,
     /// What those two stand for, if the written query does follow clients.
     written: Option<Written>,
+    /// Its place among the problems with the same circuit, if it has no counts.
+    pub seat: Option<Seat>,
     /// A trace from a checkpoint.
     pub saved_trace: OnceLock<Trace>,
     /// Its proof on the numbers, once it has one.
     pub certified: OnceLock<Arc<Certified>>,
-    /// No counterexample has fewer steps than this.
-    least_depth: AtomicUsize,
+    pub depths: Depths,
     shortest: Mutex<Option<Found>>,
     /// It is proved that no run ends.
     has_no_dead_end: AtomicBool,
     lemmas: Mutex<Vec<Lemma>>,
+    bounded_lemmas: Mutex<Vec<BoundedLemma>>,
     facts: Mutex<Option<Arc<Certified>>>,
     gap: Mutex<Option<Gap>>,
     unreachable_probes: Mutex<Vec<usize>>,
@@ -96,12 +108,14 @@ impl Problem {
             query,
             settings,
             written,
+            seat: None,
             saved_trace: OnceLock::new(),
-            least_depth: AtomicUsize::new(0),
+            depths: Depths::default(),
             shortest: Mutex::default(),
             has_no_dead_end: AtomicBool::new(false),
             certified: OnceLock::new(),
             lemmas: Mutex::default(),
+            bounded_lemmas: Mutex::default(),
             facts: Mutex::default(),
             gap: Mutex::default(),
             unreachable_probes: Mutex::default(),
@@ -132,16 +146,30 @@ impl Problem {
     }
 
     pub fn encode(&self, counts: Counts<'_>, turn: &Turn) -> Work<System> {
+        if let Some(seat) = &self.seat {
+            return seat.system(turn);
+        }
         let counters = self.settings.counters;
         circuit::encode(&self.model, &self.query, counts, counters, turn)
     }
 
     /// The system for a search, in which a counterexample may be finite even if it must go on.
     pub fn encode_for_search(&self, turn: &Turn) -> Work<System> {
+        if !self.query.must_go_on {
+            return self.encode(Counts::Exact, turn);
+        }
         let mut query = self.query.clone();
         query.written.must_go_on = false;
         let counters = self.settings.counters;
         circuit::encode(&self.model, &query, Counts::Exact, counters, turn)
+    }
+
+    /// What is equal in its system. With counts, nothing is known to be.
+    pub fn equivalences(&self, candidates: Candidates, turn: &Arc<Turn>) -> Work<&Equivalences> {
+        match &self.seat {
+            Some(seat) => seat.equivalences(candidates, self.settings.solver, turn),
+            None => Ok(Equivalences::NONE),
+        }
     }
 
     /// Notes a proof that every finite run can go on.
@@ -169,14 +197,14 @@ impl Problem {
         self.settings.solver.start(workload, turn)
     }
 
+    /// No counterexample has fewer steps than this.
     pub fn least_depth(&self) -> usize {
-        self.least_depth.load(Ordering::Acquire)
+        self.depths.least()
     }
 
     /// Notes that no counterexample has `depth` steps or fewer.
     pub fn clean_to(&self, depth: usize) {
-        self.least_depth
-            .fetch_max(depth.saturating_add(1), Ordering::AcqRel);
+        self.depths.clean_to(depth);
     }
 
     /// The shortest counterexample so far.
@@ -187,6 +215,13 @@ impl Problem {
     /// What is known of the states of every counterexample.
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
         self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What IC3 has for the search, which takes it out. It is about the system of the `seat`.
+    pub fn bounded_lemmas(&self) -> MutexGuard<'_, Vec<BoundedLemma>> {
+        self.bounded_lemmas
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// What has been proved on the numbers of those states, short of the property.

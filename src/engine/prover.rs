@@ -12,7 +12,7 @@ use super::counting::{Refuter, bounds_at};
 use super::method::Outcome;
 use super::numeric::Informant;
 use super::problem::Problem;
-use crate::circuit::{Counts, LatchNames, Run, Safety, System};
+use crate::circuit::{Counts, Equivalences, LatchNames, Run, Safety, System};
 use crate::model::{PhaseId, Service, Value, VarId, Witness};
 use crate::turn::{Stop, Turn, Work};
 
@@ -47,13 +47,18 @@ impl<'a> Prover<'a> {
         }
     }
 
-    /// Proves the problem with a method for safety.
-    pub fn by_safety(self, prove: impl Fn(&Safety) -> Work<SafetyAnswer>) -> Work<Outcome> {
+    /// Proves the problem with a method for safety. `equal` is what is known of its system.
+    pub fn by_safety(
+        self,
+        equal: &Equivalences,
+        prove: impl Fn(&Safety) -> Work<SafetyAnswer>,
+    ) -> Work<Outcome> {
         // Fairness is left out at first, as most invariants do not need it. Once a finite run is
         // not enough, it stays in for all later rounds.
         let mut fairness_matters = false;
         self.refine(|system| {
-            if !fairness_matters && let Some(safety) = Safety::finite(system) {
+            if !fairness_matters && let Some(mut safety) = Safety::finite(system) {
+                safety.equal = equal.within(&safety.machine);
                 let answer = prove(&safety)?;
                 let is_safe = matches!(answer, SafetyAnswer::Safe(_));
                 if is_safe || !system.goal.needs_loop {
@@ -61,7 +66,8 @@ impl<'a> Prover<'a> {
                 }
                 fairness_matters = true;
             }
-            let safety = Safety::looping(system);
+            let mut safety = Safety::looping(system);
+            safety.equal = equal.within(&safety.machine);
             let mut answer = prove(&safety)?;
             if let SafetyAnswer::Unsafe(run) = &mut answer {
                 run.loop_start = safety.loop_start(run);

@@ -87,6 +87,11 @@ impl<'a> Evaluator<'a> {
                 }
                 Op::LastStep => (!now.failed_last_step.contains(&id)).into(),
                 Op::Quantified(..) => self.scene(now).sentence_holds(id).into(),
+                // Nearly all of a circuit.
+                Op::Not if node.sort == Sort::Bool => self.value(node.args[0]) ^ 1,
+                Op::And if node.sort == Sort::Bool => {
+                    node.args.iter().fold(1, |all, &arg| all & self.value(arg))
+                }
                 _ => self.operation(node),
             };
         }

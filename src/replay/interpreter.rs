@@ -20,6 +20,8 @@ pub struct Interpreter<'a> {
     pub order: Vec<ExprId>,
     /// What reads `stuck` comes last in `order`, from this place, as `stuck` needs the guards.
     first_late: usize,
+    /// Those of `order` that are an `Op::LastStep`.
+    last_steps: Vec<ExprId>,
     /// The expressions whose truth a [`Run`] keeps.
     watched: Vec<ExprId>,
 }
@@ -82,12 +84,15 @@ impl<'a> Interpreter<'a> {
             .chain(watched.iter().copied());
         let order = evaluator.order(roots);
         let order = order.ok_or("an expression depends on itself")?;
+        let is_last_step = |&id: &ExprId| model.exprs[id].op == Op::LastStep;
+        let last_steps = order.iter().copied().filter(is_last_step).collect();
         let reads_stuck = |&id: &ExprId| model.exprs[id].has(Traits::STUCK);
         let (late, early): (Vec<_>, Vec<_>) = order.into_iter().partition(reads_stuck);
         Ok(Interpreter {
             model,
             query,
             evaluator,
+            last_steps,
             first_late: early.len(),
             order: [early, late].concat(),
             watched: watched.iter().copied().unique().collect(),
@@ -301,11 +306,8 @@ impl Interpreter<'_> {
 
     /// The `Op::LastStep` expressions that will be false after this step.
     fn failing_last_steps(&self) -> Vec<ExprId> {
-        let fails = |&id: &ExprId| {
-            let node = &self.model.exprs[id];
-            node.op == Op::LastStep && !self.evaluator.holds(node.args[0])
-        };
-        self.order.iter().copied().filter(fails).collect()
+        let fails = |&id: &ExprId| !self.evaluator.holds(self.model.exprs[id].args[0]);
+        self.last_steps.iter().copied().filter(fails).collect()
     }
 }
 

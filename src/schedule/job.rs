@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use super::budget::Halt;
 use super::memory::address_limit;
+use super::pace::Pace;
 use crate::certify::Certified;
 use crate::engine::{Found, Ground, Method, Outcome, Problem, Share};
 use crate::limits;
@@ -15,6 +16,9 @@ use crate::turn::{Stop, Turn, Work};
 
 /// How long the methods work before the cores are shared out again.
 pub const TICK: Duration = Duration::from_millis(2);
+
+/// The weights of a problem's methods are scaled down to this sum, so that it cannot crowd out other problems.
+const MOST_WEIGHT: u32 = 48;
 
 /// How long a proof waits for one that another tool can check.
 const CERTIFICATE_GRACE: Duration = Duration::from_secs(5);
@@ -92,11 +96,14 @@ pub struct Job<Key> {
 /// One method at work on one problem.
 pub struct Task {
     pub method: &'static dyn Method,
-    weight: u32,
+    weight: f64,
     turn: Arc<Turn>,
     state: TaskState,
     is_running: bool,
     used: Duration,
+    /// The time that it has used, where a moment counts more the less of its share it kept then.
+    charged: Duration,
+    pace: Pace,
 }
 
 enum TaskState {
@@ -153,13 +160,17 @@ impl<Key> Job<Key> {
     pub fn admit(&mut self) {
         self.admitted = Instant::now();
         self.rivals = 0;
+        let total: u32 = self.shares.iter().map(|share| share.weight).sum();
+        let scale = f64::from(self.priority.weight * total.min(MOST_WEIGHT)) / f64::from(total);
         let task = |share: &Share| Task {
             method: share.method,
-            weight: share.weight * self.priority.weight,
+            weight: f64::from(share.weight) * scale,
             turn: Arc::default(),
             state: TaskState::Unstarted,
             is_running: false,
             used: Duration::ZERO,
+            charged: Duration::ZERO,
+            pace: Pace::default(),
         };
         self.tasks = self.shares.iter().map(task).collect();
     }
@@ -181,6 +192,7 @@ impl<Key> Job<Key> {
         }
         for task in self.tasks.iter_mut().filter(|task| task.is_running) {
             task.used += passed;
+            task.charged += passed.div_f64(task.pace.part(task.used, task.turn.milestones()));
             self.used += passed;
         }
     }
@@ -228,6 +240,9 @@ impl<Key> Job<Key> {
         if shortest.is_some_and(|depth| depth <= self.problem.least_depth()) {
             return Some(Ending::Finished);
         }
+        if shortest.is_some() {
+            self.tasks.retain(|task| !task.method.only_proves());
+        }
         let ending = if self.is_short_of_memory {
             Ending::Halted(Halt::OutOfMemory)
         } else {
@@ -271,11 +286,15 @@ impl Task {
         // A running task keeps its core a little longer than is fair, since a switch empties the
         // caches.
         let grace = if self.is_running {
-            self.used / 16
+            self.charged / 16
         } else {
             Duration::ZERO
         };
-        (self.used - grace + TICK) / self.weight
+        (self.charged - grace + TICK).div_f64(self.weight)
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.turn.is_idle()
     }
 
     pub fn set_running(&mut self, is_running: bool, problem: &Arc<Problem>) {

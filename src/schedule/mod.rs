@@ -7,6 +7,7 @@ mod cgroup;
 mod errand;
 mod job;
 mod memory;
+mod pace;
 mod pool;
 
 pub use budget::{Budget, Cancel, Halt};

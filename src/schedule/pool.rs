@@ -7,6 +7,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use itertools::Itertools;
+
 use super::budget::Halt;
 use super::job::{Answer, Ending, Job, Priority, Status, TICK};
 use super::memory::address_limit;
@@ -67,7 +69,12 @@ impl<Key: Copy> Pool<Key> {
     pub fn at_work(&self) -> impl Iterator<Item = AtWork<Key>> {
         self.active.iter().map(|job| AtWork {
             key: job.key,
-            methods: job.tasks.iter().map(|task| task.method.name()).collect(),
+            methods: job
+                .tasks
+                .iter()
+                .map(|task| task.method.name())
+                .unique()
+                .collect(),
             time: job.time,
         })
     }
@@ -175,7 +182,7 @@ impl<Key: Copy> Pool<Key> {
         for job in &mut self.active {
             tasks.extend(job.tasks.iter_mut().map(|task| (task, &job.problem)));
         }
-        tasks.sort_by_key(|(task, _)| task.debt());
+        tasks.sort_by_cached_key(|(task, _)| (task.is_idle(), task.debt()));
         for (rank, (task, problem)) in tasks.into_iter().enumerate() {
             task.set_running(rank < self.cores, problem);
         }

@@ -3,7 +3,7 @@
 //! The `cadical` crate builds the library, but its wrapper has no options or temporary clauses.
 #![allow(unsafe_code)]
 
-use std::ffi::{c_char, c_int, c_void};
+use std::ffi::{CStr, c_char, c_int, c_void};
 use std::sync::Arc;
 
 use ::cadical as _;
@@ -28,6 +28,10 @@ unsafe extern "C" {
     fn ccadical_failed(solver: *mut c_void, literal: c_int) -> c_int;
 }
 
+/// `lucky` would try a few fixed assignments anew at each of thousands of calls. Without `phase`, a
+/// variable is first tried false. The searches measure a tenth faster without that and the other two.
+const SWITCHED_OFF: [&CStr; 4] = [c"lucky", c"phase", c"chrono", c"walk"];
+
 const NO_ANSWER: c_int = 0;
 const SATISFIABLE: c_int = 10;
 const UNSATISFIABLE: c_int = 20;
@@ -49,11 +53,12 @@ extern "C" fn should_stop(turn: *const c_void) -> c_int {
 
 impl Cadical {
     pub fn new(turn: Arc<Turn>) -> Cadical {
-        // SAFETY: the name is a C string, and the option is set before the first clause.
+        // SAFETY: the names are C strings, and the options are set before the first clause.
         unsafe {
             let solver = ccadical_init();
-            // It would try a few fixed assignments anew at each of thousands of calls.
-            ccadical_set_option(solver, c"lucky".as_ptr(), 0);
+            for option in SWITCHED_OFF {
+                ccadical_set_option(solver, option.as_ptr(), 0);
+            }
             ccadical_set_terminate(solver, Arc::as_ptr(&turn).cast(), should_stop);
             Cadical {
                 solver,

@@ -6,11 +6,17 @@ pub mod arithmetic;
 mod backend;
 #[cfg(feature = "cadical")]
 mod cadical;
+mod focused;
+mod lit;
+mod tiered;
 mod varisat;
 
 use std::sync::Arc;
 
 pub use backend::{Backend, Workload};
+pub use focused::{Definitions, Focused};
+pub use lit::Lit;
+pub use tiered::Tiered;
 
 use crate::turn::Turn;
 

@@ -3,6 +3,7 @@
 
 mod check;
 mod checkpoint;
+mod circuits;
 mod desk;
 mod docs;
 mod emit;

@@ -2,6 +2,7 @@
 //! how many.
 #![allow(clippy::unwrap_used)]
 
+mod circuits;
 mod enumeration;
 mod lines;
 mod named;
@@ -14,6 +15,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use circuits::Circuit;
 use named::{Followed, Scripted};
 use protocols::{Monodic, Protocol};
 use quickcheck::{Arbitrary, Gen, QuickCheck, TestResult};
@@ -404,4 +406,91 @@ fn counting_steps_gives_the_depths_that_the_sat_search_does() {
         agrees(&format!("{server:?}"))
     });
     assert!(FINDS.load(Ordering::Relaxed) > 20);
+}
+
+fn read_circuit(bytes: &[u8]) -> Result<Model, Vec<throng::Diagnostic>> {
+    let file = tempfile::Builder::new().suffix(".aig").tempfile().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    Model::read(&file, &Overrides::default())
+}
+
+#[test]
+fn simplifying_a_circuit_changes_no_verdict_and_no_depth() {
+    run(20, 200, |(circuit, variant): (Circuit, u8)| {
+        let expected = circuit.least_depths();
+        let model = read_circuit(&circuit.bytes(variant % 2 == 0)).unwrap();
+        let mut options = Options::default();
+        options.solver = [Solver::default(), Solver::Varisat][usize::from(variant / 2 % 2)];
+        options.jobs = [1, 12][usize::from(variant / 4 % 2)].try_into().ok();
+        for engine in [Engine::Auto, Engine::Ic3, Engine::Bmc] {
+            options.engine = engine;
+            let deepest = expected.iter().flatten().max().copied();
+            options.depth = (engine == Engine::Bmc).then_some(deepest.unwrap_or(5));
+            let report = throng::check(std::slice::from_ref(&model), &options);
+            assert!(
+                report.errors.is_empty(),
+                "{circuit:?}: {}",
+                report.errors[0]
+            );
+            assert_eq!(report.results.len(), expected.len());
+            for (result, &least) in report.results.iter().zip(&expected) {
+                let is_right = match result.verdict {
+                    Verdict::Violated => result.depth == least && result.shortest,
+                    Verdict::Unknown => least.is_none() && engine == Engine::Bmc,
+                    _ => least.is_none(),
+                };
+                assert!(is_right, "{engine:?}, {least:?}, {result:?}, {circuit:?}");
+            }
+        }
+        TestResult::passed()
+    });
+}
+
+#[test]
+fn a_damaged_circuit_is_refused_with_its_line_or_is_checked() {
+    static REFUSED: AtomicUsize = AtomicUsize::new(0);
+    run(21, 3_000, |(circuit, seed): (Circuit, u64)| {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut bytes = circuit.bytes(rng.bool());
+        for _ in 0..rng.usize(1..4) {
+            let start = rng.usize(..=bytes.len());
+            let end = bytes.len().min(start + [0, 1, 1, 3, 1_000][rng.usize(..5)]);
+            let byte = [rng.u8(..)];
+            let digit = [rng.u8(b'0'..=b'9')];
+            let pieces: [&[u8]; 8] = [
+                b"",
+                b" ",
+                b"\n",
+                b"\r",
+                b"4294967295",
+                &[0xff; 6],
+                &byte,
+                &digit,
+            ];
+            bytes.splice(
+                start..end,
+                pieces[rng.usize(..pieces.len())].iter().copied(),
+            );
+        }
+        match read_circuit(&bytes) {
+            Err(errors) => {
+                assert!(errors[0].line.is_some(), "{}", errors[0]);
+                assert!(errors[0].to_string().contains("help"), "{}", errors[0]);
+                REFUSED.fetch_add(1, Ordering::Relaxed);
+            }
+            Ok(model) => {
+                let mut options = Options::default();
+                options.engine = Engine::Bmc;
+                options.depth = Some(2);
+                let report = throng::check(&[model], &options);
+                let is_fault = |error: &&throng::Diagnostic| !error.message.contains("no property");
+                assert_eq!(
+                    report.errors.iter().find(is_fault).map(|own| &own.message),
+                    None
+                );
+            }
+        }
+        TestResult::passed()
+    });
+    assert!(REFUSED.load(Ordering::Relaxed) > 0);
 }

@@ -6,17 +6,28 @@ use itertools::Itertools;
 use super::encoder::Encoder;
 use crate::circuit::aig::Lit;
 use crate::circuit::ltl::{Compassion, Formulas, Goal};
+use crate::circuit::system::System;
 use crate::model::TransitionId;
 use crate::reduce::{Due, Duty, UnfoldedQuery};
 use crate::turn::Work;
 
 /// A goal with its constraints, which must not bind the other goals on the same machine.
+#[derive(Clone)]
 pub struct ConstrainedGoal {
     pub goal: Goal,
     /// Conditions on the first frame.
     pub initial: Vec<Lit>,
     /// Conditions on every frame.
     pub always: Vec<Lit>,
+}
+
+impl ConstrainedGoal {
+    pub(super) fn imposed_on(self, mut system: System) -> System {
+        system.goal = self.goal;
+        system.machine.initial.extend(self.initial);
+        system.machine.always.extend(self.always);
+        system
+    }
 }
 
 impl Encoder<'_> {

@@ -38,14 +38,23 @@ pub fn encode(
     turn: &Turn,
 ) -> Work<System> {
     let queries = std::slice::from_ref(query);
-    let shared = encode_shared(model, query, queries, counts, encoding, turn)?;
-    let mut system = shared.system;
-    for only in shared.goals {
-        system.goal = only.goal;
-        system.machine.initial.extend(only.initial);
-        system.machine.always.extend(only.always);
+    let mut shared = encode_shared(model, query, queries, counts, encoding, turn)?;
+    Ok(shared.goals.remove(0).imposed_on(shared.system))
+}
+
+impl SharedSystem {
+    /// The system of the query at `place`.
+    pub fn system_for(&self, place: usize) -> System {
+        self.goals[place].clone().imposed_on(self.system.clone())
     }
-    Ok(system)
+
+    /// All that the goals read of the machine.
+    pub fn signals(&self) -> impl Iterator<Item = Lit> {
+        self.goals.iter().flat_map(|own| {
+            let constraints = own.initial.iter().chain(&own.always).copied();
+            own.goal.signals().chain(constraints)
+        })
+    }
 }
 
 /// `query` is the [`UnfoldedQuery::joint`] of `queries`.

@@ -34,6 +34,17 @@ impl Goal {
         }
     }
 
+    /// All that it reads of the machine.
+    pub fn signals(&self) -> impl Iterator<Item = Lit> {
+        let atoms = self.nodes.iter().filter_map(|node| match *node {
+            Ltl::Atom(signal) => Some(signal),
+            _ => None,
+        });
+        let pairs = self.compassion.iter();
+        let sides = pairs.flat_map(|pair| [pair.trigger, pair.response]);
+        atoms.chain(self.justice.iter().copied()).chain(sides)
+    }
+
     /// Whether each run that meets the formula shows it in a finite prefix.
     pub fn is_finitary(&self) -> bool {
         let is_release = |node: &Ltl| matches!(node, Ltl::Release(..));

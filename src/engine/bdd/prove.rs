@@ -25,12 +25,13 @@ impl Method for Diagrams {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions | Shape::LargeNumbers => 0,
-            Shape::Bits => 6,
+            Shape::Bits => 12,
             Shape::Abstraction => 0,
         }
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
+        turn.note_milestone();
         Prover::new(problem, turn, self.name()).refine(|system| {
             let question = Question::of(system);
             let answer = decide(&question, problem, turn)?;

@@ -52,6 +52,7 @@ impl Rings {
             return Ok(None);
         }
         relation.turn.poll()?;
+        relation.turn.note_milestone();
         self.all = relation.sets.or(&self.all, &ring)?;
         self.by_distance.push(ring.clone());
         Ok(Some(ring))

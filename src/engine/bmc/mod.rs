@@ -1,9 +1,10 @@
-//! Bounded model checking: one solver, and a depth that rises by one.
+//! Bounded model checking: one solver, and a depth that rises by one. Several searches take the depths in turn.
 
 mod counts;
 mod endless;
 mod lasso;
 mod quota;
+mod reach;
 mod search;
 mod tableau;
 
@@ -14,8 +15,11 @@ pub use self::endless::{EndlessSearch, Fate};
 pub use self::search::Search;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem, Shape};
+use crate::circuit::System;
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
+
+const LIKELY_DEPTH: usize = 128;
 
 pub struct Bmc;
 
@@ -28,21 +32,52 @@ impl Method for Bmc {
         match shape {
             Shape::Transitions => 5,
             Shape::LargeNumbers => 3,
-            Shape::Bits => 12,
+            Shape::Bits => 72,
             Shape::Abstraction => 2,
         }
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let system = problem.encode_for_search(turn)?;
-        let solver = problem.solver(Workload::Unrolling, turn);
-        let mut search = Search::new(&system, problem.settings.counters, solver);
         if problem.query.must_go_on {
-            return self.run_endless(problem, EndlessSearch::new(problem, search, turn));
+            let search = search_of(&system, problem, turn);
+            return self.run_endless(problem, EndlessSearch::new(problem, search, turn), turn);
         }
+        // A search that is stopped leaves its depth open, and the others may be past that.
+        loop {
+            match system.goal.target() {
+                Some(target) if problem.seat.is_some() => {
+                    reach::reach(&system, target, problem, turn)?
+                }
+                _ => self.search(&system, problem, turn)?,
+            }
+            if problem.is_searched() || problem.depths.is_in_hand() {
+                return Ok(Outcome::Finished);
+            }
+        }
+    }
+}
+
+fn search_of<'a>(system: &'a System, problem: &Problem, turn: &Arc<Turn>) -> Search<'a> {
+    let solver = problem.solver(Workload::Unrolling, turn);
+    Search::new(system, problem.settings.counters, solver)
+}
+
+/// Counterexamples get rarer with depth, so past `LIKELY_DEPTH` it takes more and more to count as progress.
+fn note_depth(depth: usize, turn: &Turn) {
+    if depth < LIKELY_DEPTH || depth.is_multiple_of(depth.next_power_of_two() / 16) {
+        turn.note_milestone();
+    }
+}
+
+impl Bmc {
+    fn search(&self, system: &System, problem: &Problem, turn: &Arc<Turn>) -> Work<()> {
+        let covers = system.covers(turn)?;
+        let mut search = search_of(system, problem, turn);
+        search.frames.use_covers(&covers);
         let mut guide = Guide::new(&problem.model, &problem.query);
         let start = Instant::now();
-        while !problem.is_searched() {
+        while problem.wants(search.frames.frames().max(problem.least_depth())) {
             turn.poll()?;
             // Counting costs a linear program, so it waits until the search has cost as much.
             let is_due = |guide: &mut Guide| start.elapsed() >= guide.cost_of_learning();
@@ -50,29 +85,35 @@ impl Method for Bmc {
                 learn_by_counting(guide, problem, &mut search);
             }
             let depth = search.extend();
-            // Another method may have cleared this depth.
-            if depth < problem.least_depth() || !problem.wants(depth) {
+            note_depth(depth, turn);
+            let Some(claim) = problem.depths.claim(depth) else {
                 continue;
-            }
+            };
             if search.solve()? {
                 problem.report(system.witness(&search.run()), self.name())?;
             } else {
                 search.rule_out();
-                problem.clean_to(depth);
+                claim.note_clean();
             }
         }
-        Ok(Outcome::Finished)
+        Ok(())
     }
-}
 
-impl Bmc {
     /// The same, for a counterexample that must go on for ever.
-    fn run_endless(&self, problem: &Problem, mut search: EndlessSearch<'_>) -> Work<Outcome> {
+    fn run_endless(
+        &self,
+        problem: &Problem,
+        mut search: EndlessSearch<'_>,
+        turn: &Turn,
+    ) -> Work<Outcome> {
         while !problem.is_searched() {
             let depth = problem.least_depth();
             match search.fate_at(depth, usize::MAX)? {
                 Fate::GoesOn(witness) => problem.report(witness, self.name())?,
-                Fate::Ends => problem.clean_to(depth),
+                Fate::Ends => {
+                    note_depth(depth, turn);
+                    problem.clean_to(depth);
+                }
                 Fate::Open => break,
             }
         }

@@ -50,7 +50,7 @@ impl Activity {
 
 /// Least for the weakest bounds of an order-encoded number: its low bits if they are true, its
 /// high bits if they are false.
-pub fn strength(lit: Lit) -> usize {
+fn strength(lit: Lit) -> usize {
     if lit.is_negated() {
         usize::MAX - lit.node()
     } else {

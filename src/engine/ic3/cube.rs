@@ -15,6 +15,8 @@ pub struct Predecessor {
 /// A cube that is ruled out.
 pub struct Lemma {
     pub cube: Cube,
+    /// Whether the search has been told of it.
+    pub is_told: bool,
     /// A bit for each literal, to tell quickly that one cube is no subset of another.
     signature: u64,
 }
@@ -23,10 +25,13 @@ impl Lemma {
     pub fn new(cube: Cube) -> Lemma {
         let mut signature = 0;
         for lit in &cube {
-            let code = 2 * lit.node() + usize::from(lit.is_negated());
-            signature |= 1 << (code % 64);
+            signature |= 1 << (lit.code() % 64);
         }
-        Lemma { cube, signature }
+        Lemma {
+            cube,
+            is_told: false,
+            signature,
+        }
     }
 
     /// Whether it rules out all that `other` does.

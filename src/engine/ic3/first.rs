@@ -1,60 +1,60 @@
-//! Questions about a machine's first states.
+//! Questions about a netlist's first states.
 
-use super::solvers::{NOW, Solvers, copies};
-use crate::circuit::{Lit, Machine, Run, Unrolling};
-use crate::turn::Work;
+use itertools::chain;
+
+use crate::circuit::{Lit, Netlist};
+use crate::solver::Focused;
+use crate::turn::{Turn, Work};
 
 pub struct FirstStates<'a> {
-    machine: &'a Machine,
-    unrolling: Unrolling<'a>,
-    /// For each node, its latch's first value if that is fixed.
-    fixed: Vec<Option<bool>>,
+    netlist: &'a Netlist,
+    /// `None` if the latches' first values say all.
+    solver: Option<Focused>,
+}
+
+/// What holds in each first state, and says just which those are.
+pub fn conditions(netlist: &Netlist) -> impl Iterator<Item = Lit> {
+    let latches = netlist.latches.iter();
+    let starts = latches.filter_map(|latch| Some(latch.now.negated_if(!latch.start?)));
+    chain!(starts, netlist.initial.iter().copied())
 }
 
 impl<'a> FirstStates<'a> {
-    pub fn new(solvers: Solvers<'a>) -> FirstStates<'a> {
-        let machine = solvers.machine;
-        let mut fixed = vec![None; machine.aig.len()];
-        for latch in &machine.latches {
-            fixed[latch.now.node()] = latch.start;
-        }
-        FirstStates {
-            machine,
-            unrolling: solvers.first_states(),
-            fixed,
-        }
-    }
-
-    /// A run of no steps to a bad frame.
-    pub fn bad_at_once(&mut self, bad: Lit) -> Work<Option<Run>> {
-        let bad = self.unrolling.at(NOW, bad);
-        if !self.unrolling.cnf.solve(&[bad])? {
-            return Ok(None);
-        }
-        Ok(Some(self.unrolling.run()))
+    pub fn new(netlist: &'a Netlist) -> FirstStates<'a> {
+        let solver = (!netlist.initial.is_empty()).then(|| {
+            let mut solver = Focused::default();
+            for condition in conditions(netlist).chain(netlist.always.iter().copied()) {
+                solver.add_clause(&netlist.gates, &[condition]);
+            }
+            solver
+        });
+        FirstStates { netlist, solver }
     }
 
     /// A literal of `cube` that goes against its latch's fixed first value.
     pub fn literal_against(&self, cube: &[Lit]) -> Option<Lit> {
-        let is_against = |lit: &Lit| self.fixed[lit.node()] == Some(lit.is_negated());
-        cube.iter().copied().find(is_against)
+        let mut lits = cube.iter().copied();
+        lits.find(|&lit| self.netlist.starts_false(lit))
     }
 
-    /// The true latches of a first state in `cube`, if there is one.
-    pub fn state_in(&mut self, cube: &[Lit]) -> Work<Option<Vec<Lit>>> {
+    pub fn has_state_in(&mut self, cube: &[Lit], turn: &Turn) -> Work<bool> {
         if self.literal_against(cube).is_some() {
-            return Ok(None);
+            return Ok(false);
         }
-        let assumptions = copies(&mut self.unrolling, NOW, cube);
-        if !self.unrolling.cnf.solve(&assumptions)? {
-            return Ok(None);
-        }
-        let mut true_leaves = self.unrolling.run().frames.concat();
-        true_leaves.retain(|leaf| !self.machine.inputs.contains(leaf));
-        Ok(Some(true_leaves))
+        let Some(solver) = &mut self.solver else {
+            return Ok(true);
+        };
+        solver.focus_on(&self.netlist.gates, cube.iter().copied());
+        solver.solve(cube, turn)
     }
 
-    pub fn has_state_in(&mut self, cube: &[Lit]) -> Work<bool> {
-        Ok(self.state_in(cube)?.is_some())
+    /// After `has_state_in` said yes: the true latches of that state.
+    pub fn state_in(&self, cube: &[Lit]) -> Vec<Lit> {
+        let is_true = |latch: &Lit| match &self.solver {
+            Some(solver) => solver.value(*latch) == Some(true),
+            None => cube.binary_search(latch).is_ok(),
+        };
+        let latches = self.netlist.latches.iter().map(|latch| latch.now);
+        latches.filter(is_true).collect()
     }
 }

@@ -1,58 +1,57 @@
 //! IC3's frames. Frame i holds every state reachable within i steps, and has a solver of its own.
 
-use itertools::Itertools;
+use itertools::{Itertools, chain};
 
-use super::activity::{Activity, strength};
+use super::activity::Activity;
 use super::cube::{Cube, Lemma, Predecessor};
 use super::first::FirstStates;
-use super::lifter::{Goal, Lifter};
-use super::solvers::{NEXT, NOW, SOLVER_LIFE, Solvers, copies, keep_needed};
-use crate::circuit::{Lit, Unrolling};
-use crate::turn::Work;
+use super::layer::{Layer, Use};
+use super::lifter::{Effort, Lifter};
+use crate::circuit::{Lit, Netlist};
+use crate::engine::problem::BoundedLemma;
+use crate::turn::{Turn, Work};
 
-struct Frame<'a> {
+/// A solver is built anew when it has this many lemmas more than twice those that still count.
+const MOST_STALE: usize = 200;
+
+struct Frame {
     /// One step from the frame.
-    step: Unrolling<'a>,
-    questions: usize,
+    step: Layer,
     /// Those that hold here and are not known to hold in the next frame.
     lemmas: Vec<Lemma>,
+    /// Whether it has had a new lemma since it last tried to push its own.
+    has_news: bool,
 }
 
 pub struct Frames<'a> {
-    solvers: Solvers<'a>,
-    /// Only steps from where this holds are looked at.
-    before_steps: Lit,
-    /// The constraints on every frame that read no input.
-    on_states: Vec<Lit>,
-    pub first: FirstStates<'a>,
+    netlist: &'a Netlist,
+    turn: &'a Turn,
+    first: FirstStates<'a>,
     pub activity: Activity,
     /// By level. Level 0 is the first states, and has no lemmas.
-    frames: Vec<Frame<'a>>,
+    frames: Vec<Frame>,
+    /// The states of the top frame.
+    top_states: Layer,
     lifter: Lifter<'a>,
-}
-
-/// The last step of a run to a bad frame.
-pub struct BadStep {
-    pub from: Predecessor,
-    /// Those that are true in the bad frame.
-    pub last_inputs: Vec<Lit>,
+    /// The assumptions and the clause of the last question.
+    ends_inside: Vec<Lit>,
+    starts_outside: Vec<Lit>,
+    pub rng: fastrand::Rng,
 }
 
 impl<'a> Frames<'a> {
-    pub fn new(solvers: Solvers<'a>, before_steps: Lit) -> Frames<'a> {
-        let machine = solvers.machine;
-        let latches = machine.latches.iter().map(|latch| latch.now);
-        let reads_no_input = machine.aig.made_of(latches);
-        let mut on_states = machine.always.clone();
-        on_states.retain(|constraint| reads_no_input[constraint.node()]);
+    pub fn new(netlist: &'a Netlist, turn: &'a Turn) -> Frames<'a> {
         let mut frames = Frames {
-            solvers,
-            before_steps,
-            on_states,
-            first: FirstStates::new(solvers),
-            activity: Activity::new(machine.aig.len()),
+            netlist,
+            turn,
+            first: FirstStates::new(netlist),
+            activity: Activity::new(netlist.latches.len() + 1),
             frames: Vec::new(),
-            lifter: Lifter::new(solvers),
+            top_states: Layer::new(netlist, true, Use::States),
+            lifter: Lifter::new(netlist, turn),
+            ends_inside: Vec::new(),
+            starts_outside: Vec::new(),
+            rng: fastrand::Rng::with_seed(0),
         };
         frames.open();
         frames
@@ -64,31 +63,15 @@ impl<'a> Frames<'a> {
 
     /// Adds a frame that holds every state.
     pub fn open(&mut self) {
-        self.frames.push(Frame {
-            step: self.new_step(self.frames.len()),
-            questions: 0,
-            lemmas: Vec::new(),
-        });
-    }
-
-    /// A fresh solver for one step from the frame at `level`.
-    fn new_step(&self, level: usize) -> Unrolling<'a> {
-        let machine = self.solvers.machine;
-        let is_first = level == 0;
-        let mut step = self.solvers.bare_step(is_first);
-        if is_first {
-            step.require(NOW, &machine.initial);
-        }
-        step.require(NOW, &machine.always);
-        step.require(NOW, &machine.step);
-        step.require(NOW, &[self.before_steps]);
-        step.require(NEXT, &self.on_states);
+        let is_first = self.frames.is_empty();
         if !is_first {
-            for cube in self.ruled_out(level) {
-                step.forbid(NOW, cube);
-            }
+            self.top_states = Layer::new(self.netlist, false, Use::States);
         }
-        step
+        self.frames.push(Frame {
+            step: Layer::new(self.netlist, is_first, Use::Steps),
+            lemmas: Vec::new(),
+            has_news: true,
+        });
     }
 
     /// The cubes of all lemmas that hold at `level`.
@@ -97,60 +80,76 @@ impl<'a> Frames<'a> {
         lemmas.map(|lemma| &lemma.cube)
     }
 
-    /// The solver of a frame, for one more question.
-    fn ask(&mut self, level: usize) -> &mut Unrolling<'a> {
-        self.frames[level].questions += 1;
-        if self.frames[level].questions.is_multiple_of(SOLVER_LIFE) {
-            self.frames[level].step = self.new_step(level);
+    /// The lemmas that have come to their level since this was last asked.
+    pub fn untold_lemmas(&mut self) -> Vec<BoundedLemma> {
+        let mut untold = Vec::new();
+        for (steps, frame) in self.frames.iter_mut().enumerate() {
+            for lemma in frame.lemmas.iter_mut().filter(|lemma| !lemma.is_told) {
+                lemma.is_told = true;
+                let cube = self.netlist.original_cube(&lemma.cube);
+                untold.push(BoundedLemma { cube, steps });
+            }
         }
-        &mut self.frames[level].step
+        untold
     }
 
-    /// A step from the top frame to a bad frame.
-    pub fn step_to_bad(&mut self, bad: Lit) -> Work<Option<BadStep>> {
-        let machine = self.solvers.machine;
-        let top = self.top();
-        let signals = [&[bad], &machine.always[..]].concat();
-        let step = self.ask(top);
-        let assumptions = copies(step, NEXT, &signals);
-        if !step.cnf.solve(&assumptions)? {
+    pub fn has_first_state_in(&mut self, cube: &[Lit]) -> Work<bool> {
+        self.first.has_state_in(cube, self.turn)
+    }
+
+    /// The true latches of a first state in `cube`, if there is one.
+    pub fn first_state_in(&mut self, cube: &[Lit]) -> Work<Option<Vec<Lit>>> {
+        let has_one = self.has_first_state_in(cube)?;
+        Ok(has_one.then(|| self.first.state_in(cube)))
+    }
+
+    /// States of the top frame in which some inputs make `bad` hold.
+    pub fn bad_states(&mut self, bad: Lit) -> Work<Option<Predecessor>> {
+        let solver = &mut self.top_states.solver;
+        solver.focus_on(&self.netlist.gates, [bad]);
+        if !solver.solve(&[bad], self.turn)? {
             return Ok(None);
         }
-        let inputs = step.assigned(NEXT, machine.inputs.iter().copied());
-        let goal = Goal {
-            signals: &signals,
-            inputs: &inputs,
-        };
-        Ok(Some(BadStep {
-            from: self.lift(top, goal)?,
-            last_inputs: only_true(inputs),
-        }))
+        let goals = [&[bad], &self.netlist.always[..]].concat();
+        let states = self
+            .lifter
+            .widen(solver, &goals, &self.activity, Effort::Thorough);
+        states.map(Some)
     }
 
     /// Whether a step from frame `level - 1` can start outside `cube` and end in it.
     pub fn can_enter(&mut self, level: usize, cube: &[Lit]) -> Work<bool> {
-        let mut by_priority = cube.to_vec();
-        self.activity.sort(&mut by_priority);
-        let step = self.ask(level - 1);
-        let ends_inside = into_next(step, by_priority);
-        let starts_outside = cube.iter().map(|&lit| step.at(NOW, !lit)).collect_vec();
-        step.cnf.solve_with_clause(&ends_inside, &starts_outside)
+        self.starts_outside.clear();
+        self.starts_outside.extend(cube.iter().map(|&lit| !lit));
+        self.ask(level, cube)
     }
 
-    /// Like `can_enter`, for a cube that frame `level - 1` rules out. Activity plays no part.
-    fn can_enter_lemma(&mut self, level: usize, cube: &[Lit]) -> Work<bool> {
-        let mut by_priority = cube.to_vec();
-        by_priority.sort_by_key(|&lit| strength(lit));
-        let step = self.ask(level - 1);
-        let ends_inside = into_next(step, by_priority);
-        step.cnf.solve(&ends_inside)
+    /// Like `can_enter`, but the step may start anywhere in the frame.
+    pub fn can_end_in(&mut self, level: usize, cube: &[Lit]) -> Work<bool> {
+        self.starts_outside.clear();
+        self.starts_outside.push(Lit::TRUE);
+        self.ask(level, cube)
     }
 
-    /// After `can_enter` said no: the part of `cube` that this rests on. It too has no first state.
+    fn ask(&mut self, level: usize, cube: &[Lit]) -> Work<bool> {
+        self.ends_inside.clear();
+        self.ends_inside.extend(cube);
+        self.activity.sort(&mut self.ends_inside);
+        for lit in &mut self.ends_inside {
+            *lit = self.netlist.next(*lit);
+        }
+        let solver = &mut self.frames[level - 1].step.solver;
+        let asked_about = chain!(&self.ends_inside, &self.starts_outside).copied();
+        solver.focus_on(&self.netlist.gates, asked_about);
+        solver.solve_with_clause(&self.ends_inside, &self.starts_outside, self.turn)
+    }
+
+    /// After "no": the part of `cube` that this rests on. It too has no first state.
     pub fn core(&mut self, level: usize, cube: &[Lit]) -> Work<Cube> {
+        let solver = &self.frames[level - 1].step.solver;
         let mut core = cube.to_vec();
-        keep_needed(&mut self.frames[level - 1].step, NEXT, &mut core);
-        if self.first.has_state_in(&core)? {
+        core.retain(|&lit| solver.was_needed(self.netlist.next(lit)));
+        if self.has_first_state_in(&core)? {
             let Some(apart) = self.first.literal_against(cube) else {
                 return Ok(cube.to_vec());
             };
@@ -159,42 +158,23 @@ impl<'a> Frames<'a> {
         Ok(core)
     }
 
-    /// After `can_enter` said yes: where that step can start.
-    pub fn predecessor(&mut self, level: usize, cube: &[Lit]) -> Work<Predecessor> {
-        let goal = Goal {
-            signals: cube,
-            inputs: &[],
-        };
-        self.lift(level - 1, goal)
+    /// After "yes": where that step can start.
+    pub fn predecessor(&mut self, level: usize, effort: Effort) -> Work<Predecessor> {
+        let Netlist { always, step, .. } = self.netlist;
+        let goals = [&self.ends_inside[..], always, step].concat();
+        let found = &self.frames[level - 1].step.solver;
+        self.lifter.widen(found, &goals, &self.activity, effort)
     }
 
-    /// After `can_enter` said yes: whether `lit` holds where that step starts.
+    /// After "yes": whether `lit` holds where that step starts.
     pub fn held_before(&self, level: usize, lit: Lit) -> bool {
-        self.frames[level - 1].step.value(NOW, lit) != Some(false)
-    }
-
-    /// Widens the state that the solver of `level` has found to all that its inputs take to `goal`.
-    fn lift(&mut self, level: usize, goal: Goal<'_>) -> Work<Predecessor> {
-        let machine = self.solvers.machine;
-        let found = &self.frames[level].step;
-        let inputs = found.assigned(NOW, machine.inputs.iter().copied());
-        let mut cube = found.assigned(NOW, machine.latches.iter().map(|latch| latch.now));
-        // A first state ends the search, so nothing is gained by widening it.
-        if level > 0 {
-            self.activity.sort(&mut cube);
-            self.lifter.widen(&mut cube, &inputs, goal)?;
-        }
-        cube.sort_unstable();
-        Ok(Predecessor {
-            cube,
-            inputs: only_true(inputs),
-        })
+        self.frames[level - 1].step.solver.value(lit) == Some(true)
     }
 
     /// The highest frame from `level` up that one lemma rules `cube` out of.
     pub fn blocked_to(&self, cube: &[Lit], level: usize) -> Option<usize> {
         let wanted = Lemma::new(cube.to_vec());
-        let blocks = |frame: &Frame<'_>| frame.lemmas.iter().any(|lemma| lemma.covers(&wanted));
+        let blocks = |frame: &Frame| frame.lemmas.iter().any(|lemma| lemma.covers(&wanted));
         (level..self.frames.len()).rfind(|&level| blocks(&self.frames[level]))
     }
 
@@ -211,18 +191,23 @@ impl<'a> Frames<'a> {
 
     /// Rules `cube` out of the frames up to `level`.
     pub fn add(&mut self, cube: Cube, level: usize) {
-        self.add_from(cube, 1, level);
-    }
-
-    /// Like `add`, when the solvers below `from` know it already.
-    fn add_from(&mut self, cube: Cube, from: usize, level: usize) {
         let lemma = Lemma::new(cube);
-        for index in 1..=level {
-            let frame = &mut self.frames[index];
-            frame.lemmas.retain(|old| !lemma.covers(old));
-            if index >= from {
-                frame.step.forbid(NOW, &lemma.cube);
+        if level == self.top() {
+            self.top_states.rule_out(self.netlist, &lemma.cube);
+        }
+        for frame in self.frames[1..=level].iter_mut().rev() {
+            let mut is_known = false;
+            frame.lemmas.retain(|old| {
+                let is_covered = lemma.covers(old);
+                is_known |= is_covered && old.cube.len() == lemma.cube.len();
+                !is_covered
+            });
+            // The frames below have had it since it came here.
+            if is_known {
+                break;
             }
+            frame.step.rule_out(self.netlist, &lemma.cube);
+            frame.has_news = true;
         }
         self.frames[level].lemmas.push(lemma);
     }
@@ -231,10 +216,13 @@ impl<'a> Frames<'a> {
     /// invariant.
     pub fn propagate(&mut self) -> Work<Option<Vec<Cube>>> {
         for level in 1..self.top() {
-            let lemmas = &self.frames[level].lemmas;
-            let cubes = lemmas.iter().map(|lemma| lemma.cube.clone());
-            for cube in cubes.sorted_by_key(Vec::len) {
-                self.push_up(&cube, level)?;
+            if std::mem::take(&mut self.frames[level].has_news) {
+                self.shed_stale_lemmas(level);
+                let lemmas = &self.frames[level].lemmas;
+                let cubes = lemmas.iter().map(|lemma| lemma.cube.clone());
+                for cube in cubes.sorted_by_key(Vec::len) {
+                    self.push_up(&cube, level)?;
+                }
             }
             if self.frames[level].lemmas.is_empty() {
                 return Ok(Some(self.ruled_out(level).cloned().collect()));
@@ -243,34 +231,26 @@ impl<'a> Frames<'a> {
         Ok(None)
     }
 
+    fn shed_stale_lemmas(&mut self, level: usize) {
+        if self.frames[level].step.cubes > 2 * self.ruled_out(level).count() + MOST_STALE {
+            let mut step = Layer::new(self.netlist, false, Use::Steps);
+            for cube in self.ruled_out(level) {
+                step.rule_out(self.netlist, cube);
+            }
+            self.frames[level].step = step;
+        }
+    }
+
     /// Moves a lemma of `level` to the next frame, if it holds there.
     fn push_up(&mut self, cube: &[Lit], level: usize) -> Work<()> {
         // A lemma that was pushed before it may have covered it.
         let lemmas = &self.frames[level].lemmas;
         let is_still_here = lemmas.iter().any(|lemma| lemma.cube == cube);
         let above = level + 1;
-        if !is_still_here || self.can_enter_lemma(above, cube)? {
-            return Ok(());
-        }
-        let core = self.core(above, cube)?;
-        if core.len() < cube.len() {
+        if is_still_here && !self.can_end_in(above, cube)? {
+            let core = self.core(above, cube)?;
             self.add(core, above);
-        } else {
-            self.add_from(core, above, above);
         }
         Ok(())
     }
-}
-
-fn only_true(mut leaves: Vec<Lit>) -> Vec<Lit> {
-    leaves.retain(|leaf| !leaf.is_negated());
-    leaves
-}
-
-/// The copies of `lits` where the step ends, in the same vector.
-fn into_next(step: &mut Unrolling<'_>, mut lits: Vec<Lit>) -> Vec<Lit> {
-    for lit in &mut lits {
-        *lit = step.at(NEXT, *lit);
-    }
-    lits
 }

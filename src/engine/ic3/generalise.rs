@@ -1,14 +1,14 @@
 //! Makes a blocked cube as small as it can be, so that one lemma rules out many states.
 
-use std::cmp::Ordering;
-
 use super::cube::Cube;
 use super::frames::Frames;
+use super::lifter::Effort;
 use crate::circuit::Lit;
 use crate::turn::Work;
 
 /// Counterexamples to generalisation that are blocked in a row, before a literal is given up on.
 const MOST_OBSTACLES: usize = 3;
+const RANDOM_ONCE_IN: usize = 5;
 
 /// What to do about states that stand in the way of a smaller lemma.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,17 +57,19 @@ fn minimise(
     Ok(cube)
 }
 
-/// The least active literals first. A lemma like one in the frame below is the likeliest to be
-/// pushed, so that one's literals come last.
-fn dropping_order(frames: &Frames<'_>, level: usize, cube: &[Lit]) -> Vec<Lit> {
-    let familiar: &[Lit] = frames.cover(cube, level - 1).map_or(&[], Vec::as_slice);
-    let rank = |lit: &Lit| (familiar.contains(lit), frames.activity.of(*lit));
+/// The least active literals first, or now and then any. A lemma like one in the frame below is the likeliest
+/// to be pushed, so that one's literals come last.
+fn dropping_order(frames: &mut Frames<'_>, level: usize, cube: &[Lit]) -> Vec<Lit> {
     let mut order = cube.to_vec();
-    order.sort_by(|one, other| {
-        rank(one)
-            .partial_cmp(&rank(other))
-            .unwrap_or(Ordering::Equal)
-    });
+    if frames.rng.usize(..RANDOM_ONCE_IN) == 0 {
+        frames.rng.shuffle(&mut order);
+    } else {
+        let activity = &frames.activity;
+        order.sort_by(|&one, &other| activity.of(one).total_cmp(&activity.of(other)));
+    }
+    if let Some(familiar) = frames.cover(cube, level - 1) {
+        order.sort_by_key(|lit| familiar.contains(lit));
+    }
     order
 }
 
@@ -82,19 +84,19 @@ fn blocked_part(
 ) -> Work<Option<Cube>> {
     let may_block = obstacles == Obstacles::Block && level > 1;
     let mut blocked_in_a_row = 0;
-    while !frames.first.has_state_in(&cube)? {
+    while !frames.has_first_state_in(&cube)? {
         if !frames.can_enter(level, &cube)? {
             return frames.core(level, &cube).map(Some);
         }
         let held_before = |lit: &&Lit| frames.held_before(level, **lit);
         let (shared, lost): (Cube, Cube) = cube.iter().partition(held_before);
-        if may_block && blocked_in_a_row < MOST_OBSTACLES && block_obstacle(frames, level, &cube)? {
-            blocked_in_a_row += 1;
-            continue;
-        }
         // Any part that is blocked must also rule out the state that the step came from.
         if lost.is_empty() || lost.iter().any(|lit| needed.contains(lit)) {
             break;
+        }
+        if may_block && blocked_in_a_row < MOST_OBSTACLES && block_obstacle(frames, level)? {
+            blocked_in_a_row += 1;
+            continue;
         }
         cube = shared;
         blocked_in_a_row = 0;
@@ -103,9 +105,9 @@ fn blocked_part(
 }
 
 /// After `can_enter` said yes: rules out where that step starts, and says whether it could.
-fn block_obstacle(frames: &mut Frames<'_>, level: usize, cube: &[Lit]) -> Work<bool> {
-    let obstacle = frames.predecessor(level, cube)?.cube;
-    if frames.first.has_state_in(&obstacle)? || frames.can_enter(level - 1, &obstacle)? {
+fn block_obstacle(frames: &mut Frames<'_>, level: usize) -> Work<bool> {
+    let obstacle = frames.predecessor(level, Effort::Once)?.cube;
+    if frames.has_first_state_in(&obstacle)? || frames.can_enter(level - 1, &obstacle)? {
         return Ok(false);
     }
     learn(frames, level - 1, &obstacle, Obstacles::Leave)?;

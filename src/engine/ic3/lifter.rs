@@ -1,70 +1,89 @@
 //! Finds which latches a step depends on.
 
-use itertools::{Itertools, chain};
+use itertools::Itertools;
 
-use super::solvers::{NEXT, NOW, SOLVER_LIFE, Solvers, keep_needed};
-use crate::circuit::{Lit, Unrolling};
-use crate::turn::{Stop, Work};
+use super::activity::Activity;
+use super::cube::Predecessor;
+use crate::circuit::{Lit, Netlist};
+use crate::solver::Focused;
+use crate::turn::{Stop, Turn, Work};
 
-/// Where a step must end.
-#[derive(Clone, Copy)]
-pub struct Goal<'a> {
-    /// What must all hold there.
-    pub signals: &'a [Lit],
-    /// The values of the inputs there, if the signals read any.
-    pub inputs: &'a [Lit],
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// The first answer will do.
+    Once,
+    /// It is asked again in other orders, as long as that helps.
+    Thorough,
 }
 
 pub struct Lifter<'a> {
-    solvers: Solvers<'a>,
-    /// One step with no constraint.
-    step: Unrolling<'a>,
-    questions: usize,
+    netlist: &'a Netlist,
+    /// It has no constraint.
+    solver: Focused,
+    turn: &'a Turn,
+    rng: fastrand::Rng,
 }
 
 impl<'a> Lifter<'a> {
-    pub fn new(solvers: Solvers<'a>) -> Lifter<'a> {
+    pub fn new(netlist: &'a Netlist, turn: &'a Turn) -> Lifter<'a> {
+        let mut solver = Focused::default();
+        for &fact in &netlist.facts {
+            solver.add_clause(&netlist.gates, &[fact]);
+        }
         Lifter {
-            solvers,
-            step: solvers.bare_step(false),
-            questions: 0,
+            netlist,
+            solver,
+            turn,
+            rng: fastrand::Rng::with_seed(0),
         }
     }
 
-    /// Drops the literals of `state` without which `inputs` still make a step to `goal`.
+    /// Widens the state that `found` has, in which all `goals` hold, to all in which its inputs make them hold.
     ///
-    /// With the state and the inputs fixed, the step can neither break a constraint nor miss the
-    /// goal. The latches that a solver needs to show that are enough.
-    pub fn widen(&mut self, state: &mut Vec<Lit>, inputs: &[Lit], goal: Goal<'_>) -> Work<()> {
-        self.questions += 1;
-        if self.questions.is_multiple_of(SOLVER_LIFE) {
-            self.step = self.solvers.bare_step(false);
+    /// With the state and the inputs fixed, no goal can fail. The latches that a solver needs to show that
+    /// are enough.
+    pub fn widen(
+        &mut self,
+        found: &Focused,
+        goals: &[Lit],
+        activity: &Activity,
+        effort: Effort,
+    ) -> Work<Predecessor> {
+        let netlist = self.netlist;
+        self.solver.focus_on(&netlist.gates, goals.iter().copied());
+        let values = |is_wanted: fn(&Netlist, usize) -> bool| {
+            let leaves = self
+                .solver
+                .inside()
+                .filter(|&node| is_wanted(netlist, node));
+            let valued = |leaf: Lit| Some(leaf.negated_if(!found.value(leaf)?));
+            leaves.map(Lit::of_node).filter_map(valued).collect_vec()
+        };
+        let mut inputs = values(Netlist::is_input);
+        let mut cube = values(Netlist::is_latch);
+        let some_fails = goals.iter().map(|&goal| !goal).collect_vec();
+        activity.sort(&mut cube);
+        for round in 0.. {
+            let assumptions = [&inputs[..], &cube].concat();
+            if self
+                .solver
+                .solve_with_clause(&assumptions, &some_fails, self.turn)?
+            {
+                let fault = "a state and its inputs do not settle a step";
+                return Err(Stop::Fault(fault.to_owned()));
+            }
+            let before = cube.len();
+            cube.retain(|&lit| self.solver.was_needed(lit));
+            if effort == Effort::Once || cube.len() == before {
+                break;
+            }
+            match round {
+                0 => cube.reverse(),
+                _ => self.rng.shuffle(&mut cube),
+            }
         }
-        let machine = self.solvers.machine;
-        let step = &mut self.step;
-        let wanted = chain!(
-            in_frame(NOW, &machine.always),
-            in_frame(NOW, &machine.step),
-            in_frame(NEXT, goal.signals),
-        );
-        let some_fails = wanted
-            .map(|(frame, lit)| step.at(frame, !lit))
-            .collect_vec();
-        let fixed = chain!(
-            in_frame(NEXT, goal.inputs),
-            in_frame(NOW, inputs),
-            in_frame(NOW, state),
-        );
-        let assumptions = fixed.map(|(frame, lit)| step.at(frame, lit)).collect_vec();
-        if step.cnf.solve_with_clause(&assumptions, &some_fails)? {
-            let fault = "a state and its inputs do not settle a step";
-            return Err(Stop::Fault(fault.to_owned()));
-        }
-        keep_needed(step, NOW, state);
-        Ok(())
+        cube.sort_unstable();
+        inputs.retain(|input| !input.is_negated());
+        Ok(Predecessor { cube, inputs })
     }
-}
-
-fn in_frame(frame: usize, lits: &[Lit]) -> impl Iterator<Item = (usize, Lit)> {
-    lits.iter().map(move |&lit| (frame, lit))
 }

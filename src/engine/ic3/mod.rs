@@ -5,9 +5,11 @@ mod cube;
 mod first;
 mod frames;
 mod generalise;
+mod layer;
 mod lifter;
+mod method;
 mod obligations;
 mod pdr;
-mod solvers;
 
-pub use pdr::{Ic3, Pdr};
+pub use method::{Ic3, Sweep};
+pub use pdr::Pdr;

@@ -1,94 +1,67 @@
-//! IC3's main loop, and the method that runs it.
+//! IC3's main loop.
 
-use std::sync::Arc;
-
-use super::cube::Predecessor;
-use super::frames::{BadStep, Frames};
+use super::frames::Frames;
 use super::generalise::{Obstacles, learn};
+use super::lifter::Effort;
 use super::obligations::{Due, Obligations};
-use super::solvers::Solvers;
-use crate::circuit::{Lit, Machine, Run};
+use crate::circuit::{Lit, Netlist, Run};
 use crate::engine::certificate::Certificate;
-use crate::engine::method::{Method, Outcome, Shape};
 use crate::engine::problem::Problem;
-use crate::engine::prover::{Prover, SafetyAnswer};
+use crate::engine::prover::SafetyAnswer;
 use crate::turn::{Turn, Work};
 
-pub struct Ic3;
-
-impl Method for Ic3 {
-    fn name(&self) -> &'static str {
-        "ic3"
-    }
-
-    fn weight(&self, shape: Shape) -> u32 {
-        match shape {
-            Shape::Transitions => 6,
-            Shape::LargeNumbers => 3,
-            Shape::Bits => 3,
-            Shape::Abstraction => 8,
-        }
-    }
-
-    fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
-        Prover::new(problem, turn, self.name()).by_safety(|safety| {
-            // Only a run's first bad frame matters, so those before it may be taken to be good.
-            Pdr::new(&safety.machine, !safety.bad, problem, turn).prove(safety.bad)
-        })
-    }
-}
-
-/// IC3 at work on one machine.
+/// IC3 at work on one netlist. Its answers are about the machine behind that.
 pub struct Pdr<'a> {
+    netlist: &'a Netlist,
     frames: Frames<'a>,
 }
 
 impl<'a> Pdr<'a> {
-    /// Only steps from frames where `before_steps` holds are looked at.
-    pub fn new(
-        machine: &'a Machine,
-        before_steps: Lit,
-        problem: &'a Problem,
-        turn: &'a Arc<Turn>,
-    ) -> Pdr<'a> {
-        let solvers = Solvers {
-            machine,
-            problem,
-            turn,
-        };
+    pub fn new(netlist: &'a Netlist, turn: &'a Turn) -> Pdr<'a> {
         Pdr {
-            frames: Frames::new(solvers, before_steps),
+            netlist,
+            frames: Frames::new(netlist, turn),
         }
     }
 
-    /// It may be called again with another `bad`, and keeps what it has learnt.
-    pub fn prove(&mut self, bad: Lit) -> Work<SafetyAnswer> {
-        if let Some(run) = self.frames.first.bad_at_once(bad)? {
-            return Ok(SafetyAnswer::Unsafe(run));
-        }
+    /// It may be called again with another of the netlist's targets, and keeps what it has learnt.
+    /// The `listener` is told the depths up to which no run is bad, and the lemmas.
+    pub fn prove(&mut self, bad: Lit, listener: Option<&Problem>) -> Work<SafetyAnswer> {
+        let mut obligations = Obligations::default();
         loop {
-            while let Some(BadStep { from, last_inputs }) = self.frames.step_to_bad(bad)? {
-                if let Some(mut run) = self.block(from)? {
-                    run.frames.push(last_inputs);
-                    return Ok(SafetyAnswer::Unsafe(run));
-                }
+            if let Some(run) = self.block(&mut obligations)? {
+                return Ok(SafetyAnswer::Unsafe(self.netlist.original_run(&run)));
+            }
+            if let Some(states) = self.frames.bad_states(bad)? {
+                obligations.add(states, None, self.frames.top());
+                continue;
+            }
+            if let Some(problem) = listener {
+                self.tell(problem);
             }
             self.frames.open();
-            if let Some(lemmas) = self.frames.propagate()? {
-                return Ok(SafetyAnswer::Safe(Certificate::Invariant(lemmas)));
+            if let Some(cubes) = self.frames.propagate()? {
+                let cubes = cubes.iter().map(|cube| self.netlist.original_cube(cube));
+                let cubes = cubes.collect();
+                return Ok(SafetyAnswer::Safe(Certificate::Invariant(cubes)));
             }
         }
     }
 
-    /// Rules `states` out of the top frame, or gives a run from the start that ends in them.
-    fn block(&mut self, states: Predecessor) -> Work<Option<Run>> {
+    fn tell(&mut self, problem: &Problem) {
+        problem.clean_to(self.frames.top());
+        if problem.seat.is_some() {
+            let lemmas = self.frames.untold_lemmas();
+            problem.bounded_lemmas().extend(lemmas);
+        }
+    }
+
+    /// Rules all obligations out of the top frame, or gives a run from the start that meets one.
+    fn block(&mut self, obligations: &mut Obligations) -> Work<Option<Run>> {
         let frames = &mut self.frames;
-        let top = frames.top();
-        let mut obligations = Obligations::default();
-        obligations.add(states, None, top);
-        while let Some(Due { id, level, is_new }) = obligations.pop() {
-            let cube = obligations.cube(id);
-            if is_new && let Some(first_state) = frames.first.state_in(cube)? {
+        while let Some(due) = obligations.pop(frames.top()) {
+            let Due { id, level } = due;
+            if let Some(first_state) = frames.first_state_in(obligations.cube(id))? {
                 let mut choices = obligations.inputs_from(id);
                 choices[0].extend(first_state);
                 return Ok(Some(Run {
@@ -96,20 +69,24 @@ impl<'a> Pdr<'a> {
                     loop_start: None,
                 }));
             }
-            let blocked_to = if let Some(blocked_to) = frames.blocked_to(cube, level) {
-                blocked_to
-            } else if frames.can_enter(level, cube)? {
-                let predecessor = frames.predecessor(level, cube)?;
-                obligations.enqueue(id, level);
-                obligations.add(predecessor, Some(id), level - 1);
-                continue;
-            } else {
-                learn(frames, level, cube, Obstacles::Block)?
-            };
             // Trying it again further up finds long counterexamples early, and lemmas that will
             // be needed.
-            if blocked_to < top {
-                obligations.enqueue(id, blocked_to + 1);
+            if let Some(blocked_to) = frames.blocked_to(obligations.cube(id), level) {
+                obligations.put_off(due, blocked_to + 1);
+                continue;
+            }
+            // Dropping it loses nothing: what leads to a bad frame is found again.
+            if !obligations.is_worth_an_attempt(id) {
+                continue;
+            }
+            let cube = obligations.cube(id);
+            if frames.can_end_in(level, cube)? {
+                let predecessor = frames.predecessor(level, Effort::Thorough)?;
+                obligations.enqueue(id, level);
+                obligations.add(predecessor, Some(id), level - 1);
+            } else {
+                let blocked_to = learn(frames, level, cube, Obstacles::Block)?;
+                obligations.put_off(due, blocked_to + 1);
             }
         }
         Ok(None)

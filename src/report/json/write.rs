@@ -22,10 +22,12 @@ pub fn report(report: &Report) -> Json {
         .collect();
     let mut json = json!({
         "format": FORMAT,
-        "results": results,
+        "results": null,
         "warnings": report.warnings.iter().map(diagnostic).collect::<Json>(),
         "errors": report.errors.iter().map(diagnostic).collect::<Json>(),
     });
+    // `json!` would copy what is large, so that is moved in.
+    json["results"] = results;
     add_overrides(&mut json, &report.overrides);
     flag(&mut json, "interrupted", report.interrupted);
     if let Some(shard) = &report.shard {
@@ -92,8 +94,8 @@ fn result(result: &PropertyResult, is_shard: bool) -> Json {
         "passed": result.passed(),
         "engine": result.engine,
         "seconds": seconds(result.time),
-        "trace": result.trace.as_ref().map(trace),
     });
+    json["trace"] = result.trace.as_ref().map(trace).into();
     if result.trace.is_some() && !result.shortest {
         json["shortest"] = false.into();
     }
@@ -133,10 +135,11 @@ pub fn trace(trace: &Trace) -> Json {
     let subformulas = subformulas.map(|part| json!({"formula": part.text, "values": part.truths}));
     let mut json = json!({
         "loop": trace.loop_start,
-        "states": trace.states.iter().map(|own| state(trace, own)).collect::<Json>(),
+        "states": null,
         "explanation": trace.explanation,
         "subformulas": subformulas.collect::<Json>(),
     });
+    json["states"] = trace.states.iter().map(|own| state(trace, own)).collect();
     add(&mut json, "processes", trace.processes);
     add(&mut json, "parameters", parameters(trace));
     json

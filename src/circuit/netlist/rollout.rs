@@ -1,0 +1,137 @@
+//! A netlist's frames from the start, side by side as one circuit, with the constants folded.
+
+use hashbrown::HashMap;
+use itertools::Itertools;
+use smallvec::SmallVec;
+
+use super::{Cover, Gates, Netlist};
+use crate::circuit::{Lit, Run};
+
+pub struct Rollout<'a> {
+    netlist: &'a Netlist,
+    pub gates: Gates,
+    /// The copy of each of the netlist's nodes in the last frame.
+    copies: Vec<Lit>,
+    /// For each frame, the copies of the constant and the latches.
+    states: Vec<Vec<Lit>>,
+    /// The netlist's latches, by the machine's.
+    latches: HashMap<Lit, Lit>,
+    /// For each frame, the copies of the leaves that are free there.
+    choices: Vec<Vec<Choice>>,
+}
+
+#[derive(Clone, Copy)]
+struct Choice {
+    leaf: Lit,
+    copy: Lit,
+}
+
+impl<'a> Rollout<'a> {
+    /// It has no frame yet.
+    pub fn new(netlist: &'a Netlist) -> Rollout<'a> {
+        let origins = netlist.origins.iter().map(|origin| origin.leaf);
+        let latches = origins.zip(netlist.latches.iter().map(|latch| latch.now));
+        Rollout {
+            netlist,
+            states: Vec::new(),
+            latches: latches.collect(),
+            gates: Gates::new(),
+            copies: Vec::new(),
+            choices: Vec::new(),
+        }
+    }
+
+    pub fn frames(&self) -> usize {
+        self.choices.len()
+    }
+
+    /// The netlist's signal `lit` in the last frame.
+    pub fn last(&self, lit: Lit) -> Lit {
+        lit.through(&self.copies)
+    }
+
+    /// The literal of one of the machine's latches in `frame`, if it has both.
+    pub fn latch_at(&self, frame: usize, lit: Lit) -> Option<Lit> {
+        let own = self.latches.get(&Lit::of_node(lit.node()))?;
+        Some(
+            own.negated_if(lit.is_negated())
+                .through(self.states.get(frame)?),
+        )
+    }
+
+    /// Adds a frame, and returns the conditions on it and on the step to it.
+    pub fn extend(&mut self) -> Vec<Lit> {
+        let netlist = self.netlist;
+        let is_first = self.choices.is_empty();
+        let step = if is_first { &[] } else { &netlist.step[..] };
+        let mut conditions = step.iter().map(|&own| self.last(own)).collect_vec();
+
+        self.copies = self.next_leaves();
+        self.states
+            .push(self.copies[..=netlist.latches.len()].to_vec());
+        for cover in &netlist.covers {
+            let copy = self.copy(cover);
+            self.copies.push(copy);
+        }
+        let initial = if is_first { &netlist.initial[..] } else { &[] };
+        conditions.extend(
+            initial
+                .iter()
+                .chain(&netlist.always)
+                .map(|&own| self.last(own)),
+        );
+        conditions
+    }
+
+    /// The copies of the constant, the latches and the inputs in a new frame.
+    fn next_leaves(&mut self) -> Vec<Lit> {
+        let mut leaves = vec![Lit::FALSE];
+        let mut choices = Vec::new();
+        for place in 0..self.netlist.origins.len() {
+            let given = match self.netlist.latches.get(place) {
+                Some(latch) if self.choices.is_empty() => latch.start.map(Lit::from),
+                Some(latch) => Some(self.last(latch.next)),
+                None => None,
+            };
+            let copy = given.unwrap_or_else(|| self.gates.leaf());
+            if given.is_none() {
+                let leaf = Lit::of_node(leaves.len());
+                choices.push(Choice { leaf, copy });
+            }
+            leaves.push(copy);
+        }
+        self.choices.push(choices);
+        leaves
+    }
+
+    fn copy(&mut self, cover: &Cover) -> Lit {
+        let signals: SmallVec<[Lit; 8]> = cover.signals().map(|own| self.last(own)).collect();
+        let is_new = |(place, signal): (usize, &Lit)| {
+            !signal.is_constant()
+                && signals[..place]
+                    .iter()
+                    .all(|own| own.node() != signal.node())
+        };
+        if signals.iter().enumerate().all(is_new) {
+            return self.gates.add(cover, |lit| lit.through(&self.copies));
+        }
+        if let Some(value) = cover.value_on(&signals) {
+            return value.into();
+        }
+        let rest = cover.applied_to(&signals);
+        rest.as_literal()
+            .unwrap_or_else(|| self.gates.add(&rest, |lit| lit))
+    }
+
+    /// The machine's run through all frames, given which leaves of `gates` are true.
+    pub fn run(&self, is_true: impl Fn(usize) -> bool) -> Run {
+        let chosen = |choices: &Vec<Choice>| {
+            let chosen = choices.iter().filter(|choice| is_true(choice.copy.node()));
+            chosen.map(|choice| choice.leaf).collect()
+        };
+        self.netlist.original_run(&Run {
+            frames: self.choices.iter().map(chosen).collect(),
+            loop_start: None,
+        })
+    }
+}

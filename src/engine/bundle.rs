@@ -1,0 +1,100 @@
+//! Queries about one finite model. It is encoded and simplified once, for all their methods.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::certificate::check_equivalences;
+use super::once::Once;
+use crate::circuit::{
+    self, Candidates, Counters, Counts, Equivalences, SharedSystem, System, find_equivalences,
+};
+use crate::model::{Model, Op, Stepping};
+use crate::reduce::UnfoldedQuery;
+use crate::solver::Solver;
+use crate::turn::{Stop, Turn, Work};
+
+struct Bundle {
+    model: Arc<Model>,
+    queries: Vec<UnfoldedQuery>,
+    circuit: Once<SharedSystem>,
+    equal_latches: Once<Equivalences>,
+    equal_signals: Once<Equivalences>,
+}
+
+/// One query's place in a bundle.
+pub struct Seat {
+    bundle: Arc<Bundle>,
+    place: usize,
+}
+
+/// A seat for each of `queries` whose circuit has no counts, and so is the same for all methods.
+pub fn seats(model: &Arc<Model>, queries: &[&UnfoldedQuery]) -> Vec<Option<Seat>> {
+    let is_finite = |query: &UnfoldedQuery| {
+        let has_counts = !query.service.phases.is_empty();
+        model.stepping == Stepping::Rules && !has_counts && query.probes.is_empty()
+    };
+    let finite = queries
+        .iter()
+        .positions(|query| is_finite(query))
+        .collect_vec();
+    // Such a latch belongs to one formula, and would make the lassos of the others longer.
+    let has_own_latches = model
+        .exprs
+        .nodes()
+        .iter()
+        .any(|node| node.op == Op::LastStep);
+    let mut seats = queries.iter().map(|_| None).collect_vec();
+    for members in finite.chunks(if has_own_latches { 1 } else { usize::MAX }) {
+        let bundle = Arc::new(Bundle {
+            model: Arc::clone(model),
+            queries: members.iter().map(|&own| queries[own].clone()).collect(),
+            circuit: Once::default(),
+            equal_latches: Once::default(),
+            equal_signals: Once::default(),
+        });
+        for (place, &member) in members.iter().enumerate() {
+            let bundle = Arc::clone(&bundle);
+            seats[member] = Some(Seat { bundle, place });
+        }
+    }
+    seats
+}
+
+impl Seat {
+    fn circuit(&self, turn: &Turn) -> Work<&SharedSystem> {
+        let Bundle { model, queries, .. } = &*self.bundle;
+        self.bundle.circuit.get(turn, || {
+            let any = &queries[self.place];
+            circuit::encode_shared(model, any, queries, Counts::Exact, Counters::Auto, turn)
+        })
+    }
+
+    pub fn system(&self, turn: &Turn) -> Work<System> {
+        Ok(self.circuit(turn)?.system_for(self.place))
+    }
+
+    /// They hold of its system, and have passed their check.
+    pub fn equivalences(
+        &self,
+        candidates: Candidates,
+        solver: Solver,
+        turn: &Arc<Turn>,
+    ) -> Work<&Equivalences> {
+        let circuit = self.circuit(turn)?;
+        let known = match candidates {
+            Candidates::Latches => &self.bundle.equal_latches,
+            Candidates::Signals => &self.bundle.equal_signals,
+        };
+        known.get(turn, || {
+            let machine = &circuit.system.machine;
+            let targets = circuit.signals().collect_vec();
+            let equal = match find_equivalences(machine, &targets, candidates, turn) {
+                Err(Stop::TooLarge) => Equivalences::default(),
+                found => found?,
+            };
+            check_equivalences(machine, &equal, solver, turn)?;
+            Ok(equal)
+        })
+    }
+}
