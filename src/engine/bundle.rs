@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::bmc::Joint;
 use super::certificate::check_equivalences;
 use super::once::Once;
 use crate::circuit::{
@@ -20,12 +21,13 @@ struct Bundle {
     circuit: Once<SharedSystem>,
     equal_latches: Once<Equivalences>,
     equal_signals: Once<Equivalences>,
+    joint: Once<Option<Joint>>,
 }
 
 /// One query's place in a bundle.
 pub struct Seat {
     bundle: Arc<Bundle>,
-    place: usize,
+    pub place: usize,
 }
 
 /// A seat for each of `queries` whose circuit has no counts, and so is the same for all methods.
@@ -52,6 +54,7 @@ pub fn seats(model: &Arc<Model>, queries: &[&UnfoldedQuery]) -> Vec<Option<Seat>
             circuit: Once::default(),
             equal_latches: Once::default(),
             equal_signals: Once::default(),
+            joint: Once::default(),
         });
         for (place, &member) in members.iter().enumerate() {
             let bundle = Arc::clone(&bundle);
@@ -72,6 +75,12 @@ impl Seat {
 
     pub fn system(&self, turn: &Turn) -> Work<System> {
         Ok(self.circuit(turn)?.system_for(self.place))
+    }
+
+    pub fn joint(&self, turn: &Turn) -> Work<Option<&Joint>> {
+        let circuit = self.circuit(turn)?;
+        let joint = self.bundle.joint.get(turn, || Joint::new(circuit, turn))?;
+        Ok(joint.as_ref())
     }
 
     /// They hold of its system, and have passed their check.

@@ -29,6 +29,10 @@ impl Gates {
         }
     }
 
+    pub fn literals(&self) -> usize {
+        self.literals.len()
+    }
+
     pub fn leaf(&mut self) -> Lit {
         self.end_node()
     }

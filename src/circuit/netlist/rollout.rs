@@ -1,5 +1,7 @@
 //! A netlist's frames from the start, side by side as one circuit, with the constants folded.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -7,13 +9,15 @@ use smallvec::SmallVec;
 use super::{Cover, Gates, Netlist};
 use crate::circuit::{Lit, Run};
 
-pub struct Rollout<'a> {
-    netlist: &'a Netlist,
+pub struct Rollout {
+    netlist: Arc<Netlist>,
     pub gates: Gates,
     /// The copy of each of the netlist's nodes in the last frame.
     copies: Vec<Lit>,
     /// For each frame, the copies of the constant and the latches.
     states: Vec<Vec<Lit>>,
+    /// For each frame, the copies of the targets.
+    targets: Vec<Vec<Lit>>,
     /// The netlist's latches, by the machine's.
     latches: HashMap<Lit, Lit>,
     /// For each frame, the copies of the leaves that are free there.
@@ -26,15 +30,16 @@ struct Choice {
     copy: Lit,
 }
 
-impl<'a> Rollout<'a> {
+impl Rollout {
     /// It has no frame yet.
-    pub fn new(netlist: &'a Netlist) -> Rollout<'a> {
+    pub fn new(netlist: Netlist) -> Rollout {
         let origins = netlist.origins.iter().map(|origin| origin.leaf);
         let latches = origins.zip(netlist.latches.iter().map(|latch| latch.now));
         Rollout {
-            netlist,
-            states: Vec::new(),
             latches: latches.collect(),
+            netlist: Arc::new(netlist),
+            states: Vec::new(),
+            targets: Vec::new(),
             gates: Gates::new(),
             copies: Vec::new(),
             choices: Vec::new(),
@@ -46,8 +51,13 @@ impl<'a> Rollout<'a> {
     }
 
     /// The netlist's signal `lit` in the last frame.
-    pub fn last(&self, lit: Lit) -> Lit {
+    fn last(&self, lit: Lit) -> Lit {
         lit.through(&self.copies)
+    }
+
+    /// The netlist's target at `place`, in `frame`.
+    pub fn target_at(&self, frame: usize, place: usize) -> Lit {
+        self.targets[frame][place]
     }
 
     /// The literal of one of the machine's latches in `frame`, if it has both.
@@ -61,7 +71,7 @@ impl<'a> Rollout<'a> {
 
     /// Adds a frame, and returns the conditions on it and on the step to it.
     pub fn extend(&mut self) -> Vec<Lit> {
-        let netlist = self.netlist;
+        let netlist = Arc::clone(&self.netlist);
         let is_first = self.choices.is_empty();
         let step = if is_first { &[] } else { &netlist.step[..] };
         let mut conditions = step.iter().map(|&own| self.last(own)).collect_vec();
@@ -73,6 +83,8 @@ impl<'a> Rollout<'a> {
             let copy = self.copy(cover);
             self.copies.push(copy);
         }
+        let targets = netlist.targets.iter().map(|&own| self.last(own));
+        self.targets.push(targets.collect());
         let initial = if is_first { &netlist.initial[..] } else { &[] };
         conditions.extend(
             initial
@@ -123,14 +135,14 @@ impl<'a> Rollout<'a> {
             .unwrap_or_else(|| self.gates.add(&rest, |lit| lit))
     }
 
-    /// The machine's run through all frames, given which leaves of `gates` are true.
-    pub fn run(&self, is_true: impl Fn(usize) -> bool) -> Run {
+    /// The machine's run of `depth` steps, given which leaves of `gates` are true.
+    pub fn run(&self, depth: usize, is_true: impl Fn(usize) -> bool) -> Run {
         let chosen = |choices: &Vec<Choice>| {
             let chosen = choices.iter().filter(|choice| is_true(choice.copy.node()));
             chosen.map(|choice| choice.leaf).collect()
         };
         self.netlist.original_run(&Run {
-            frames: self.choices.iter().map(chosen).collect(),
+            frames: self.choices[..=depth].iter().map(chosen).collect(),
             loop_start: None,
         })
     }

@@ -2,6 +2,7 @@
 
 mod counts;
 mod endless;
+mod joint;
 mod lasso;
 mod quota;
 mod reach;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use self::endless::{EndlessSearch, Fate};
+pub use self::joint::Joint;
 pub use self::search::Search;
 use super::counting::Guide;
 use super::{Method, Outcome, Problem, Shape};
@@ -43,18 +45,24 @@ impl Method for Bmc {
             let search = search_of(&system, problem, turn);
             return self.run_endless(problem, EndlessSearch::new(problem, search, turn), turn);
         }
+        if let (Some(seat), Some(_)) = (&problem.seat, system.goal.target())
+            && let Some(joint) = seat.joint(turn)?
+        {
+            joint.search(seat.place, &system, problem, turn)?;
+        }
         // A search that is stopped leaves its depth open, and the others may be past that.
-        loop {
+        while !problem.is_searched() {
             match system.goal.target() {
                 Some(target) if problem.seat.is_some() => {
                     reach::reach(&system, target, problem, turn)?
                 }
                 _ => self.search(&system, problem, turn)?,
             }
-            if problem.is_searched() || problem.depths.is_in_hand() {
-                return Ok(Outcome::Finished);
+            if problem.depths.is_in_hand() {
+                break;
             }
         }
+        Ok(Outcome::Finished)
     }
 }
 

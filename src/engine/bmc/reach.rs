@@ -7,14 +7,39 @@ use crate::circuit::{Equivalences, Lit, Netlist, Rollout, System};
 use crate::engine::method::Method;
 use crate::engine::problem::{BoundedLemma, Problem};
 use crate::solver::Tiered;
-use crate::turn::{Turn, Work};
+use crate::turn::{Stop, Turn, Work};
+
+/// Frames are cheap to add, and would soon take the provers' memory. So with no depth to get to, the search
+/// ends at so many literals.
+const USUAL_LITERALS: usize = 1 << 25;
+/// The solver counts its clauses' places in 31 bits.
+const MOST_LITERALS: usize = 1 << 30;
+
+/// Fails if `rollout` may not grow for `problem`.
+pub fn check_room(rollout: &Rollout, problem: &Problem) -> Work<()> {
+    let has_goal = problem.settings.depth.is_some() || problem.found().is_some();
+    let room = if has_goal {
+        MOST_LITERALS
+    } else {
+        USUAL_LITERALS
+    };
+    if rollout.gates.literals() > room {
+        return Err(Stop::TooLarge);
+    }
+    Ok(())
+}
 
 pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) -> Work<()> {
-    let netlist = Netlist::new(&system.machine, &[target], Equivalences::NONE, turn)?;
-    let mut rollout = Rollout::new(&netlist);
+    let mut rollout = Rollout::new(Netlist::new(
+        &system.machine,
+        &[target],
+        Equivalences::NONE,
+        turn,
+    )?);
     let mut solver = Tiered::new(problem.settings.solver, turn);
     while problem.wants(rollout.frames().max(problem.least_depth())) {
         turn.poll()?;
+        check_room(&rollout, problem)?;
         let depth = rollout.frames();
         for condition in rollout.extend() {
             solver.add_clause(&rollout.gates, vec![condition]);
@@ -27,8 +52,8 @@ pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) 
         for clause in lemmas.iter().filter_map(|own| clause_of(own, &rollout)) {
             solver.add_clause(&rollout.gates, clause);
         }
-        if solver.can_hold(&rollout.gates, rollout.last(netlist.targets[0]))? {
-            let run = rollout.run(|leaf| solver.is_true(leaf));
+        if solver.can_hold(&rollout.gates, rollout.target_at(depth, 0))? {
+            let run = rollout.run(depth, |leaf| solver.is_true(leaf));
             problem.report(system.witness(&run), Bmc.name())?;
         } else {
             claim.note_clean();
@@ -37,7 +62,7 @@ pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) 
     Ok(())
 }
 
-fn clause_of(lemma: &BoundedLemma, rollout: &Rollout<'_>) -> Option<Vec<Lit>> {
+fn clause_of(lemma: &BoundedLemma, rollout: &Rollout) -> Option<Vec<Lit>> {
     let lits = lemma.cube.iter();
     lits.map(|&lit| rollout.latch_at(lemma.steps, !lit))
         .collect()
