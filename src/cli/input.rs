@@ -161,7 +161,7 @@ pub fn read_json<T>(
     let bytes = std::fs::read(path).map_err(|error| Diagnostic::unreadable(&name, &error))?;
     let json =
         serde_json::from_str(&decode(&bytes)).map_err(|error| format!("this is not JSON: {error}"));
-    let help = "`throng check` writes one with --format json or --traces";
+    let help = "`throng check` writes one with --format json, or as .itf.json with --traces";
     json.and_then(|json| read(&json))
         .map_err(|message| Box::new(Diagnostic::error(&name, message, help)))
 }

@@ -38,9 +38,10 @@ impl From<Notice> for Diagnostic {
                 "a formula has no steps to take at random",
                 "`throng sat` shows a model",
             ),
-            Matter::NoFirstState => {
-                error("the model has no initial state", "loosen `INIT` or `INVAR`")
-            }
+            Matter::NoFirstState => error(
+                "the model has no initial state",
+                "loosen `INIT` or `INVAR`, or a circuit's constraints",
+            ),
             Matter::Halted(halt) => Diagnostic::halted(file, &halt),
             Matter::Suspect(error) => Diagnostic::at(Severity::Warning, &sources, error),
             Matter::Doubt(span, doubt) => warning(&sources, span, doubt),

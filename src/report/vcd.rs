@@ -151,14 +151,12 @@ fn word(text: &str) -> Option<String> {
 
 /// A name as one word that is no keyword.
 fn token(name: &str) -> String {
-    let plain = |letter: char| match letter {
-        '$' => '_',
-        _ if letter.is_ascii_graphic() || letter.is_alphanumeric() => letter,
-        _ => '_',
-    };
-    match name {
-        "" => "_".to_owned(),
-        _ => name.chars().map(plain).collect(),
+    let is_odd = |letter: char| !letter.is_ascii_graphic() && !letter.is_alphanumeric();
+    let word = name.replace(is_odd, "_");
+    if word.is_empty() || word.starts_with('$') {
+        format!("_{word}")
+    } else {
+        word
     }
 }
 

@@ -138,7 +138,7 @@ fn a_folder_gives_its_circuits_only_if_it_has_no_other_model() {
 #[test]
 fn a_trace_is_written_as_a_witness_and_as_a_waveform_and_replays() {
     let folder = Folder::new();
-    let shift = "aag 3 1 2 0 0 1\n2\n4 2\n6 4\n6\ni0 in $end\nl0 bus.bit\nl1 bus.bit\n";
+    let shift = "aag 3 1 2 0 0 1\n2\n4 2\n6 4\n6\ni0 $end in\nl0 bus.bit\nl1 bus.bit\n";
     folder
         .write("shift.aag", shift)
         .write("blinker.aag", BLINKER);
@@ -156,7 +156,7 @@ fn a_trace_is_written_as_a_witness_and_as_a_waveform_and_replays() {
     assert_eq!(read("blinker.j0.aiw").lines().count(), 6);
 
     let waves = read("shift.b0.vcd");
-    let heading = "$scope module main $end\n$var wire 1 a in__end $end\n$scope module bus $end\n\
+    let heading = "$scope module main $end\n$var wire 1 a _$end_in $end\n$scope module bus $end\n\
         $var wire 1 b bit $end\n$var wire 1 c bit#l1 $end\n$upscope $end\n$upscope $end\n\
         $enddefinitions $end\n#0\n1a\n0b\n0c\n#1\n";
     assert!(
@@ -191,4 +191,34 @@ fn a_waveform_has_words_integers_enumerations_and_inputs() {
     );
     assert!(waves.ends_with(&expected), "{waves}");
     assert!(!folder.path("out/pool.no_leak.vcd").exists());
+}
+
+#[test]
+fn a_wide_property_does_not_stop_the_search_for_a_deep_one() {
+    // b0 is the end of a shift register, and b1 any of many inputs.
+    const LATCHES: usize = 600;
+    const INPUTS: usize = 2_500;
+    let leaves = INPUTS + LATCHES;
+    let last = leaves + INPUTS;
+    let mut lines = vec![format!("aag {last} {INPUTS} {LATCHES} 2 {INPUTS}")];
+    lines.extend((1..=INPUTS).map(|input| (2 * input).to_string()));
+    lines.push(format!("{} 1", 2 * INPUTS + 2));
+    lines.extend((INPUTS + 2..=leaves).map(|latch| format!("{} {}", 2 * latch, 2 * latch - 2)));
+    lines.extend([2 * leaves, 2 * last + 1].map(|bad| bad.to_string()));
+    for input in 1..=INPUTS {
+        let earlier = if input == 1 {
+            1
+        } else {
+            2 * (leaves + input - 1)
+        };
+        lines.push(format!(
+            "{} {earlier} {}",
+            2 * (leaves + input),
+            2 * input + 1
+        ));
+    }
+    let folder = Folder::new();
+    folder.write("wide.aag", lines.join("\n"));
+    let output = folder.shell("throng check wide.aag --engine bmc -j 1 | grep violated");
+    assert!(output.stdout.contains("has 600 steps"), "{output:?}");
 }

@@ -12,7 +12,27 @@ use crate::turn::{Turn, Work};
 const MOST_READERS: [usize; 4] = [1, 2, 8, 8];
 const MOST_PRODUCTS: usize = 48;
 
-type Readers = SmallVec<[u32; 4]>;
+/// With more readers, a gate is left for good, and so they need no list.
+const MOST_LISTED: usize = 32;
+
+/// The gates that read a node; `None` if that is left for good.
+#[derive(Clone)]
+struct Readers(Option<SmallVec<[u32; 4]>>);
+
+impl Readers {
+    fn add(&mut self, reader: u32) {
+        match &mut self.0 {
+            Some(list) if list.len() < MOST_LISTED => list.push(reader),
+            _ => self.0 = None,
+        }
+    }
+
+    fn remove(&mut self, reader: u32) {
+        if let Some(list) = &mut self.0 {
+            list.retain(|own| *own != reader);
+        }
+    }
+}
 
 struct Collapser {
     /// By node; `None` for what is no gate, or no longer needed.
@@ -27,15 +47,14 @@ struct Collapser {
 /// For each node, its cover if it is a gate that is left. The `roots` are left.
 pub fn collapse(aig: &Aig, roots: &[Lit], turn: &Turn) -> Work<Vec<Option<Cover>>> {
     let mut collapser = Collapser::new(aig, roots);
-    let mut is_root = vec![false; aig.len()];
-    for root in roots {
-        is_root[root.node()] = true;
-    }
     for most_readers in MOST_READERS {
-        for node in (0..aig.len()).filter(|&node| !is_root[node]) {
+        for node in 0..aig.len() {
             turn.poll()?;
-            if !collapser.is_tried[node] && collapser.readers[node].len() <= most_readers {
-                collapser.try_to_merge(node);
+            let readers = collapser.readers[node].0.as_ref();
+            let readers =
+                readers.filter(|list| !collapser.is_tried[node] && list.len() <= most_readers);
+            if let Some(readers) = readers.cloned() {
+                collapser.try_to_merge(node, &readers);
             }
         }
     }
@@ -46,14 +65,18 @@ impl Collapser {
     fn new(aig: &Aig, roots: &[Lit]) -> Collapser {
         let is_needed = aig.cone(roots.iter().copied(), |_| None);
         let mut covers = vec![None; aig.len()];
-        let mut readers = vec![Readers::new(); aig.len()];
+        let mut readers = vec![Readers(None); aig.len()];
         for node in (0..aig.len()).filter(|&node| is_needed[node]) {
             if let Some(operands) = aig.gate(node) {
                 covers[node] = Some(Cover::and(operands));
+                readers[node] = Readers(Some(SmallVec::new()));
                 for operand in operands {
-                    readers[operand.node()].push(node as u32);
+                    readers[operand.node()].add(node as u32);
                 }
             }
+        }
+        for root in roots {
+            readers[root.node()] = Readers(None);
         }
         Collapser {
             is_tried: vec![false; aig.len()],
@@ -63,15 +86,15 @@ impl Collapser {
         }
     }
 
-    fn try_to_merge(&mut self, node: usize) {
+    fn try_to_merge(&mut self, node: usize, readers: &[u32]) {
         self.is_tried[node] = true;
-        if !self.is_worth_merging(node) {
+        if !self.is_worth_merging(node, readers) {
             return;
         }
         let Some(gone) = self.covers[node].take() else {
             return;
         };
-        let readers = std::mem::take(&mut self.readers[node]);
+        self.readers[node] = Readers(None);
         for (&reader, draft) in readers.iter().zip(&mut self.drafts) {
             let Some(cover) = &mut self.covers[reader as usize] else {
                 continue;
@@ -81,26 +104,25 @@ impl Collapser {
             for &operand in &cover.operands {
                 self.is_tried[operand as usize] = false;
                 if draft.operands.binary_search(&operand).is_err() {
-                    self.readers[operand as usize].push(reader);
+                    self.readers[operand as usize].add(reader);
                 }
             }
             for &operand in &draft.operands {
                 if cover.operands.binary_search(&operand).is_err() {
-                    forget(&mut self.readers, operand, reader);
+                    self.readers[operand as usize].remove(reader);
                 }
             }
         }
         for &operand in &gone.operands {
-            forget(&mut self.readers, operand, node as u32);
+            self.readers[operand as usize].remove(node as u32);
         }
     }
 
     /// It leaves the drafts for the readers.
-    fn is_worth_merging(&mut self, node: usize) -> bool {
+    fn is_worth_merging(&mut self, node: usize, readers: &[u32]) -> bool {
         let Some(inner) = &self.covers[node] else {
             return false;
         };
-        let readers = &self.readers[node];
         if self.drafts.len() < readers.len() {
             self.drafts.resize_with(readers.len(), Cover::default);
         }
@@ -116,13 +138,5 @@ impl Collapser {
             allowance = left;
         }
         true
-    }
-}
-
-/// Notes that `reader` no longer reads `operand`.
-fn forget(readers: &mut [Readers], operand: u32, reader: u32) {
-    let readers = &mut readers[operand as usize];
-    if let Some(place) = readers.iter().position(|&own| own == reader) {
-        readers.swap_remove(place);
     }
 }

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Cover, Gates, Netlist};
 use crate::circuit::{Lit, Run};
+use crate::solver::Definitions;
 
 pub struct Rollout {
     netlist: Arc<Netlist>,
@@ -48,6 +49,14 @@ impl Rollout {
 
     pub fn frames(&self) -> usize {
         self.choices.len()
+    }
+
+    /// About how many words of four bytes it takes, with a solver's tables for its nodes.
+    pub fn size(&self) -> usize {
+        const PER_NODE: usize = 24;
+        const PER_FRAME: usize = 32;
+        let per_frame = PER_FRAME + self.netlist.latches.len() + self.netlist.targets.len();
+        self.gates.literals() + PER_NODE * self.gates.nodes() + per_frame * self.frames()
     }
 
     /// The netlist's signal `lit` in the last frame.

@@ -1,11 +1,11 @@
 //! One unrolling and one solver for all conditions to reach in a model, so that each gains from what is learnt
-//! for the others. A question that turns out hard is left to a search of its own.
+//! for the others. A question that turns out hard or deep is left to a search of its own.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
 use itertools::Itertools;
 
-use super::reach::check_room;
+use super::reach::has_room;
 use super::{Bmc, note_depth};
 use crate::circuit::{Equivalences, Lit, Netlist, Rollout, Run, SharedSystem, System};
 use crate::engine::method::Method;
@@ -74,7 +74,9 @@ impl Joint {
         while !problem.is_searched()
             && let Some(claim) = problem.depths.claim(problem.least_depth())
         {
-            while self.lock(turn)?.grow_towards(claim.depth, problem)? {}
+            if !self.grow_to(claim.depth, problem, turn)? {
+                break;
+            }
             let mut reply = Reply::NotYet;
             for _ in 0..MOST_TIMES {
                 reply = self.lock(turn)?.ask(claim.depth, target)?;
@@ -90,6 +92,21 @@ impl Joint {
             note_depth(claim.depth, turn);
         }
         Ok(())
+    }
+
+    /// Returns false if there is no room for so many frames. There may be for those of one goal's cone.
+    fn grow_to(&self, depth: usize, problem: &Problem, turn: &Turn) -> Work<bool> {
+        loop {
+            let mut state = self.lock(turn)?;
+            if state.rollout.frames() > depth {
+                return Ok(true);
+            }
+            if !has_room(&state.rollout, problem) {
+                return Ok(false);
+            }
+            let conditions = state.rollout.extend();
+            state.conditions.push(conditions);
+        }
     }
 
     fn lock(&self, turn: &Turn) -> Work<MutexGuard<'_, State>> {
@@ -111,16 +128,6 @@ impl Joint {
 }
 
 impl State {
-    /// Adds a frame if `depth` has none yet, and says whether it did.
-    fn grow_towards(&mut self, depth: usize, problem: &Problem) -> Work<bool> {
-        let is_short = self.rollout.frames() <= depth;
-        if is_short {
-            check_room(&self.rollout, problem)?;
-            self.conditions.push(self.rollout.extend());
-        }
-        Ok(is_short)
-    }
-
     fn ask(&mut self, depth: usize, target: usize) -> Work<Reply> {
         let State {
             rollout,

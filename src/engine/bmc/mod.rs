@@ -93,7 +93,10 @@ impl Bmc {
                 learn_by_counting(guide, problem, &mut search);
             }
             let depth = search.extend();
-            note_depth(depth, turn);
+            // A service's other methods count no milestones, so the search alone would lose its share.
+            if problem.seat.is_some() {
+                note_depth(depth, turn);
+            }
             let Some(claim) = problem.depths.claim(depth) else {
                 continue;
             };

@@ -10,23 +10,15 @@ use crate::solver::Tiered;
 use crate::turn::{Stop, Turn, Work};
 
 /// Frames are cheap to add, and would soon take the provers' memory. So with no depth to get to, the search
-/// ends at so many literals.
-const USUAL_LITERALS: usize = 1 << 25;
+/// ends at this size.
+const USUAL_SIZE: usize = 1 << 26;
 /// The solver counts its clauses' places in 31 bits.
-const MOST_LITERALS: usize = 1 << 30;
+const LARGEST_SIZE: usize = 1 << 30;
 
-/// Fails if `rollout` may not grow for `problem`.
-pub fn check_room(rollout: &Rollout, problem: &Problem) -> Work<()> {
+/// Whether `rollout` may grow for `problem`.
+pub fn has_room(rollout: &Rollout, problem: &Problem) -> bool {
     let has_goal = problem.settings.depth.is_some() || problem.found().is_some();
-    let room = if has_goal {
-        MOST_LITERALS
-    } else {
-        USUAL_LITERALS
-    };
-    if rollout.gates.literals() > room {
-        return Err(Stop::TooLarge);
-    }
-    Ok(())
+    rollout.size() <= if has_goal { LARGEST_SIZE } else { USUAL_SIZE }
 }
 
 pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) -> Work<()> {
@@ -39,7 +31,9 @@ pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) 
     let mut solver = Tiered::new(problem.settings.solver, turn);
     while problem.wants(rollout.frames().max(problem.least_depth())) {
         turn.poll()?;
-        check_room(&rollout, problem)?;
+        if !has_room(&rollout, problem) {
+            return Err(Stop::TooLarge);
+        }
         let depth = rollout.frames();
         for condition in rollout.extend() {
             solver.add_clause(&rollout.gates, vec![condition]);

@@ -75,6 +75,10 @@ impl Method for Numeric {
         true
     }
 
+    fn only_proves(&self) -> bool {
+        true
+    }
+
     fn weight(&self, _shape: Shape) -> u32 {
         FULL_SHARE
     }

@@ -130,23 +130,24 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    /// The claim is that on each infinite run, one of the conditions stops for good.
+    /// The claim is that no infinite run meets all its conditions again and again.
     fn justice(&mut self) -> Lowered<()> {
+        // Under fairness only a run that goes on counts, even if the conditions are constant or none.
+        if !self.circuit.justice.is_empty() && self.model.justice.is_empty() {
+            let always = self.model.exprs.truth(true);
+            self.model.justice.push(always);
+        }
         for (place, justice) in self.circuit.justice.iter().enumerate() {
             let name = self.name(Part::Justice, place);
-            let mut stops = Vec::new();
+            let mut recurrences = Vec::new();
             for (number, &condition) in justice.conditions.iter().enumerate() {
                 let condition = self.named(format!("{name}[{number}]"), condition)?;
                 let exprs = &mut self.model.exprs;
-                let fails = exprs.not(condition);
-                let never = exprs.temporal(Temporal::Globally, &[fails]);
-                stops.push(exprs.temporal(Temporal::Finally, &[never]));
+                let comes = exprs.temporal(Temporal::Finally, &[condition]);
+                recurrences.push(exprs.temporal(Temporal::Globally, &[comes]));
             }
-            // Only an infinite run breaks this, even if the conditions are constant or none.
-            let exprs = &mut self.model.exprs;
-            let impossible = exprs.truth(false);
-            stops.push(exprs.temporal(Temporal::Finally, &[impossible]));
-            let claim = Claim::Ltl(exprs.any(stops));
+            let is_met = self.model.exprs.all(recurrences);
+            let claim = Claim::Ltl(self.model.exprs.not(is_met));
             self.property(format!("j{place}"), claim, justice.span);
         }
         Ok(())
