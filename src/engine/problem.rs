@@ -8,7 +8,7 @@ use super::counting::lemma::Lemma;
 use super::depths::Depths;
 use super::ground::Gap;
 use crate::certify::Certified;
-use crate::circuit::{self, Candidates, Counters, Counts, Equivalences, Lit, System};
+use crate::circuit::{self, Candidates, Counters, Counts, Equivalences, System};
 use crate::model::{Model, Query, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::follow::{self, Origins};
@@ -49,12 +49,6 @@ pub struct Found {
     pub method: &'static str,
 }
 
-/// No run is in a cube of latches after so many steps.
-pub struct BoundedLemma {
-    pub cube: Vec<Lit>,
-    pub steps: usize,
-}
-
 /// A query that follows clients, as the user has it.
 struct Written {
     model: Arc<Model>,
@@ -81,7 +75,6 @@ pub struct Problem {
     /// It is proved that no run ends.
     has_no_dead_end: AtomicBool,
     lemmas: Mutex<Vec<Lemma>>,
-    bounded_lemmas: Mutex<Vec<BoundedLemma>>,
     facts: Mutex<Option<Arc<Certified>>>,
     gap: Mutex<Option<Gap>>,
     unreachable_probes: Mutex<Vec<usize>>,
@@ -115,7 +108,6 @@ impl Problem {
             has_no_dead_end: AtomicBool::new(false),
             certified: OnceLock::new(),
             lemmas: Mutex::default(),
-            bounded_lemmas: Mutex::default(),
             facts: Mutex::default(),
             gap: Mutex::default(),
             unreachable_probes: Mutex::default(),
@@ -215,13 +207,6 @@ impl Problem {
     /// What is known of the states of every counterexample.
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
         self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// What IC3 has for the search, which takes it out. It is about the system of the `seat`.
-    pub fn bounded_lemmas(&self) -> MutexGuard<'_, Vec<BoundedLemma>> {
-        self.bounded_lemmas
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// What has been proved on the numbers of those states, short of the property.

@@ -14,8 +14,8 @@ const EASY_CONFLICTS: u64 = 10_000;
 
 pub struct Tiered {
     tier: Tier,
-    /// Those that were added, for the next tier.
-    clauses: Vec<Vec<Lit>>,
+    /// It is kept for the next tier.
+    required: Vec<Lit>,
     solver: Solver,
     turn: Arc<Turn>,
 }
@@ -36,19 +36,19 @@ impl Tiered {
     pub fn new(solver: Solver, turn: &Arc<Turn>) -> Tiered {
         Tiered {
             tier: Tier::Easy(Box::default()),
-            clauses: Vec::new(),
+            required: Vec::new(),
             solver,
             turn: Arc::clone(turn),
         }
     }
 
-    pub fn add_clause(&mut self, circuit: &impl Definitions, clause: Vec<Lit>) {
+    pub fn require(&mut self, circuit: &impl Definitions, condition: Lit) {
         match &mut self.tier {
             Tier::Easy(solver) => {
-                solver.add_clause(circuit, &clause);
-                self.clauses.push(clause);
+                solver.add_clause(circuit, &[condition]);
+                self.required.push(condition);
             }
-            Tier::Hard(full) => full.add_clause(circuit, &clause),
+            Tier::Hard(full) => full.require(circuit, condition),
         }
     }
 
@@ -69,8 +69,8 @@ impl Tiered {
                 }
             }
             let mut full = Full::new(self.solver.start(Workload::Unrolling, &self.turn));
-            for clause in self.clauses.drain(..) {
-                full.add_clause(circuit, &clause);
+            for condition in self.required.drain(..) {
+                full.require(circuit, condition);
             }
             self.tier = Tier::Hard(full);
         }
@@ -99,12 +99,9 @@ impl Full {
         }
     }
 
-    fn add_clause(&mut self, circuit: &impl Definitions, clause: &[Lit]) {
-        let clause = clause
-            .iter()
-            .map(|&lit| self.load(circuit, lit))
-            .collect_vec();
-        self.solver.add_clause(&clause);
+    fn require(&mut self, circuit: &impl Definitions, condition: Lit) {
+        let condition = self.load(circuit, condition);
+        self.solver.add_clause(&[condition]);
     }
 
     /// The solver's literal for `root`, after the clauses of its cone.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashMap;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
@@ -15,12 +14,8 @@ pub struct Rollout {
     pub gates: Gates,
     /// The copy of each of the netlist's nodes in the last frame.
     copies: Vec<Lit>,
-    /// For each frame, the copies of the constant and the latches.
-    states: Vec<Vec<Lit>>,
     /// For each frame, the copies of the targets.
     targets: Vec<Vec<Lit>>,
-    /// The netlist's latches, by the machine's.
-    latches: HashMap<Lit, Lit>,
     /// For each frame, the copies of the leaves that are free there.
     choices: Vec<Vec<Choice>>,
 }
@@ -34,12 +29,8 @@ struct Choice {
 impl Rollout {
     /// It has no frame yet.
     pub fn new(netlist: Netlist) -> Rollout {
-        let origins = netlist.origins.iter().map(|origin| origin.leaf);
-        let latches = origins.zip(netlist.latches.iter().map(|latch| latch.now));
         Rollout {
-            latches: latches.collect(),
             netlist: Arc::new(netlist),
-            states: Vec::new(),
             targets: Vec::new(),
             gates: Gates::new(),
             copies: Vec::new(),
@@ -55,7 +46,7 @@ impl Rollout {
     pub fn size(&self) -> usize {
         const PER_NODE: usize = 24;
         const PER_FRAME: usize = 32;
-        let per_frame = PER_FRAME + self.netlist.latches.len() + self.netlist.targets.len();
+        let per_frame = PER_FRAME + self.netlist.targets.len();
         self.gates.literals() + PER_NODE * self.gates.nodes() + per_frame * self.frames()
     }
 
@@ -69,15 +60,6 @@ impl Rollout {
         self.targets[frame][place]
     }
 
-    /// The literal of one of the machine's latches in `frame`, if it has both.
-    pub fn latch_at(&self, frame: usize, lit: Lit) -> Option<Lit> {
-        let own = self.latches.get(&Lit::of_node(lit.node()))?;
-        Some(
-            own.negated_if(lit.is_negated())
-                .through(self.states.get(frame)?),
-        )
-    }
-
     /// Adds a frame, and returns the conditions on it and on the step to it.
     pub fn extend(&mut self) -> Vec<Lit> {
         let netlist = Arc::clone(&self.netlist);
@@ -86,8 +68,6 @@ impl Rollout {
         let mut conditions = step.iter().map(|&own| self.last(own)).collect_vec();
 
         self.copies = self.next_leaves();
-        self.states
-            .push(self.copies[..=netlist.latches.len()].to_vec());
         for cover in &netlist.covers {
             let copy = self.copy(cover);
             self.copies.push(copy);

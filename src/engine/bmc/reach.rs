@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Bmc, note_depth};
 use crate::circuit::{Equivalences, Lit, Netlist, Rollout, System};
 use crate::engine::method::Method;
-use crate::engine::problem::{BoundedLemma, Problem};
+use crate::engine::problem::Problem;
 use crate::solver::Tiered;
 use crate::turn::{Stop, Turn, Work};
 
@@ -36,16 +36,12 @@ pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) 
         }
         let depth = rollout.frames();
         for condition in rollout.extend() {
-            solver.add_clause(&rollout.gates, vec![condition]);
+            solver.require(&rollout.gates, condition);
         }
         note_depth(depth, turn);
         let Some(claim) = problem.depths.claim(depth) else {
             continue;
         };
-        let lemmas = std::mem::take(&mut *problem.bounded_lemmas());
-        for clause in lemmas.iter().filter_map(|own| clause_of(own, &rollout)) {
-            solver.add_clause(&rollout.gates, clause);
-        }
         if solver.can_hold(&rollout.gates, rollout.target_at(depth, 0))? {
             let run = rollout.run(depth, |leaf| solver.is_true(leaf));
             problem.report(system.witness(&run), Bmc.name())?;
@@ -54,10 +50,4 @@ pub fn reach(system: &System, target: Lit, problem: &Problem, turn: &Arc<Turn>) 
         }
     }
     Ok(())
-}
-
-fn clause_of(lemma: &BoundedLemma, rollout: &Rollout) -> Option<Vec<Lit>> {
-    let lits = lemma.cube.iter();
-    lits.map(|&lit| rollout.latch_at(lemma.steps, !lit))
-        .collect()
 }

@@ -15,8 +15,6 @@ pub struct Predecessor {
 /// A cube that is ruled out.
 pub struct Lemma {
     pub cube: Cube,
-    /// Whether the search has been told of it.
-    pub is_told: bool,
     /// A bit for each literal, to tell quickly that one cube is no subset of another.
     signature: u64,
 }
@@ -27,11 +25,7 @@ impl Lemma {
         for lit in &cube {
             signature |= 1 << (lit.code() % 64);
         }
-        Lemma {
-            cube,
-            is_told: false,
-            signature,
-        }
+        Lemma { cube, signature }
     }
 
     /// Whether it rules out all that `other` does.

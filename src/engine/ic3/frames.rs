@@ -8,7 +8,6 @@ use super::first::FirstStates;
 use super::layer::{Layer, Use};
 use super::lifter::{Effort, Lifter};
 use crate::circuit::{Lit, Netlist};
-use crate::engine::problem::BoundedLemma;
 use crate::turn::{Turn, Work};
 
 /// A solver is built anew when it has this many lemmas more than twice those that still count.
@@ -78,19 +77,6 @@ impl<'a> Frames<'a> {
     fn ruled_out(&self, level: usize) -> impl Iterator<Item = &Cube> {
         let lemmas = self.frames[level..].iter().flat_map(|frame| &frame.lemmas);
         lemmas.map(|lemma| &lemma.cube)
-    }
-
-    /// The lemmas that have come to their level since this was last asked.
-    pub fn untold_lemmas(&mut self) -> Vec<BoundedLemma> {
-        let mut untold = Vec::new();
-        for (steps, frame) in self.frames.iter_mut().enumerate() {
-            for lemma in frame.lemmas.iter_mut().filter(|lemma| !lemma.is_told) {
-                lemma.is_told = true;
-                let cube = self.netlist.original_cube(&lemma.cube);
-                untold.push(BoundedLemma { cube, steps });
-            }
-        }
-        untold
     }
 
     pub fn has_first_state_in(&mut self, cube: &[Lit]) -> Work<bool> {

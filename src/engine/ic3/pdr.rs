@@ -25,7 +25,7 @@ impl<'a> Pdr<'a> {
     }
 
     /// It may be called again with another of the netlist's targets, and keeps what it has learnt.
-    /// The `listener` is told the depths up to which no run is bad, and the lemmas.
+    /// The `listener` is told the depths up to which no run is bad.
     pub fn prove(&mut self, bad: Lit, listener: Option<&Problem>) -> Work<SafetyAnswer> {
         let mut obligations = Obligations::default();
         loop {
@@ -37,7 +37,7 @@ impl<'a> Pdr<'a> {
                 continue;
             }
             if let Some(problem) = listener {
-                self.tell(problem);
+                problem.clean_to(self.frames.top());
             }
             self.frames.open();
             if let Some(cubes) = self.frames.propagate()? {
@@ -45,14 +45,6 @@ impl<'a> Pdr<'a> {
                 let cubes = cubes.collect();
                 return Ok(SafetyAnswer::Safe(Certificate::Invariant(cubes)));
             }
-        }
-    }
-
-    fn tell(&mut self, problem: &Problem) {
-        problem.clean_to(self.frames.top());
-        if problem.seat.is_some() {
-            let lemmas = self.frames.untold_lemmas();
-            problem.bounded_lemmas().extend(lemmas);
         }
     }
 

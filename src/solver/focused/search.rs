@@ -8,6 +8,8 @@ use crate::turn::{Turn, Work};
 
 /// The conflicts between two restarts are a multiple of this.
 const RESTART_UNIT: u64 = 100;
+/// A focus with less than one node in so many is not worth a pass over them all.
+const SPARSE: usize = 64;
 
 impl Focused {
     /// Propagates what holds for good, and says whether the clauses may still be met.
@@ -77,18 +79,30 @@ impl Focused {
 
     fn decision(&mut self) -> Option<Lit> {
         if !self.order.is_filled {
-            self.order.is_filled = true;
-            for &node in &self.focus {
-                if self.trail.is_open(node as usize) {
-                    self.order.push(node as usize);
-                }
-            }
+            self.fill_order();
         }
         loop {
             let node = self.order.pop()?;
             if self.trail.is_open(node) && node != SWITCH.node() {
                 return Some(self.trail.last_phase(node));
             }
+        }
+    }
+
+    /// Among equals, an earlier node is decided first. That is how a simulation goes, and it meets few conflicts.
+    fn fill_order(&mut self) {
+        self.order.is_filled = true;
+        let nodes = self.standings.len();
+        let queue = |node: usize| {
+            if self.trail.is_open(node) {
+                self.order.push(node);
+            }
+        };
+        if nodes <= SPARSE * self.focus.len() {
+            (1..nodes).rev().for_each(queue);
+        } else {
+            // The focus lists each cone from its root down, which is near enough.
+            self.focus.iter().map(|&node| node as usize).for_each(queue);
         }
     }
 
