@@ -2,6 +2,7 @@
 //!
 //! It may use `syntax` and `model`.
 
+use dashu_int::UBig;
 use itertools::Itertools;
 
 use crate::model::{
@@ -39,10 +40,16 @@ pub fn value(model: &Model, value: Value, sort: Sort) -> String {
     print::expr(&constant(model, value, sort), Dialect::Smv)
 }
 
+/// A word of any width, as a user would write it.
+pub fn word_value(bits: UBig, signed: bool, width: u32) -> String {
+    print::expr(&word(bits, signed, width), Dialect::Smv)
+}
+
 /// A domain as a user would declare it. `symbol` spells a value of an enumeration.
 pub fn domain(domain: &Domain, symbol: impl Fn(Value) -> String) -> String {
     match domain {
         Domain::Bool => "boolean".to_owned(),
+        Domain::Integer => "integer".to_owned(),
         Domain::Range(low, high) => format!("{low}..{high}"),
         Domain::Enum(values) => {
             let symbols = values.iter().map(|&value| symbol(value)).join(", ");
@@ -80,7 +87,7 @@ pub fn int(value: Value) -> Expr {
 fn constant(model: &Model, value: Value, sort: Sort) -> Expr {
     match sort {
         Sort::Bool => Kind::Bool(value != 0).into(),
-        Sort::Word { signed, width } => word(value as u128, signed, width),
+        Sort::Word { signed, width } => word(UBig::from(value as u128), signed, width),
         _ => match symbol_index(value).and_then(|index| model.symbols.get(index)) {
             Some(symbol) => name(symbol),
             None => int(value),
@@ -89,15 +96,15 @@ fn constant(model: &Model, value: Value, sort: Sort) -> Expr {
 }
 
 /// A negative word is written as the negation of its opposite.
-fn word(bits: u128, signed: bool, width: u32) -> Expr {
+fn word(bits: UBig, signed: bool, width: u32) -> Expr {
     let literal = |bits| {
         Expr::from(Kind::Word(WordConstant {
             signed,
             width,
-            bits,
+            bits: Box::new(bits),
         }))
     };
-    let opposite = bits.wrapping_neg() & (u128::MAX >> (128 - width));
+    let opposite = ((UBig::ONE << width as usize) - &bits) & UBig::ones(width as usize);
     if signed && bits > opposite {
         Kind::Negate(Box::new(literal(opposite))).into()
     } else {
@@ -146,6 +153,7 @@ pub fn spelt_out(
         Op::And => Kind::And(places.map(arg).collect()).into(),
         Op::Or => Kind::Or(places.map(arg).collect()).into(),
         Op::Temporal(op) => Kind::Temporal(op.into(), places.map(arg).collect()).into(),
+        Op::Path(quantifier) => on_paths(quantifier, arg(0)),
         Op::Implies => infix(Infix::Implies, arg(0), arg(1)),
         Op::Iff => infix(Infix::Iff, arg(0), arg(1)),
         Op::Compare(op) => infix(Infix::Compare(op), arg(0), arg(1)),
@@ -158,6 +166,14 @@ pub fn spelt_out(
         Op::Slice(low) => slice(arg(0), low, node.sort),
         Op::Cast => cast(arg(0), model.exprs[node.args[0]].sort, node.sort),
     }
+}
+
+/// Makes `AG p` of `G p`.
+fn on_paths(quantifier: Quantifier, mut formula: Expr) -> Expr {
+    if let Kind::Temporal(modality, _) = &mut formula.kind {
+        modality.path = Some(quantifier);
+    }
+    formula
 }
 
 /// `function(argument)`, where both are names.

@@ -35,7 +35,9 @@ pub const UNFOLDING_STEPS: usize = 20_000_000;
 /// The magnitude of any integer, also of a result on the way.
 pub const INTEGER: i128 = (1 << 62) - 1;
 /// Bits in an SMV word.
-pub const WORD_BITS: u32 = 128;
+pub const WORD_BITS: u32 = 4_096;
+/// Bits that can spell any shift of a word.
+pub const SHIFT_BITS: u32 = WORD_BITS.ilog2() + 1;
 /// Variables and module instances, with arrays spelt out.
 pub const VARIABLES: usize = 1_000_000;
 /// Inputs, latches and gates of a circuit. Each makes up to two subexpressions.
@@ -46,6 +48,8 @@ pub const EXPRESSIONS: usize = 8_000_000;
 pub const LOWERING_STEPS: usize = 4 * EXPRESSIONS;
 /// The bounds of an operator such as `F[2,5]`.
 pub const TEMPORAL_BOUND: u32 = 1_000;
+/// Parts of a PSL property that its `forall` and its derived operators write more than once.
+pub const PSL_COPIES: usize = 100_000;
 /// Errors reported for one file.
 pub const ERRORS: usize = 20;
 

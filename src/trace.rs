@@ -1,6 +1,10 @@
-//! A run that has been replayed, in the model's own names. It uses nothing.
+//! A run that has been replayed, in the model's own names. It uses only `limits`.
 
 use std::fmt;
+
+use dashu_int::UBig;
+
+use crate::limits;
 
 /// A counterexample, or the way to a `reach` condition. It has passed an independent replay.
 #[derive(Clone, Debug, Default)]
@@ -211,6 +215,40 @@ impl fmt::Display for Value {
             Value::Int(value) => value.fmt(out),
             Value::Text(text) => out.pad(text),
         }
+    }
+}
+
+/// An SMV word that a trace shows.
+pub(crate) struct Word {
+    pub width: usize,
+    pub bits: UBig,
+}
+
+impl Value {
+    /// The word, if it is one such as `0ud8_12`, `-0sd4_3` or `0sh4_8`.
+    pub(crate) fn as_word(&self) -> Option<Word> {
+        let Value::Text(text) = self else {
+            return None;
+        };
+        let positive = text.strip_prefix('-').unwrap_or(text);
+        let (head, digits) = positive.split_once('_')?;
+        let radix = match head.get(..3)? {
+            "0ud" | "0sd" => 10,
+            "0sh" => 16,
+            _ => return None,
+        };
+        let width = head[3..]
+            .parse::<u32>()
+            .ok()
+            .filter(|&width| width <= limits::WORD_BITS)? as usize;
+        let magnitude = UBig::from_str_radix(digits, radix).ok()?;
+        let all = UBig::ONE << width;
+        let bits = match (positive == text, magnitude < all) {
+            (_, false) => return None,
+            (true, _) => magnitude,
+            (false, _) => (&all - magnitude) % all,
+        };
+        Some(Word { width, bits })
     }
 }
 

@@ -1,6 +1,7 @@
 //! How long-running work is paused and stopped. It uses nothing.
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// Why work ended without an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,9 +28,55 @@ pub struct Turn {
     /// The task waits for another, and has no use for a core.
     is_idle: AtomicBool,
     milestones: AtomicU32,
+    has_new_start: AtomicBool,
+    /// Its share beside other tasks.
+    weight: u32,
+    /// The tasks that wait for what it is doing.
+    backers: Mutex<Option<Arc<Backers>>>,
+}
+
+/// Adds up the tasks that have a stake in some work.
+#[derive(Debug, Default)]
+pub struct Backers(AtomicU32);
+
+/// One of them, while it lives.
+pub struct Backing<'a> {
+    backers: &'a Backers,
+    weight: u32,
+}
+
+impl Backers {
+    pub fn join(&self, weight: u32) -> Backing<'_> {
+        self.0.fetch_add(weight, Ordering::AcqRel);
+        Backing {
+            backers: self,
+            weight,
+        }
+    }
+
+    pub fn weight(&self) -> u32 {
+        self.0.load(Ordering::Acquire)
+    }
+}
+
+impl Drop for Backing<'_> {
+    fn drop(&mut self) {
+        self.backers.0.fetch_sub(self.weight, Ordering::AcqRel);
+    }
 }
 
 impl Turn {
+    pub fn with_weight(weight: u32) -> Turn {
+        Turn {
+            weight,
+            ..Turn::default()
+        }
+    }
+
+    pub fn weight(&self) -> u32 {
+        self.weight.max(1)
+    }
+
     /// Returns at once if the task may go on, waits while it is paused, and fails once it is
     /// cancelled.
     #[inline]
@@ -68,10 +115,32 @@ impl Turn {
         self.is_idle.load(Ordering::Acquire)
     }
 
+    pub fn set_backers(&self, backers: Option<Arc<Backers>>) {
+        *self.backers.lock().unwrap_or_else(PoisonError::into_inner) = backers;
+    }
+
+    /// By how much the tasks that it works for multiply its share.
+    pub fn backing(&self) -> f64 {
+        let backers = self.backers.lock().unwrap_or_else(PoisonError::into_inner);
+        let lent = backers.as_ref().map_or(0, |backers| backers.weight());
+        1.0 + f64::from(lent) / f64::from(self.weight())
+    }
+
     /// Notes that the task has come one step further, such as a depth. One that has ever said so loses
     /// share when the steps come slower and slower.
     pub fn note_milestone(&self) {
         self.milestones.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Notes that the task has cleared a hurdle, so that the time it took is no longer held against it.
+    pub fn start_afresh(&self) {
+        self.milestones.store(0, Ordering::Relaxed);
+        self.has_new_start.store(true, Ordering::Release);
+    }
+
+    /// Whether it has started afresh since this was last asked.
+    pub fn take_new_start(&self) -> bool {
+        self.has_new_start.swap(false, Ordering::AcqRel)
     }
 
     pub fn milestones(&self) -> u32 {

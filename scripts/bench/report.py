@@ -13,6 +13,11 @@ from tools import ABC, BDD, BMC, ONE_CORE, PEERS, THRONG
 NOTICEABLE = 0.1
 
 
+def allowance(peer_seconds: float) -> float:
+    """To take longer than this is a loss."""
+    return 1.5 * peer_seconds + 0.02
+
+
 def print_row(cells: list[str]) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
@@ -68,7 +73,7 @@ class Row:
 
     def is_loss(self) -> bool:
         best_peer = self.peer_time(PEERS)
-        return best_peer is not None and self.ours.wall > 1.5 * best_peer + 0.02
+        return best_peer is not None and self.ours.wall > allowance(best_peer)
 
     def depth_cell(self) -> str:
         depth = str(self.ours.depth or "-")

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 GNU_TIME = "/usr/bin/time"
-# A run shorter than this is made three times, and the fastest counts.
+# A run shorter than this is made several times.
 SHORT = 0.2
 
 
@@ -28,6 +28,8 @@ class Run:
     # The counterexample's loop ends with other counts than it starts with.
     grows: bool = False
     is_lasso: bool = False
+    # For a run on a whole file.
+    false_properties: int = 0
 
     @property
     def is_decided(self) -> bool:
@@ -80,6 +82,8 @@ class Stopwatch:
 
     limit: float
     folder: Path
+    # How often a short run is made. The fastest counts.
+    tries: int = 3
 
     def once(self, command: list[str], read: Reader, kill_after: float) -> Run:
         memory_file = self.folder / "usage"
@@ -113,7 +117,7 @@ class Stopwatch:
         first = self.once(command, read, kill_after)
         if first.wall >= SHORT:
             return first
-        repeats = [self.once(command, read, kill_after) for _ in range(2)]
+        repeats = [self.once(command, read, kill_after) for _ in range(self.tries - 1)]
         return fastest([first, *repeats])
 
     def best(self, commands: list[list[str]], read: Reader) -> Run:

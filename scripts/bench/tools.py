@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cases import Case
-from timing import Run, Stopwatch, read_abc, read_nusmv, read_throng
+from timing import Reader, Run, Stopwatch, read_abc, read_nusmv, read_throng
 
 THRONG = "Throng"
 ONE_CORE = "Throng -j 1"
@@ -62,10 +62,10 @@ class Bench:
         version = re.search(r"NuSMV [\d.]+", done.stdout)
         return version[0] if version else "NuSMV"
 
-    def time_throng(self, arguments: list[str]) -> Run:
+    def time_throng(self, arguments: list[str], read: Reader = read_throng) -> Run:
         limit = self.stopwatch.limit
-        command = [self.binary, *arguments, "--format", "json", "--timeout", str(limit)]
-        return self.stopwatch.measure(command, read_throng, kill_after=limit + GRACE)
+        command = [self.binary, *arguments, "--format", "json", "--timeout", f"{limit:.3f}"]
+        return self.stopwatch.measure(command, read, kill_after=limit + GRACE)
 
     def throng(self, case: Case, *options: str) -> Run:
         return self.time_throng(["check", str(case.file), "-p", case.spec, *case.options, *options])

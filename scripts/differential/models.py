@@ -19,6 +19,7 @@ class Logic(Enum):
     INVARIANT = "INVARSPEC"
     LTL = "LTLSPEC"
     CTL = "SPEC"
+    PSL = "PSLSPEC"
 
 
 @dataclass(frozen=True)
@@ -166,7 +167,7 @@ class Builder:
             self.main.append(f"INIT {self.state.boolean(1)} | {self.state.atom()}")
 
     def add_fairness(self) -> None:
-        if self.chance(0.12):
+        while self.chance(0.3):
             self.main.append(f"JUSTICE {self.state.plus(*self.inputs).atom()}")
         if self.chance(0.12):
             trigger = self.state.atom()
@@ -197,7 +198,10 @@ class Builder:
                 Property("ctl_common", Logic.CTL, temporal.common_ctl(self.state)),
                 Property("ctl_reach", Logic.CTL, temporal.reachability_ctl(self.state)),
                 Property("ctl_nested", Logic.CTL, temporal.nested_ctl(self.state, 2)),
+                Property("ctl_deep", Logic.CTL, temporal.nested_ctl(self.state, 3)),
+                Property("psl", Logic.PSL, temporal.psl(self.state, 2)),
             ]
+            self.main.append(f"DEFINE p0 := {self.state.atom()}; p1 := {self.state.atom()};")
         return found
 
 
@@ -223,5 +227,5 @@ def random_model(seed: int, dialect: Dialect) -> Model:
     properties = builder.properties()
     lines = [*builder.other_modules, *builder.main]
     for spec in properties:
-        lines.append(f"{spec.logic.value} NAME {spec.name} := {spec.formula}")
+        lines.append(f"{spec.logic.value} NAME {spec.name} := {spec.formula};")
     return Model("\n".join(lines) + "\n", properties, builder.may_die)

@@ -23,7 +23,9 @@ BDD_COMMANDS = {
     Logic.INVARIANT: "check_invar",
     Logic.LTL: "check_ltlspec",
     Logic.CTL: "check_ctlspec",
+    Logic.PSL: "check_pslspec",
 }
+STATE_COMMANDS = {"states": "print_reachable_states", "dead_ends": "check_fsm"}
 
 
 @dataclass
@@ -34,6 +36,15 @@ class Transcript:
     failures: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class States:
+    """What is reachable in a model."""
+
+    count: int
+    diameter: int
+    has_dead_end: bool
+
+
 @dataclass
 class Answers:
     """By the name of the property. One that an engine did not answer is absent."""
@@ -42,6 +53,7 @@ class Answers:
     depths: dict[str, int | None] = field(default_factory=dict)
     # The BDD engine's verdict.
     holds: dict[str, bool] = field(default_factory=dict)
+    states: States | None = None
     failures: list[str] = field(default_factory=list)
 
 
@@ -55,6 +67,16 @@ def counterexample_depth(logic: Logic, output: str) -> int | None:
     if logic is Logic.INVARIANT:
         return output.count("-> State:") - 1
     return output.count("no counterexample found")
+
+
+def states_in(transcript: Transcript) -> States | None:
+    output = transcript.outputs.get("states", "")
+    # A larger number is rounded.
+    found = re.search(r"diameter: (\d+)\s+reachable states: (\d{1,6}) ", output)
+    if not found or "dead_ends" not in transcript.outputs:
+        return None
+    has_dead_end = "A deadlock state is" in transcript.outputs["dead_ends"]
+    return States(int(found[2]), int(found[1]), has_dead_end)
 
 
 @dataclass(frozen=True)
@@ -134,8 +156,9 @@ class NuSMV:
     def answers(self, model: Model) -> Answers:
         searched = [spec for spec in model.properties if self.has_depth(spec)]
         bmc = self.run_all(model.text, "go_bmc", commands_for(searched, BMC_COMMANDS))
-        bdd = self.run_all(model.text, "go", commands_for(model.properties, BDD_COMMANDS))
-        answers = Answers(failures=bmc.failures + bdd.failures)
+        commands = STATE_COMMANDS | commands_for(model.properties, BDD_COMMANDS)
+        bdd = self.run_all(model.text, "go", commands)
+        answers = Answers(states=states_in(bdd), failures=bmc.failures + bdd.failures)
         for spec in model.properties:
             if spec.name in bmc.outputs:
                 answers.depths[spec.name] = counterexample_depth(spec.logic, bmc.outputs[spec.name])

@@ -45,7 +45,7 @@ impl Interpreter<'_> {
                 _ if open.is_some_and(|open| open.ranges.contains_key(&id)) => unknown(None, None),
                 Domain::Range(low, high) => unknown(Some(low), Some(high)),
                 Domain::Bool => unknown(Some(0), Some(1)),
-                Domain::Enum(_) | Domain::Word { .. } => unknown(None, None),
+                Domain::Enum(_) | Domain::Integer | Domain::Word { .. } => unknown(None, None),
             });
         }
         for node in subject.model.exprs.nodes() {

@@ -43,6 +43,8 @@ pub enum Kind {
     Spec,
     /// It reaches the goal.
     Reach,
+    /// It does what an `E` formula of CTL asks for, other than to reach a goal.
+    Run,
     /// It is a model of a formula.
     Formula,
 }
@@ -113,6 +115,10 @@ pub enum Why {
     MayBeUndefined,
     /// No run gets to the goal of an `EF`, but it is not known that there is any run.
     MayHaveNoRun,
+    /// A run shows an `E` formula of one first state, and the others are not decided.
+    OtherStarts,
+    /// Every method has given up.
+    TooLarge,
     /// A saved trace uses this name, which the model has lost.
     Renamed(String),
     /// A saved trace may no longer be able to go on for ever.
@@ -187,6 +193,7 @@ impl Subject {
         let written_at = model.sources.place(property.span);
         let kind = match property.claim {
             _ if family.crowd() == Some(Crowd::Elements) => Kind::Formula,
+            Claim::Possible(denial) if model.exprs.invariant_in(denial).is_none() => Kind::Run,
             Claim::Reach(_) | Claim::Possible(_) => Kind::Reach,
             _ => Kind::Spec,
         };

@@ -3,11 +3,11 @@
 use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
-use super::conclusion::{Conclusion, Finding, Runs, Scope, Stretch, Subject, Why};
+use super::conclusion::{Conclusion, Finding, Kind, Runs, Scope, Stretch, Subject, Why};
 use super::inquiry::{Inquiry, Stage};
 use super::lineup::{Topic, sizes_asked};
 use super::notice::{Doubt, Matter};
-use super::opinion::{is_deep_enough, opinion, why_finished};
+use super::opinion::{deciding_start, is_deep_enough, opinion, why_finished};
 use super::options::Options;
 use super::plan::{Role, Slot};
 use super::select::Asked;
@@ -112,7 +112,9 @@ impl Judge<'_> {
             .is_none_or(|hazards| hazards.proof().is_some());
         let has_more_members =
             !matches!(inquiry.family, Family::One(_)) && inquiry.has_open_property();
-        if !is_defined || plan.is_open(&Role::SingleStart) || has_more_members {
+        let awaits_starts =
+            plan.is_open(&Role::SingleStart) || plan.is_open(&Role::EveryStart(slot));
+        if !is_defined || awaits_starts || has_more_members {
             return None;
         }
         let conclusion = self.conclusion(slot);
@@ -133,8 +135,16 @@ impl Judge<'_> {
         };
         // The first member is the only one, or that for all values.
         let gap = question.and_then(|question| question.problem.gap().clone());
+        let mut subject = Subject::new(family, property, place, bounds);
+        if self
+            .inquiry
+            .plans()
+            .any(|plan| deciding_start(plan, slot).is_some())
+        {
+            subject.kind = Kind::Spec;
+        }
         Conclusion {
-            subject: Subject::new(family, property, place, bounds),
+            subject,
             gap: gap.filter(|_| matches!(finding, Finding::Open { .. })),
             finding,
             scope,

@@ -4,6 +4,7 @@
 //! and `replay`, and what they use.
 
 mod conclusion;
+mod count;
 mod fingerprint;
 mod inquiry;
 mod judge;
@@ -24,6 +25,7 @@ mod simulate;
 mod suspects;
 
 pub use conclusion::{Clients, Conclusion, Finding, Gone, Kind, NoRun, Runs, Scope, Stretch, Why};
+pub use count::count_states;
 pub use fingerprint::digest;
 pub use notice::{DeadPart, Doubt, Matter, Notice};
 pub use observer::{Activity, Observer};

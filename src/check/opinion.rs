@@ -4,20 +4,21 @@ use super::conclusion::{Finding, NoRun, Runs, Why};
 use super::inquiry::Inquiry;
 use super::options::Options;
 use super::plan::{Plan, Question, Role, Slot};
-use crate::model::{Claim, Crowd, Unsupported};
+use crate::model::{Claim, Crowd};
 use crate::schedule::{Answer, Ending, Halt, Proof};
 
 /// `None` while the property has no answer on the member that `plan` is for.
 pub fn opinion(inquiry: &Inquiry, plan: &Plan, slot: Slot, options: &Options) -> Option<Finding> {
-    let question = plan.of_property(slot)?;
+    let of_starts = deciding_start(plan, slot);
+    let question = of_starts.or(plan.of_property(slot))?;
     let answer = question.answer.as_ref()?;
-    let is_ef = matches!(plan.property(slot).claim, Claim::Possible(_));
+    let is_ef = of_starts.is_none() && matches!(plan.property(slot).claim, Claim::Possible(_));
     if let Ending::Halted(fault @ Halt::Fault(_)) = &answer.ending {
         return Some(Finding::unknown(Why::Halted(fault.clone())));
     }
     Some(match (&answer.found, &answer.ending, defined_below(plan)) {
-        (Some(_), ..) if is_ef && !plan.is_proved(&Role::SingleStart) => {
-            Finding::Unsupported(Unsupported::SeveralStarts)
+        (Some(_), ..) if is_ef && !plan.is_true_of_each_start(slot) => {
+            Finding::unknown(Why::OtherStarts)
         }
         (Some(found), ..) => Finding::Found {
             trace: Box::new(found.trace.clone()),
@@ -27,6 +28,20 @@ pub fn opinion(inquiry: &Inquiry, plan: &Plan, slot: Slot, options: &Options) ->
         (None, Ending::Proved(proof), None) => proved(inquiry, question, proof, is_ef),
         (None, _, defined_below) => open(answer, defined_below, options),
     })
+}
+
+/// The question about the first states of an `E` formula, if the verdict is its answer. The formula's own
+/// run, or the proof that there is none, says more where that is enough.
+pub fn deciding_start(plan: &Plan, slot: Slot) -> Option<&Question> {
+    if !matches!(plan.property(slot).claim, Claim::Possible(_)) {
+        return None;
+    }
+    let own = plan.of_property(slot)?;
+    own.answer.as_ref()?;
+    let of_starts = plan.asked(&Role::EveryStart(slot))?;
+    let is_refuted = of_starts.found().is_some() && own.proof().is_none();
+    let is_proved = of_starts.proof().is_some() && own.found().is_none() && own.proof().is_none();
+    (is_refuted || is_proved).then_some(of_starts)
 }
 
 /// If the model may do something undefined, the depth below which it does not. Past that it means
@@ -59,6 +74,13 @@ fn open(answer: &Answer, defined_below: Option<usize>, options: &Options) -> Fin
     let (searched_below, why) = match &answer.ending {
         Ending::Proved(_) => (usize::MAX, Why::MayBeUndefined),
         Ending::Halted(halt) => (answer.least_depth, Why::Halted(halt.clone())),
+        Ending::Finished
+            if options
+                .depth
+                .is_none_or(|depth| answer.least_depth <= depth) =>
+        {
+            (answer.least_depth, Why::TooLarge)
+        }
         Ending::Finished => (answer.least_depth, why_finished(options)),
     };
     let clean_below = searched_below.min(defined_below.unwrap_or(usize::MAX));

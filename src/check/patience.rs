@@ -9,7 +9,7 @@ use super::conclusion::Runs;
 use super::inquiry::{AttemptId, Inquiry};
 use super::lineup::Topic;
 use super::options::{DEFAULT_TIMEOUT, Options};
-use super::plan::{Plan, QuestionId, Role};
+use super::plan::{Plan, Question, QuestionId, Role};
 use crate::schedule::Status;
 
 /// The least time that the provers still get when the search has reached its depth.
@@ -20,6 +20,8 @@ const WIDENING_GRACE: Duration = Duration::from_secs(3);
 const WARNING_GRACE: Duration = Duration::from_millis(500);
 /// No warning is looked for longer than this while a property is open.
 const MOST_FOR_A_WARNING: Duration = Duration::from_secs(2);
+/// In a file with no property, an undefined operation or a dead end is all that there is to find.
+const MOST_WITHOUT_A_PROPERTY: Duration = Duration::from_secs(10);
 /// When all properties are violated, a warning is waited for only if its trace is this short,
 const SHORT_TRACE: usize = 10;
 /// or, if it has no bearing on them, only this long.
@@ -65,6 +67,9 @@ impl Patience<'_> {
         };
         let role = &plan.questions[question].role;
         match role {
+            Role::Hazards | Role::DeadEnd if plan.properties.is_empty() => {
+                status.used < MOST_WITHOUT_A_PROPERTY
+            }
             // An abstraction's run need not be real, so there is no use for a shorter one.
             Role::Property(_) if inquiry.attempts[attempt].is_abstraction() => {
                 let has_time = !inquiry.is_proved() || status.used < WIDENING_GRACE;
@@ -77,13 +82,19 @@ impl Patience<'_> {
                     && self.provers_have_time(status)
             }
             Role::Property(_) => {
-                // A depth does not bound the search for a way to go on.
-                let is_unbounded = plan.questions[question].problem.query.must_go_on
-                    && self.options.timeout.is_none();
-                let has_time = !is_unbounded || status.used < DEFAULT_TIMEOUT;
+                // A depth bounds neither the search for a way to go on, nor CTL's fixed points.
+                let problem = &plan.questions[question].problem;
+                let is_unbounded = problem.query.must_go_on || problem.is_branching();
+                let has_time = !is_unbounded || self.is_within_default(status);
                 inquiry.needs_answers_on(attempt) && has_time && self.provers_have_time(status)
             }
             Role::SingleStart => self.provers_have_time(status),
+            &Role::EveryStart(slot) => {
+                let own = plan.of_property(slot).filter(|own| own.answer.is_some());
+                let lacks_others =
+                    |own: &Question| own.found().is_some() && !plan.is_true_of_each_start(slot);
+                own.is_none_or(lacks_others) && self.is_within_default(status)
+            }
             Role::Hazards if self.overtime.is_none() => self.provers_have_time(status),
             Role::FairRun(_) | Role::FirstState => !status.has_run && self.wants_run(inquiry, role),
             Role::DeadEnd if self.verdict_rests_on_dead_ends(inquiry, plan) => true,
@@ -94,7 +105,12 @@ impl Patience<'_> {
     /// With no dead end, a finite counterexample goes on for ever, and so does a first state.
     fn verdict_rests_on_dead_ends(&self, inquiry: &Inquiry, plan: &Plan) -> bool {
         let any_run_counts = !plan.model.restricts_runs();
-        plan.tally.open_endless > 0 || (any_run_counts && self.wants_run(inquiry, &Role::FAIR_RUN))
+        any_run_counts && (plan.tally.open_endless > 0 || self.wants_run(inquiry, &Role::FAIR_RUN))
+    }
+
+    /// For work that nothing else bounds if the check has no time limit.
+    fn is_within_default(&self, status: &Status) -> bool {
+        self.options.timeout.is_some() || status.used < DEFAULT_TIMEOUT
     }
 
     fn provers_have_time(&self, status: &Status) -> bool {
@@ -109,10 +125,13 @@ impl Patience<'_> {
     fn wants_run(&self, inquiry: &Inquiry, role: &Role) -> bool {
         let has_proof =
             inquiry.is_proved() && (*role == Role::FirstState || inquiry.has_fair_proof());
-        let has_time = self.options.timeout.is_some()
-            || self
-                .overtime
-                .is_none_or(|over| over.elapsed < DEFAULT_TIMEOUT);
+        // Numbers that only rise have no loop to find.
+        let most = match self.options.timeout {
+            _ if inquiry.family.written().has_integers => WARNING_GRACE,
+            Some(_) => Duration::MAX,
+            None => DEFAULT_TIMEOUT,
+        };
+        let has_time = self.overtime.is_none_or(|over| over.elapsed < most);
         (has_proof || inquiry.has_open_property())
             && has_time
             && inquiry.runs(role) == Runs::NotFound

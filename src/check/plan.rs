@@ -31,6 +31,8 @@ pub enum Role {
     Hazards,
     /// A second first state.
     SingleStart,
+    /// A first state from which no run does what this property asks of each.
+    EveryStart(Slot),
     /// An infinite one that counts, in the system with these bounds on its counts.
     FairRun(Option<IndexVec<PhaseId, u64>>),
     /// Any at all.
@@ -47,9 +49,12 @@ impl Role {
     /// Any infinite run that counts, whatever its counts.
     pub const FAIR_RUN: Role = Role::FairRun(None);
 
-    /// Whether its answer can change every property's verdict, vacuity aside.
+    /// Whether its answer can change the verdict of another question's property, vacuity aside.
     pub fn is_condition(&self) -> bool {
-        matches!(self, Role::Hazards | Role::SingleStart)
+        matches!(
+            self,
+            Role::Hazards | Role::SingleStart | Role::EveryStart(_)
+        )
     }
 
     /// Whether its answer can change the verdict of a property that it is not about.
@@ -181,7 +186,8 @@ impl Plan {
                         query.fair && query.slots.is_none() && found.trace.loop_start.is_some();
                 }
             }
-            Role::Hazards | Role::SingleStart => {
+            Role::SingleStart | Role::EveryStart(_) => tally.open_conditions -= 1,
+            Role::Hazards => {
                 tally.open_conditions -= 1;
                 tally.is_faulty |= question.found().is_some();
             }
@@ -214,6 +220,11 @@ impl Plan {
     pub fn is_proved(&self, role: &Role) -> bool {
         self.asked(role)
             .is_some_and(|question| question.proof().is_some())
+    }
+
+    /// Whether one run of the kind that an `E` formula asks for shows that it holds.
+    pub fn is_true_of_each_start(&self, slot: Slot) -> bool {
+        self.is_proved(&Role::SingleStart) || self.is_proved(&Role::EveryStart(slot))
     }
 
     pub fn is_open(&self, role: &Role) -> bool {

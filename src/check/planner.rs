@@ -10,8 +10,8 @@ use super::options::Options;
 use super::plan::{Plan, Question, Role, Slot};
 use super::probes::{self, Probe};
 use crate::engine::{
-    Aim, Coverage, DeadEndDiagrams, DeadEndSearch, Engine, Problem, Settings, Share, SingleStart,
-    seats,
+    Aim, Coverage, DeadEndDiagrams, DeadEndSearch, Engine, Method, Problem, Settings, Share,
+    SingleStart, TrueAtStart, seats,
 };
 use crate::model::hazard::Hazards;
 use crate::model::{
@@ -53,7 +53,7 @@ pub fn plan(
     };
     let asked = planner.ask_about_properties(&properties)?;
     let mut hazards = Hazards::default();
-    if !asked.is_empty() {
+    if !asked.is_empty() || properties.is_empty() {
         match family {
             Family::One(_) => hazards = planner.ask_about_written_model(&properties, &asked)?,
             // With no run, a formula has no model, which is all that is claimed.
@@ -123,8 +123,9 @@ impl Planner<'_> {
     fn ask(&mut self, role: Role, query: Query) -> Planned<()> {
         self.turn.poll()?;
         let query = query.with_semantics(&self.model, self.options.semantics)?;
-        self.queries
-            .push((role, UnfoldedQuery::new(&mut self.model, query)?));
+        let mut query = UnfoldedQuery::new(&mut self.model, query)?;
+        query.seeks_a_fault = role == Role::Hazards;
+        self.queries.push((role, query));
         Ok(())
     }
 
@@ -162,22 +163,43 @@ impl Planner<'_> {
         if let Some(formula) = hazards.formula {
             self.ask(Role::Hazards, Query::new(&service, formula))?;
         }
-        if properties
-            .iter()
-            .any(|&property| matches!(self.model.properties[property].claim, Claim::Possible(_)))
-        {
-            self.ask(Role::SingleStart, any_run.clone())?;
-        }
+        self.ask_about_starts(properties, &any_run)?;
         // A circuit's constraints are there to end runs.
-        if self.model.may_have_dead_ends() && self.model.notation != Notation::Circuit {
+        let wants_dead_ends = self.model.notation != Notation::Circuit && !self.model.has_integers;
+        if self.model.may_have_dead_ends() && wants_dead_ends {
             self.ask(Role::DeadEnd, any_run.clone())?;
         }
         if !self.model.constraints.is_empty() {
             self.ask(Role::FirstState, any_run)?;
         }
         self.ask_about_fair_runs(asked)?;
-        self.ask_about_parts(properties)?;
+        if !self.model.has_integers {
+            self.ask_about_parts(properties)?;
+        }
         Ok(hazards)
+    }
+
+    /// A run shows CTL's `E` only of the state that it starts in.
+    fn ask_about_starts(
+        &mut self,
+        properties: &IndexVec<Slot, PropertyId>,
+        any_run: &Query,
+    ) -> Planned<()> {
+        let is_finite = !self.model.has_integers;
+        let mut queries = Vec::new();
+        for (slot, &property) in properties.iter_enumerated() {
+            if let Claim::Possible(_) = self.model.properties[property].claim {
+                let query = Query::of_first_states(&self.model, property);
+                queries.extend(query.map(|query| (slot, query)));
+            }
+        }
+        if !queries.is_empty() {
+            self.ask(Role::SingleStart, any_run.clone())?;
+        }
+        for (slot, query) in queries.into_iter().filter(|_| is_finite) {
+            self.ask(Role::EveryStart(slot), query)?;
+        }
+        Ok(())
     }
 
     /// About the ranges of the assignments, and about what is never reached.
@@ -301,6 +323,7 @@ impl Planner<'_> {
             let shares = match role {
                 Role::Property(_) => options.engine.shares(&problem),
                 Role::SingleStart => vec![Share::full(&SingleStart)],
+                Role::EveryStart(_) => shares_for_starts(&problem, options),
                 Role::DeadEnd => vec![Share::full(&DeadEndSearch), Share::full(&DeadEndDiagrams)],
                 Role::Coverage(_) => vec![Share::full(&Coverage)],
                 Role::Hazards | Role::FairRun(_) | Role::FirstState | Role::OutOfRange(..) => {
@@ -316,4 +339,16 @@ impl Planner<'_> {
         }
         Ok(Plan::new(model, properties, hazards, questions))
     }
+}
+
+/// If each variable has its first value, the diagrams would only tell what the property's own run does.
+fn shares_for_starts(problem: &Problem, options: &Options) -> Vec<Share> {
+    let mut shares = Vec::new();
+    if TrueAtStart.takes(problem) {
+        shares.push(Share::full(&TrueAtStart));
+    }
+    if !problem.model.has_fixed_start() {
+        shares.extend(options.engine.shares(problem));
+    }
+    shares
 }

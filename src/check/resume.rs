@@ -55,6 +55,7 @@ impl Keys {
         for (id, question) in plan.questions.iter_enumerated() {
             let (name, kind) = match question.role {
                 Role::Property(slot) => (plan.property(slot).name.as_str(), "run"),
+                Role::EveryStart(_) => ("(each first state)", "run"),
                 Role::Hazards => ("(undefined operations)", "run"),
                 Role::FairRun(_) => ("(a fair run)", "run"),
                 Role::DeadEnd => ("(dead ends)", "dead end"),
@@ -92,7 +93,7 @@ impl Keys {
         for key in keys {
             let mut known = store
                 .recall(&key.fingerprint)
-                .or_else(|| store.recall(key.wider.as_ref()?));
+                .or_else(|| wider_knowledge(key, plan, store));
             let own_trace = known.as_mut().and_then(|known| known.trace.take());
             let question = &mut plan.questions[key.question];
             if let Some(trace) =
@@ -164,4 +165,13 @@ impl Keys {
         }
         knowledge
     }
+}
+
+fn wider_knowledge(key: &Key, plan: &Plan, store: &dyn Store) -> Option<Knowledge> {
+    let mut known = store.recall(key.wider.as_ref()?)?;
+    // Under fairness that question has only lassos, which may be longer.
+    if plan.model.restricts_runs() {
+        known.least_depth = 0;
+    }
+    Some(known)
 }

@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use hashbrown::HashSet;
 
-use super::conclusion::{Conclusion, Finding, Gone, Scope, Subject, Why};
+use super::conclusion::{Conclusion, Finding, Gone, Kind, Scope, Subject, Why};
 use super::notice::Matter;
 use super::simulate::any_run;
-use crate::engine::{Problem, Recall, Recalled, Settings};
-use crate::model::{Claim, Domain, Family, Model, PropertyId, Semantics, Stepping};
+use crate::engine::{Problem, Recall, Recalled, Settings, seats};
+use crate::model::{Claim, Domain, Family, Model, PropertyId, Query, Semantics, Stepping};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::member::{self, Built, Member};
 use crate::trace::{Trace, Value};
@@ -40,16 +40,21 @@ pub fn replay_saved(
         properties,
     } = member::build(family, &member, &[property], turn)?.ok_or(Matter::NoSize)?;
     let query = UnfoldedQuery::of(&mut model, properties[0], semantics)?;
-    let subject = Subject::new(
+    let mut subject = Subject::new(
         family,
         property,
         0,
         query.as_ref().and_then(|query| query.slots.as_deref()),
     );
-    let mut finding = match (query, &model.properties[properties[0]].claim) {
-        (Some(query), _) => follow(model, query, trace, semantics, turn)?,
-        (None, &Claim::Unsupported(why)) => Finding::Unsupported(why),
-        (None, _) => Finding::unknown(Why::DepthReached),
+    let stranded = stranded(&model, properties[0], trace, turn)?;
+    let mut finding = match (stranded, query, &model.properties[properties[0]].claim) {
+        (Some(found), ..) => {
+            subject.kind = Kind::Spec;
+            found
+        }
+        (_, Some(query), _) => follow(model, query, trace, semantics, turn)?,
+        (_, None, &Claim::Unsupported(why)) => Finding::Unsupported(why),
+        (_, None, _) => Finding::unknown(Why::DepthReached),
     };
     if let Finding::Found { trace, .. } = &mut finding {
         trace.processes = size;
@@ -74,6 +79,24 @@ pub fn replay_saved(
     })
 }
 
+/// The finding, if `trace` is a first state in which an `E` formula is false.
+fn stranded(
+    model: &Model,
+    property: PropertyId,
+    trace: &Trace,
+    turn: &Arc<Turn>,
+) -> Result<Option<Finding>, Matter> {
+    let is_possible = matches!(model.properties[property].claim, Claim::Possible(_));
+    let query = Query::of_first_states(model, property);
+    let Some(query) = query.filter(|_| is_possible && trace.depth() == 0) else {
+        return Ok(None);
+    };
+    let mut model = model.clone();
+    let query = UnfoldedQuery::new(&mut model, query)?;
+    let finding = follow(model, query, trace, Semantics::Exact, turn)?;
+    Ok(Some(finding).filter(|finding| matches!(finding, Finding::Found { .. })))
+}
+
 fn follow(
     model: Model,
     query: UnfoldedQuery,
@@ -81,7 +104,10 @@ fn follow(
     semantics: Semantics,
     turn: &Arc<Turn>,
 ) -> Result<Finding, Matter> {
-    let problem = Problem::new(Arc::new(model.clone()), query, Settings::default())?;
+    let mut problem = Problem::new(Arc::new(model.clone()), query, Settings::default())?;
+    if problem.is_branching() {
+        problem.seat = seats(&problem.model, &[&problem.query]).remove(0);
+    }
     let mut recalled = Recall::follow(&problem, trace, turn)?;
     // A service's run is its steps. An edit may give its variables other values on the way.
     let mut steps = trace.clone();

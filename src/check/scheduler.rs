@@ -159,7 +159,7 @@ fn priority(family: &Family, topic: &Topic, role: &Role) -> Priority {
             16 * FULL_SHARE
         }
         (Role::Property(_), Topic::Member(Member::Size(size))) if *size > SMALL_SIZES => 2,
-        (Role::Property(_), _) => FULL_SHARE,
+        (Role::Property(_) | Role::EveryStart(_), _) => FULL_SHARE,
         _ => 1,
     };
     Priority {

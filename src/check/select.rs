@@ -107,7 +107,15 @@ pub fn select<'a>(
                     asked: asked.collect(),
                 });
             }
-            Err(notice) => notices.push(notice),
+            Err(notice) => {
+                notices.push(notice);
+                let is_first_shard = options.shard.is_none_or(|part| part.index == 1);
+                let is_wanted = options.properties.is_empty() && is_first_shard;
+                if is_wanted && matches!(family, Family::One(_)) {
+                    let asked = Vec::new();
+                    selections.push(Selection { family, asked });
+                }
+            }
         }
     }
     let shard = options.shard.map(|part| Shard {
@@ -121,7 +129,8 @@ pub fn select<'a>(
                 .retain(|asked| asked.place % count + 1 == index);
         }
     }
-    selections.retain(|selection| !selection.asked.is_empty());
+    // A model with no property is still looked over.
+    selections.retain(|own| !own.asked.is_empty() || own.family.written().properties.is_empty());
     (selections, shard)
 }
 

@@ -8,6 +8,7 @@ use super::aig::{Aig, Lit};
 use super::bits;
 use super::number::Number;
 use super::signal::Signal;
+use crate::limits;
 use crate::model::{Arith, Domain, Value, symbol_index};
 
 /// A range with more values than this is held in binary.
@@ -23,6 +24,8 @@ pub enum Layout {
     Order(Arc<[Value]>),
     /// The distance from `low`, in binary.
     Binary { low: Value, high: Value },
+    /// The place among these rising values, in binary.
+    Indexed(Arc<[Value]>),
 }
 
 impl Layout {
@@ -38,10 +41,32 @@ impl Layout {
                 low: low.into(),
                 high: high.into(),
             },
+            Domain::Integer => Layout::window(limits::INTEGER.ilog2()),
             Domain::Enum(ref values) if values.len() > 2 && has_symbol(values) => {
                 Layout::OneHot(values[..].into())
             }
             Domain::Enum(ref values) => Layout::Order(values[..].into()),
+        }
+    }
+
+    /// The integers of so many bits and a sign.
+    pub fn window(bits: u32) -> Layout {
+        Layout::Binary {
+            low: -1 << bits,
+            high: (1 << bits) - 1,
+        }
+    }
+
+    /// With the fewest bits.
+    pub fn compact(domain: &Domain) -> Layout {
+        match *domain {
+            _ if domain.bits() <= 1 => Layout::of(domain),
+            Domain::Range(low, high) => Layout::Binary {
+                low: low.into(),
+                high: high.into(),
+            },
+            Domain::Enum(ref values) => Layout::Indexed(values[..].into()),
+            Domain::Bool | Domain::Integer | Domain::Word { .. } => Layout::of(domain),
         }
     }
 
@@ -51,6 +76,7 @@ impl Layout {
             Layout::OneHot(values) => values.len(),
             Layout::Order(values) => values.len() - 1,
             Layout::Binary { low, high } => (128 - (high - low).leading_zeros()) as usize,
+            Layout::Indexed(values) => values.len().next_power_of_two().ilog2() as usize,
         }
     }
 
@@ -67,6 +93,11 @@ impl Layout {
             Layout::Binary { low, high } => {
                 let distance = Number::binary(bits, false, 0, high - low);
                 distance.apply(aig, Arith::Add, &Number::constant(*low))
+            }
+            Layout::Indexed(values) => {
+                let is_at = |place| bits::equal(aig, bits, &bits::constant(place, bits.len()));
+                let places = (0..values.len() as Value).map(is_at).collect_vec();
+                Number::one_hot(aig, values.iter().copied().zip(places))
             }
         };
         Signal::Number(number)
@@ -89,6 +120,11 @@ impl Layout {
                 let distance = number.apply(aig, Arith::Sub, &Number::constant(*low));
                 distance.bits(aig, self.width())
             }
+            Layout::Indexed(values) => {
+                let case = |(place, &value)| (place as Value, number.exactly(aig, value));
+                let cases = values.iter().enumerate().map(case).collect_vec();
+                Number::one_hot(aig, cases.into_iter()).bits(aig, self.width())
+            }
         }
     }
 
@@ -99,6 +135,7 @@ impl Layout {
             Layout::OneHot(values) => values.iter().map(|&own| own == value).collect(),
             Layout::Order(values) => values[1..].iter().map(|&own| own <= value).collect(),
             Layout::Binary { low, .. } => plain(value - low),
+            Layout::Indexed(values) => plain(values.partition_point(|&own| own < value) as Value),
         }
     }
 
@@ -108,6 +145,7 @@ impl Layout {
             Layout::OneHot(values) => values[bits.into_iter().position(|bit| bit).unwrap_or(0)],
             Layout::Order(values) => values[bits.filter(|&bit| bit).count()],
             Layout::Binary { low, .. } => low + unsigned(bits),
+            Layout::Indexed(values) => *values.get(unsigned(bits) as usize).unwrap_or(&values[0]),
         }
     }
 
@@ -121,6 +159,7 @@ impl Layout {
                 .map(|(&lower, &higher)| aig.implies(higher, lower))
                 .collect(),
             Layout::Binary { low, high } => vec![at_most(aig, bits, high - low)],
+            Layout::Indexed(values) => vec![at_most(aig, bits, values.len() as Value - 1)],
             Layout::OneHot(_) => exactly_one(aig, bits),
         }
     }
@@ -144,8 +183,8 @@ impl Layout {
                 }
                 bits
             }
-            Layout::Binary { low, high } => {
-                let valid = at_most(aig, free, high - low);
+            Layout::Binary { .. } | Layout::Indexed(_) => {
+                let valid = self.validity(aig, free)[0];
                 free.iter().map(|&bit| aig.and(valid, bit)).collect()
             }
         }

@@ -100,7 +100,7 @@ impl LatchNames {
                 Layout::Order(values) => Meaning::equal(name, &text(values[place + 1])),
                 Layout::OneHot(values) => Meaning::equal(name, &text(values[place])),
                 Layout::Plain(_) if sort == Sort::Bool => Meaning::truth(name),
-                Layout::Plain(_) | Layout::Binary { low: 0, .. } => {
+                Layout::Plain(_) | Layout::Indexed(_) | Layout::Binary { low: 0, .. } => {
                     Meaning::truth(&format!("bit({name}, {place})"))
                 }
                 Layout::Binary { low, .. } => {

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::aig::{Aig, Lit};
 use super::bits;
 use super::number::Number;
+use crate::limits;
 use crate::model::{Compare, Op, Sort, Value};
 
 #[derive(Clone, Debug)]
@@ -99,9 +100,10 @@ impl Signal {
             }
             (Op::Case, _) => case(aig, args),
             (Op::ShiftLeft | Op::ShiftRight, _) => {
+                let width = limits::SHIFT_BITS as usize;
                 let amount = match second {
-                    Signal::Number(amount) => amount.bits(aig, 8),
-                    Signal::Bits(amount) => amount.to_vec(),
+                    Signal::Number(amount) => amount.bits(aig, width),
+                    Signal::Bits(amount) => bits::resize(amount, width, false),
                 };
                 bits::shift(aig, first.bits(), &amount, op == Op::ShiftLeft, signed).into()
             }

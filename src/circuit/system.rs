@@ -1,16 +1,20 @@
 //! A query as a circuit, with what is needed to read a run of it in the model's terms.
 
+use dashu_base::BitTest;
+use dashu_int::UBig;
 use index_vec::{IndexVec, index_vec};
 use itertools::{Itertools, chain};
 
 use super::aig::{Aig, Lit};
 use super::counter::{Count, Counter};
 use super::layout::Layout;
-use super::ltl::{Compassion, Goal};
+use super::ltl::{Branch, Compassion, Goal};
 use super::machine::{Machine, Run};
 use super::netlist::{Cover, collapse};
 use super::signal::Signal;
-use crate::model::{PhaseId, StateId, TransitionId, Value, VarId, Weight, Witness};
+use crate::model::{
+    NARROW, PhaseId, StateId, TransitionId, Value, VarId, Weight, WideWords, Witness,
+};
 use crate::turn::{Turn, Work};
 
 /// Where a value is held.
@@ -74,6 +78,10 @@ pub struct System {
     pub watches: Vec<Watch>,
     /// One for each input that picks a free variable's next value.
     pub keeps: Vec<Keep>,
+    /// Whether its variables have the fewest bits.
+    pub is_compact: bool,
+    /// In the order of their leaves, so each comes after those inside it.
+    pub branches: Vec<Branch>,
     /// For each transition, whether it fires.
     pub fires: IndexVec<TransitionId, Lit>,
     /// For each of the query's probes, whether it holds.
@@ -93,6 +101,24 @@ impl Register {
     fn read(&self, values: &[bool]) -> Value {
         self.layout
             .value_of(self.bits.iter().map(|bit| bit.value(values)))
+    }
+
+    /// The same, if it may be a wide word.
+    fn read_into(&self, values: &[bool], wide: &mut WideWords) -> Value {
+        if !matches!(self.layout, Layout::Plain(width) if width > NARROW as usize) {
+            return self.read(values);
+        }
+        let mut bits = UBig::ZERO;
+        for place in self.bits.iter().positions(|bit| bit.value(values)) {
+            bits.set_bit(place);
+        }
+        wide.value_of(bits)
+    }
+
+    /// The literals that hold just if the register is the word with these bits.
+    pub fn word_spelling(&self, word: &UBig) -> impl Iterator<Item = Lit> {
+        let bits = self.bits.iter().enumerate();
+        bits.map(|(place, bit)| bit.negated_if(!word.bit(place)))
     }
 
     /// The literals that hold just if the register has `value`.
@@ -176,10 +202,16 @@ impl System {
         if witness.values.is_empty() {
             witness.start = StateId::new(read(&self.control) as usize);
         }
-        let vars = self.vars.iter().map(|var| var.as_ref().map_or(0, read));
+        let mut read_var = |register: &Register| register.read_into(values, &mut witness.wide);
+        let vars = self
+            .vars
+            .iter()
+            .map(|var| var.as_ref().map_or(0, &mut read_var));
         witness.values.push(vars.collect());
         let counts = self.counts.iter().map(read);
         witness.abstract_counts.push(counts.collect());
+        let claimed = self.branches.iter().filter(|own| own.holds.value(values));
+        witness.claims.push(claimed.map(|own| own.source).collect());
         let fired = self.fires.position(|fires| fires.value(values));
         witness.fired.push(fired);
     }

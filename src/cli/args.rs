@@ -49,6 +49,8 @@ pub enum Command {
     Replay(ReplayArgs),
     /// Show a random run
     Simulate(SimulateArgs),
+    /// Show what a model declares, its reachable states and its diameter
+    Info(InfoArgs),
     /// Join the JSON reports of shards into one report and one exit code
     Merge(MergeArgs),
     /// Write the service that accepts the union or the intersection of two services' words
@@ -216,6 +218,23 @@ pub struct SimulateArgs {
     /// Show every variable at every step, and not only what changed
     #[arg(long)]
     pub full_traces: bool,
+}
+
+#[derive(Args)]
+pub struct InfoArgs {
+    /// A model, or - for standard input
+    pub file: PathBuf,
+    /// The time for counting the states, as in 90, 90s or 5m [default: 60s]
+    #[arg(long, value_name = "T", value_parser = duration)]
+    pub timeout: Option<Duration>,
+    /// The number of processes of a protocol [default: 3]
+    #[arg(long, value_name = "N", value_parser = sizes)]
+    pub processes: Option<RangeInclusive<usize>>,
+    #[command(flatten)]
+    pub consts: ConstArgs,
+    /// What goes to standard output
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
 }
 
 #[derive(Args)]

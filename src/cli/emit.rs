@@ -175,6 +175,12 @@ impl Emitter<'_> {
     }
 
     fn ordinary(&self, Built { model, properties }: Built) -> Written<Ordinary> {
+        if model.has_integers {
+            return Err(self.refusal(
+                "a circuit cannot hold an `integer`",
+                "give each variable a range",
+            ));
+        }
         let semantics = self.args.model.semantics;
         let model = self.own(follow::reduce_properties(&model, &properties, semantics))?;
         let mut ordinary = Ordinary {
@@ -183,9 +189,8 @@ impl Emitter<'_> {
             queries: Vec::new(),
         };
         for property in properties {
-            if let Some(query) =
-                self.own(UnfoldedQuery::of(&mut ordinary.model, property, semantics))?
-            {
+            let query = self.own(UnfoldedQuery::of(&mut ordinary.model, property, semantics))?;
+            if let Some(query) = query.filter(|own| !own.is_branching(&ordinary.model)) {
                 ordinary
                     .names
                     .push(ordinary.model.properties[property].name.clone());
@@ -194,7 +199,7 @@ impl Emitter<'_> {
         }
         if ordinary.queries.is_empty() {
             return Err(self.refusal(
-                "no property is of a kind that Throng checks",
+                "no property is an invariant, LTL, or CTL that LTL can say",
                 "add one, or give a formula with --spec",
             ));
         }

@@ -11,6 +11,7 @@ mod compare;
 mod destinations;
 mod emit;
 mod files;
+mod info;
 mod input;
 mod merge;
 mod output;
@@ -38,6 +39,7 @@ pub fn run() -> ExitCode {
         Command::Compare(args) => compare::run(&args),
         Command::Replay(args) => replay::run(&args),
         Command::Simulate(args) => simulate::run(&args),
+        Command::Info(args) => info::run(&args),
         Command::Merge(args) => merge::run(&args),
         Command::Combine(args) => combine::run(&args),
         Command::Completions { shell } => {

@@ -8,7 +8,7 @@ use crate::check::{simulate, unused_sizes};
 use crate::report::{Diagnostic, Exit, json, text};
 use crate::trace::Trace;
 
-const USUAL_PROCESSES: usize = 3;
+pub const USUAL_PROCESSES: usize = 3;
 
 pub fn run(args: &SimulateArgs) -> Exit {
     let seed = args.seed.unwrap_or_else(|| fastrand::u64(..1_000_000));

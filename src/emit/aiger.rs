@@ -49,7 +49,12 @@ pub fn emit(
 ) -> Vec<u8> {
     let mut machine = shared.system.machine;
     let is_first = machine.delayed(Lit::FALSE, true);
-    let sections = Sections::new(&mut machine, is_first, shared.goals, shared.fairness);
+    let sections = Sections::new(
+        &mut machine,
+        is_first,
+        shared.goals,
+        shared.fairness.justice,
+    );
     let mut bytes = Numbered::new(&machine, is_first, &sections).write(&sections, ascii);
 
     let mut write_line = |line: &str| {

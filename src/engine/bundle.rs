@@ -4,13 +4,14 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::bdd::{Stake, stakes};
 use super::bmc::Joint;
 use super::certificate::check_equivalences;
 use super::once::Once;
 use crate::circuit::{
     self, Candidates, Counters, Counts, Equivalences, SharedSystem, System, find_equivalences,
 };
-use crate::model::{Model, Op, Stepping};
+use crate::model::{Model, Stepping, Traits};
 use crate::reduce::UnfoldedQuery;
 use crate::solver::Solver;
 use crate::turn::{Stop, Turn, Work};
@@ -28,26 +29,25 @@ struct Bundle {
 pub struct Seat {
     bundle: Arc<Bundle>,
     pub place: usize,
+    pub(super) diagrams: Stake,
 }
 
 /// A seat for each of `queries` whose circuit has no counts, and so is the same for all methods.
 pub fn seats(model: &Arc<Model>, queries: &[&UnfoldedQuery]) -> Vec<Option<Seat>> {
     let is_finite = |query: &UnfoldedQuery| {
         let has_counts = !query.service.phases.is_empty();
-        model.stepping == Stepping::Rules && !has_counts && query.probes.is_empty()
+        model.stepping == Stepping::Rules
+            && !has_counts
+            && !model.has_integers
+            && query.probes.is_empty()
     };
-    let finite = queries
-        .iter()
-        .positions(|query| is_finite(query))
-        .collect_vec();
     // Such a latch belongs to one formula, and would make the lassos of the others longer.
-    let has_own_latches = model
-        .exprs
-        .nodes()
-        .iter()
-        .any(|node| node.op == Op::LastStep);
+    let has_own_latch = |&place: &usize| model.exprs[queries[place].formula].has(Traits::LAST_STEP);
+    let finite = queries.iter().positions(|query| is_finite(query));
+    let (alone, together): (Vec<usize>, Vec<usize>) = finite.partition(has_own_latch);
+    let mut stakes = stakes(model, queries, &alone, &together);
     let mut seats = queries.iter().map(|_| None).collect_vec();
-    for members in finite.chunks(if has_own_latches { 1 } else { usize::MAX }) {
+    for members in alone.chunks(1).chain([&together[..]]) {
         let bundle = Arc::new(Bundle {
             model: Arc::clone(model),
             queries: members.iter().map(|&own| queries[own].clone()).collect(),
@@ -58,7 +58,11 @@ pub fn seats(model: &Arc<Model>, queries: &[&UnfoldedQuery]) -> Vec<Option<Seat>
         });
         for (place, &member) in members.iter().enumerate() {
             let bundle = Arc::clone(&bundle);
-            seats[member] = Some(Seat { bundle, place });
+            seats[member] = stakes.remove(&member).map(|diagrams| Seat {
+                bundle,
+                place,
+                diagrams,
+            });
         }
     }
     seats

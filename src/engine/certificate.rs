@@ -23,9 +23,8 @@ pub enum Certificate {
     /// No run enters any of these cubes, and no step from outside them is the first to reach a bad
     /// frame.
     Invariant(Vec<Vec<Lit>>),
-    /// The reachable states, all within `depth` steps, as decision diagrams. Their method has
-    /// checked them itself.
-    Diagrams { depth: usize, has_loops: bool },
+    /// Its method has checked it itself.
+    Checked(Ground),
 }
 
 impl Certificate {
@@ -49,7 +48,7 @@ impl Certificate {
                 ruled_out.push(vec![safety.bad]);
                 checker.invariant(&ruled_out)
             }
-            Certificate::Diagrams { .. } => Ok(()),
+            Certificate::Checked(_) => Ok(()),
         }
     }
 
@@ -63,9 +62,7 @@ impl Certificate {
                 .sorted_by_key(|cube| (cube.len(), *cube))
                 .map(|cube| Ground::Invariant(clause_against(cube, &name)))
                 .collect(),
-            Certificate::Diagrams { depth, has_loops } => {
-                vec![Ground::Diagrams { depth, has_loops }]
-            }
+            Certificate::Checked(ref ground) => vec![ground.clone()],
         }
     }
 }

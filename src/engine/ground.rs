@@ -10,6 +10,11 @@ pub enum Ground {
     /// All reachable states lie within `depth` steps, and diagrams show that none breaks the
     /// property, or no fair loop among them.
     Diagrams { depth: usize, has_loops: bool },
+    /// All reachable states lie within so many steps, and diagrams show in which of them each part of a
+    /// CTL formula holds.
+    Labels(usize),
+    /// The goal of an `EF` holds in each first state.
+    AtStart,
     /// So many configurations are reachable, and each was looked at.
     Listed(usize),
     /// So many more invariants only keep track of a followed client, or of the formula.

@@ -29,7 +29,7 @@ impl Method for Induction {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions | Shape::LargeNumbers => 1,
-            Shape::Bits => 1,
+            Shape::Bits | Shape::FewBits => 1,
             Shape::Abstraction => 1,
         }
     }

@@ -24,7 +24,7 @@ impl Method for KLiveness {
         match shape {
             Shape::Transitions => 2,
             Shape::LargeNumbers => 1,
-            Shape::Bits => 5,
+            Shape::Bits | Shape::FewBits => 5,
             Shape::Abstraction => 10,
         }
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::ground::Ground;
 use super::problem::{Aim, Problem};
-use crate::model::{Domain, Stepping, Var};
+use crate::model::{Domain, Notation, Stepping, Var};
 use crate::turn::{Turn, Work};
 
 pub trait Method: Sync {
@@ -82,7 +82,9 @@ pub enum Shape {
     LargeNumbers,
     /// Finitely many bits, which all change at once.
     Bits,
-    /// The same, but only a proof is of use, and the inputs are many.
+    /// The same, and so few that their sets are likely to have small diagrams.
+    FewBits,
+    /// Bits, but only a proof is of use, and the inputs are many.
     Abstraction,
 }
 
@@ -94,6 +96,7 @@ impl Shape {
                 Shape::LargeNumbers
             }
             (Aim::Verdict, Stepping::Transitions) => Shape::Transitions,
+            (Aim::Verdict, Stepping::Rules) if has_few_bits(problem) => Shape::FewBits,
             (Aim::Verdict, Stepping::Rules) => Shape::Bits,
         }
     }
@@ -105,4 +108,11 @@ fn has_large_numbers(problem: &Problem) -> bool {
         |var: &Var| matches!(var.domain, Domain::Range(low, high) if high.abs_diff(low) > LARGE);
     problem.model.vars.iter().any(is_wide)
         || problem.query.thresholds.iter().any(|&own| own > LARGE)
+}
+
+/// The bits of a netlist come in no useful order, and there IC3 makes better use of the time.
+fn has_few_bits(problem: &Problem) -> bool {
+    const FEW: usize = 400;
+    let model = &problem.model;
+    problem.seat.is_some() && model.notation != Notation::Circuit && model.bits() <= FEW
 }

@@ -3,9 +3,11 @@
 //! It may use `circuit`, `solver`, `reduce`, `replay` and `certify`, and what they use. It knows nothing of
 //! time or cores.
 
+mod baton;
 mod bdd;
 mod bmc;
 mod bundle;
+mod census;
 mod certificate;
 mod counting;
 mod coverage;
@@ -16,6 +18,7 @@ mod first_states;
 mod ground;
 mod ic3;
 mod induction;
+mod integers;
 mod k_liveness;
 mod method;
 mod numeric;
@@ -31,9 +34,10 @@ mod walk;
 pub use bdd::DeadEndDiagrams;
 pub use bmc::Search;
 pub use bundle::seats;
+pub use census::{Census, census};
 pub use coverage::Coverage;
 pub use dead_end::DeadEndSearch;
-pub use first_states::SingleStart;
+pub use first_states::{SingleStart, TrueAtStart};
 pub use ground::{Gap, Ground, Obstacle, StepName};
 pub use method::{FULL_SHARE, Method, Outcome, Shape, Share};
 pub use numeric::subjects;

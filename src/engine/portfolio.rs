@@ -8,6 +8,7 @@ use super::counting::Linear;
 use super::explicit::{Enumeration, Explicit};
 use super::ic3::{Ic3, Sweep};
 use super::induction::Induction;
+use super::integers;
 use super::k_liveness::KLiveness;
 use super::method::{Method, Shape, Share};
 use super::numeric::{Flow, Numeric};
@@ -74,6 +75,15 @@ impl Engine {
 
     /// The methods that take `problem`, each with its share of the cores.
     pub(crate) fn shares(self, problem: &Problem) -> Vec<Share> {
+        if problem.is_branching() {
+            return vec![Share {
+                method: &Diagrams,
+                weight: Diagrams.weight(Shape::FewBits),
+            }];
+        }
+        if problem.model.has_integers {
+            return integers::shares(self.name_if_search_only().is_none());
+        }
         let beside_search = |other| vec![Share::full(&Bmc), Share::full(other)];
         let is_general = problem.model.generality.is_some();
         let mut shares = match self {

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::bdd::labelled_system;
 use super::bundle::Seat;
 use super::counting::lemma::Lemma;
 use super::depths::Depths;
@@ -146,14 +147,20 @@ impl Problem {
     }
 
     /// The system for a search, in which a counterexample may be finite even if it must go on.
-    pub fn encode_for_search(&self, turn: &Turn) -> Work<System> {
-        if !self.query.must_go_on {
-            return self.encode(Counts::Exact, turn);
+    pub fn encode_for_search(&self, turn: &Arc<Turn>) -> Work<System> {
+        if let Some(seat) = self.seat.as_ref().filter(|_| self.is_branching()) {
+            return labelled_system(seat, turn);
         }
-        let mut query = self.query.clone();
-        query.written.must_go_on = false;
-        let counters = self.settings.counters;
-        circuit::encode(&self.model, &query, Counts::Exact, counters, turn)
+        let mut system = self.encode(Counts::Exact, turn)?;
+        if self.query.must_go_on {
+            system.goal.allow_finite_runs();
+        }
+        Ok(system)
+    }
+
+    /// Whether only the diagrams can tell the value of a part of its formula.
+    pub fn is_branching(&self) -> bool {
+        self.query.is_branching(&self.model)
     }
 
     /// What is equal in its system. With counts, nothing is known to be.
@@ -171,7 +178,8 @@ impl Problem {
 
     /// Whether a finite counterexample still has to be shown to go on for ever.
     pub fn needs_continuation(&self) -> bool {
-        self.query.must_go_on && !self.has_no_dead_end.load(Ordering::Acquire)
+        let may_end = !self.has_no_dead_end.load(Ordering::Acquire);
+        self.query.must_go_on && (may_end || self.model.restricts_runs())
     }
 
     pub fn follows_clients(&self) -> bool {
@@ -266,6 +274,7 @@ impl Problem {
         if query.must_go_on && witness.loop_start.is_none() && goes_on {
             let finite = Query {
                 must_go_on: false,
+                fair: false,
                 ..query.clone()
             };
             return replay::replay(model, &finite, witness);

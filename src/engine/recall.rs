@@ -10,8 +10,8 @@ use itertools::Itertools;
 use super::bmc::{EndlessSearch, Fate, Search};
 use super::method::{Method, Outcome};
 use super::problem::Problem;
-use crate::circuit::{Lit, System, Unrolling};
-use crate::model::{Model, Rule, Sort, Value, Witness, symbol_value};
+use crate::circuit::{Lit, Register, System, Unrolling};
+use crate::model::{Domain, Model, Rule, Sort, Value, Witness, symbol_value};
 use crate::solver::Workload;
 use crate::trace::{self, Trace};
 use crate::turn::{Turn, Work};
@@ -78,7 +78,7 @@ impl Recall {
         for lit in followed {
             search.frames.cnf.require(lit);
         }
-        if problem.query.must_go_on {
+        if problem.query.must_go_on && system.goal.may_stop.is_none() {
             let fate = EndlessSearch::new(problem, search, turn).fate_at(trace.depth(), HORIZON)?;
             return Ok(match fate {
                 Fate::GoesOn(witness) => Recalled::Counterexample(witness),
@@ -89,7 +89,10 @@ impl Recall {
         if !search.solve()? {
             return Ok(Recalled::Harmless);
         }
-        Ok(Recalled::Counterexample(system.witness(&search.run())))
+        Ok(Recalled::Counterexample(Witness {
+            can_go_on: system.goal.may_stop.is_some(),
+            ..system.witness(&search.run())
+        }))
     }
 }
 
@@ -173,12 +176,10 @@ fn var_pins(model: &Model, system: &System, trace: &Trace, at: usize) -> Vec<Pin
             && let Some(register) = register
             && let Some(shown) = values.get(&var.name)
         {
-            match value(model, shown, var.domain.sort()) {
-                Some(value) if var.domain.contains(value) => {
-                    pins.extend(register.spelling(value).map(|bit| Pin::new(frame, [bit])));
-                }
+            match spelling(model, shown, &var.domain, register) {
+                Some(bits) => pins.extend(bits.into_iter().map(|bit| Pin::new(frame, [bit]))),
                 // The variable can no longer have this value, so nothing meets the pin.
-                _ => pins.push(Pin::new(frame, [])),
+                None => pins.push(Pin::new(frame, [])),
             }
         }
     }
@@ -211,24 +212,27 @@ fn event_pins(
     vec![Pin::new(frame, alternatives)]
 }
 
-/// The value that a trace shows, if it is one of this sort.
-fn value(model: &Model, shown: &trace::Value, sort: Sort) -> Option<Value> {
-    match (shown, sort) {
-        (trace::Value::Bool(truth), Sort::Bool) => Some((*truth).into()),
-        (trace::Value::Int(number), Sort::Int(..) | Sort::Symbol { .. }) => Some((*number).into()),
+/// The literals that give `register` the value that a trace shows, if that is one of `domain`.
+fn spelling(
+    model: &Model,
+    shown: &trace::Value,
+    domain: &Domain,
+    register: &Register,
+) -> Option<Vec<Lit>> {
+    let value: Value = match (shown, domain.sort()) {
+        (trace::Value::Bool(truth), Sort::Bool) => (*truth).into(),
+        (trace::Value::Int(number), Sort::Int(..) | Sort::Symbol { .. }) => (*number).into(),
         (trace::Value::Text(name), Sort::Symbol { .. }) => {
-            let index = model.symbols.iter().position(|symbol| symbol == name)?;
-            Some(symbol_value(index))
+            symbol_value(model.symbols.iter().position(|symbol| symbol == name)?)
         }
-        (trace::Value::Text(word), Sort::Word { width, .. }) => {
-            let (head, digits) = word.split_once('_')?;
-            let radix = if head.contains('h') { 16 } else { 10 };
-            let mut bits = u128::from_str_radix(digits, radix).ok()?;
-            if head.starts_with('-') {
-                bits = bits.wrapping_neg() & (u128::MAX >> (128 - width));
-            }
-            Some(bits as Value)
+        (_, Sort::Word { width, .. }) => {
+            let word = shown.as_word()?;
+            let fits = (&word.bits >> width as usize).is_zero();
+            return fits.then(|| register.word_spelling(&word.bits).collect());
         }
-        _ => None,
-    }
+        _ => return None,
+    };
+    domain
+        .contains(value)
+        .then(|| register.spelling(value).collect())
 }

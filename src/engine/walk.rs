@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use super::bmc::Search;
 use super::problem::Problem;
-use crate::circuit::{Counts, Lit, Run, System, Unrolling};
-use crate::model::{Domain, Model, Rule, Value, Var, Witness};
+use crate::circuit::{Counts, Lit, Register, Run, System, Unrolling};
+use crate::model::{Domain, Model, NARROW, Rule, Value, Var, Witness};
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
@@ -67,7 +67,7 @@ fn draw_vars(
     rng.shuffle(&mut open);
     for (var, register) in open {
         let frame = at - usize::from(var.is_input());
-        let spelling = register.spelling(draw(rng, &var.domain));
+        let spelling = draw(rng, &var.domain, register).into_iter();
         let bits = spelling.map(|bit| frames.at(frame, bit)).collect_vec();
         let drawn = frames.cnf.aig.all(bits);
         commit_to_first(frames, vec![drawn])?;
@@ -112,11 +112,24 @@ fn commit_to_first(frames: &mut Unrolling<'_>, options: Vec<Lit>) -> Work<()> {
     Ok(())
 }
 
-fn draw(rng: &mut Rng, domain: &Domain) -> Value {
-    match domain {
+/// The literals that give `register` a random value.
+fn draw(rng: &mut Rng, domain: &Domain, register: &Register) -> Vec<Lit> {
+    const SMALL: i64 = 16;
+    let value: Value = match *domain {
         Domain::Bool => rng.bool().into(),
         Domain::Range(low, high) => rng.i64(low..=high).into(),
-        Domain::Enum(values) => rng.choice(values).copied().unwrap_or(0),
-        Domain::Word { width, .. } => (rng.u128(..) >> (128 - width)) as Value,
-    }
+        Domain::Integer => rng.i64(-SMALL..=SMALL).into(),
+        Domain::Enum(ref values) => rng.choice(values).copied().unwrap_or(0),
+        Domain::Word { width, .. } if width <= NARROW => {
+            (rng.u128(..) >> (NARROW - width)) as Value
+        }
+        Domain::Word { .. } => {
+            return register
+                .bits
+                .iter()
+                .map(|bit| bit.negated_if(rng.bool()))
+                .collect();
+        }
+    };
+    register.spelling(value).collect()
 }

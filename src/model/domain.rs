@@ -1,6 +1,9 @@
 //! Values, the sorts of expressions, and the domains of variables.
 
-/// A truth value (0 or 1), an integer, a symbol, or the bits of a word. Its sort says which.
+use crate::limits;
+
+/// A truth value (0 or 1), an integer, a symbol, or the bits of a word. Its sort says which. For a wide
+/// word, see `WideWords`.
 pub type Value = i128;
 
 /// Symbols lie above all integers, so that an enumeration can mix the two.
@@ -32,6 +35,9 @@ pub enum Sort {
 }
 
 impl Sort {
+    /// That of an integer with no bounds. Its ends stand for that.
+    pub const ANY_INTEGER: Sort = Sort::Int(-limits::INTEGER as i64, limits::INTEGER as i64);
+
     /// For messages: "this is …".
     pub fn noun(self) -> String {
         match self {
@@ -54,6 +60,8 @@ impl Sort {
 pub enum Domain {
     Bool,
     Range(i64, i64),
+    /// All integers. A run is followed only while they stay within `limits::INTEGER`.
+    Integer,
     /// Symbols or integers, in rising order.
     Enum(Vec<Value>),
     Word {
@@ -73,6 +81,7 @@ impl Domain {
         match *self {
             Domain::Bool => Sort::Bool,
             Domain::Range(low, high) => Sort::Int(low, high),
+            Domain::Integer => Sort::ANY_INTEGER,
             Domain::Word { signed, width } => Sort::Word { signed, width },
             Domain::Enum(ref values) => match (values.first(), values.last()) {
                 (Some(&low), Some(&high)) if high < FIRST_SYMBOL => {
@@ -89,9 +98,22 @@ impl Domain {
         match *self {
             Domain::Bool => value == 0 || value == 1,
             Domain::Range(low, high) => (Value::from(low)..=Value::from(high)).contains(&value),
+            Domain::Integer => value.unsigned_abs() <= limits::INTEGER as u128,
             Domain::Enum(ref values) => values.binary_search(&value).is_ok(),
             Domain::Word { width, .. } => (value as u128).checked_shr(width).unwrap_or(0) == 0,
         }
+    }
+
+    /// The binary digits that it takes to tell its values apart.
+    pub fn bits(&self) -> usize {
+        let last = match *self {
+            Domain::Bool => 1,
+            Domain::Integer => u64::MAX,
+            Domain::Range(low, high) => high.abs_diff(low),
+            Domain::Enum(ref values) => values.len().saturating_sub(1) as u64,
+            Domain::Word { width, .. } => return width as usize,
+        };
+        (u64::BITS - last.leading_zeros()) as usize
     }
 
     /// Some value of the domain.
@@ -99,7 +121,7 @@ impl Domain {
         match self {
             Domain::Range(low, _) => Value::from(*low),
             Domain::Enum(values) => values.first().copied().unwrap_or(0),
-            Domain::Bool | Domain::Word { .. } => 0,
+            Domain::Bool | Domain::Integer | Domain::Word { .. } => 0,
         }
     }
 }

@@ -79,6 +79,8 @@ impl Exprs {
     pub fn add(&mut self, op: Op, args: &[ExprId], sort: Sort) -> ExprId {
         let traits = match op {
             Op::Temporal(_) => Traits::TEMPORAL | Traits::VARIES,
+            Op::LastStep => Traits::LAST_STEP | Traits::VARIES,
+            Op::Path(_) => Traits::BRANCHING | Traits::VARIES,
             Op::Next(_) => Traits::NEXT | Traits::VARIES,
             Op::Stuck => Traits::STUCK | Traits::VARIES,
             Op::Mark(Mark::Took(_)) => Traits::STUCK | Traits::VARIES,
@@ -87,7 +89,6 @@ impl Exprs {
             Op::Hazard(_) => Traits::HAZARD,
             Op::Var(_)
             | Op::At(_)
-            | Op::LastStep
             | Op::IsPending(_)
             | Op::IsAnswered(_)
             | Op::IsDropped(_)
@@ -154,6 +155,7 @@ impl Exprs {
         }
         match op {
             Op::LastStep => traits = traits.without(Traits::STEP),
+            Op::Path(_) => traits = traits.without(Traits::TEMPORAL),
             Op::Quantified(_, bound) => {
                 free_clients &= !(1 << bound.level);
                 if self[args[0]].has(Traits::TEMPORAL) {
@@ -335,6 +337,15 @@ impl Exprs {
         }
         cone.sort_unstable();
         cone
+    }
+
+    /// Whether a symbol and an integer may be compared. If not, a symbol can go by its index.
+    pub fn mix_symbols_and_integers(&self) -> bool {
+        let is_symbol = |id: &ExprId| matches!(self[*id].sort, Sort::Symbol { .. });
+        self.nodes.iter().any(|node| match node.op {
+            Op::Compare(_) => !node.args.iter().map(is_symbol).all_equal(),
+            _ => node.sort == Sort::Symbol { mixed: true },
+        })
     }
 
     /// The `c` of `G c`, if that has no temporal operator.

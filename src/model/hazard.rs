@@ -189,7 +189,7 @@ fn roots(model: &Model, formulas: impl Iterator<Item = ExprId>) -> Vec<Root> {
 fn atoms(exprs: &Exprs, formulas: &[ExprId]) -> Vec<ExprId> {
     let splits = |id: ExprId| {
         let node = &exprs[id];
-        node.has(Traits::TEMPORAL)
+        node.has(Traits::TEMPORAL | Traits::BRANCHING)
             || node.op == Op::LastStep
             || !node.is_closed()
             || node.is_sentence()

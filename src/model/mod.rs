@@ -23,6 +23,7 @@ mod system;
 mod tests;
 mod valuations;
 mod var;
+mod wide;
 mod witness;
 
 pub use bounds::Bounds;
@@ -39,7 +40,7 @@ pub use node::{BinderId, ExprId, Node, Op, Traits};
 pub use parameters::{Generality, Instances, Parameter, Parametric};
 pub use predicate::Predicate;
 pub use property::{Claim, Paths, Property, Unsupported};
-pub use query::{Query, Semantics};
+pub use query::{Query, Semantics, may_not_go_on};
 pub use service::{
     ClientType, FairTurn, Fairness, Following, OpenAmount, Opening, SEVERAL, Service, Serving,
     Transition, Update,
@@ -47,6 +48,7 @@ pub use service::{
 pub use system::{Binder, Compassion, Constraint, Model, Notation, Stepping};
 pub use valuations::{Valuation, Valuations};
 pub use var::{Rule, Var};
+pub use wide::{NARROW, WideWords};
 pub use witness::{Pick, Spot, Tag, Who, Witness};
 
 pub use crate::operators::{Amount, Arith, Compare, Moment, Order, Quantifier, Temporal};

@@ -84,7 +84,7 @@ pub enum Op {
     Arith(Arith),
     /// Conditions and values in turn, then the value for when no condition holds.
     Case,
-    /// The amount is never negative.
+    /// The amount is from 0 to the width of the word.
     ShiftLeft,
     ShiftRight,
     Concat,
@@ -93,6 +93,8 @@ pub enum Op {
     /// The same number in the result's sort, which is at least as wide.
     Cast,
     Temporal(Temporal),
+    /// CTL's `A` or `E`: all fair infinite runs from this state meet its operand, or some run does.
+    Path(Quantifier),
 }
 
 impl Op {
@@ -127,6 +129,9 @@ impl Traits {
     /// A quantifier with a temporal operator inside it.
     pub const FOLLOWS: Traits = Traits(128);
     pub const PARAMETER: Traits = Traits(256);
+    /// An [`Op::Path`]. No single run shows its value.
+    pub const BRANCHING: Traits = Traits(512);
+    pub const LAST_STEP: Traits = Traits(1024);
     /// What has a value at a step, and not in a state.
     pub const STEP: Traits = Traits(Traits::INPUT.0 | Traits::NEXT.0);
 

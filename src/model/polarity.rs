@@ -62,3 +62,30 @@ pub fn may_need_loop(exprs: &Exprs, mut open: Vec<(ExprId, bool)>) -> bool {
     }
     false
 }
+
+/// Whether it is plain that only an infinite run can make `formula` false.
+pub fn needs_loop_to_fail(exprs: &Exprs, formula: ExprId) -> bool {
+    use Temporal::*;
+    // Each formula with a truth that only an infinite run can give it.
+    let mut lasting = HashSet::new();
+    for id in exprs.cone_with([formula], Traits::TEMPORAL) {
+        let node = &exprs[id];
+        for truth in [false, true] {
+            let mut operands = node.args.iter().enumerate().map(|(place, &arg)| {
+                let is_negated = node.op == Op::Not || (node.op == Op::Implies && place == 0);
+                lasting.contains(&(arg, truth != is_negated))
+            });
+            let is_lasting = match (node.op, truth) {
+                (Op::Temporal(Globally), true) | (Op::Temporal(Finally), false) => true,
+                (Op::Temporal(Globally | Finally | Next), _) => operands.all(|own| own),
+                (Op::Iff | Op::Temporal(_) | Op::Quantified(..), _) => false,
+                (op, _) if is_choice(op, truth) => operands.all(|own| own),
+                _ => operands.any(|own| own),
+            };
+            if is_lasting {
+                lasting.insert((id, truth));
+            }
+        }
+    }
+    lasting.contains(&(formula, false))
+}

@@ -20,8 +20,8 @@ pub struct Property {
 pub enum Paths {
     /// Also those that run into a dead end after they have settled it.
     All,
-    /// Only those that go on for ever, as in CTL.
-    Endless,
+    /// Only those that go on for ever. The property is this CTL formula, of each first state.
+    Endless(ExprId),
 }
 
 #[derive(Clone, Debug)]
@@ -32,7 +32,7 @@ pub enum Claim {
     Invariant(ExprId),
     /// The condition holds in some reachable state.
     Reach(ExprId),
-    /// CTL's `EF`: from each first state, the condition holds somewhere on a run that counts.
+    /// CTL's `E`: from each first state, some run that counts breaks this LTL formula.
     Possible(ExprId),
     Unsupported(Unsupported),
 }
@@ -42,10 +42,10 @@ pub enum Claim {
 pub enum Unsupported {
     /// The kind of property that this keyword starts.
     Keyword(&'static str),
-    /// CTL with no LTL equivalent.
-    BranchingShape,
-    /// `EF`, in a model that may have several first states.
-    SeveralStarts,
+    /// PSL that is neither LTL nor CTL.
+    Psl,
+    /// CTL that needs the set of all states, in a model with `integer` variables.
+    InfiniteCtl,
 }
 
 impl Claim {

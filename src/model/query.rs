@@ -30,8 +30,8 @@ pub struct Query {
     pub formula: ExprId,
     /// Whether the model's assumptions and fairness apply.
     pub fair: bool,
-    /// Whether a finite counterexample counts only if it can go on for ever, which it may fail
-    /// to do.
+    /// Whether a finite counterexample counts just if it can go on for ever and be fair, which it may
+    /// fail to do.
     pub must_go_on: bool,
     /// In the paper's semantics, where the count of each type stops.
     pub slots: Option<IndexVec<PhaseId, u64>>,
@@ -59,12 +59,12 @@ impl Query {
         property: PropertyId,
         semantics: Semantics,
     ) -> Result<Option<Query>, InputError> {
-        let property = &model.properties[property];
+        let property = model.properties[property].clone();
         let exprs = &mut model.exprs;
         let formula = match property.claim {
-            Claim::Ltl(formula) => formula,
+            Claim::Ltl(formula) | Claim::Possible(formula) => formula,
             Claim::Invariant(condition) => exprs.temporal(Temporal::Globally, &[condition]),
-            Claim::Reach(goal) | Claim::Possible(goal) => {
+            Claim::Reach(goal) => {
                 let missed = exprs.not(goal);
                 exprs.temporal(Temporal::Globally, &[missed])
             }
@@ -72,14 +72,25 @@ impl Query {
         };
         let query = Query {
             fair: matches!(property.claim, Claim::Ltl(_) | Claim::Possible(_)),
-            // Under fairness every counterexample is a lasso anyway.
-            must_go_on: property.paths == Paths::Endless
-                && model.may_have_dead_ends()
-                && !model.restricts_runs(),
+            must_go_on: property.paths != Paths::All && may_not_go_on(model, formula),
             span: property.span,
             ..Query::new(&property.service, formula)
         };
         query.with_semantics(model, semantics).map(Some)
+    }
+
+    /// For a CTL property, whether a first state breaks it. The trace has only that state.
+    pub fn of_first_states(model: &Model, property: PropertyId) -> Option<Query> {
+        let property = &model.properties[property];
+        let Paths::Endless(formula) = property.paths else {
+            return None;
+        };
+        Some(Query {
+            fair: true,
+            must_go_on: may_not_go_on(model, formula),
+            span: property.span,
+            ..Query::new(&property.service, formula)
+        })
     }
 
     pub fn with_semantics(self, model: &Model, semantics: Semantics) -> Result<Query, InputError> {
@@ -118,6 +129,18 @@ impl Query {
             &model.exprs,
             assumed.chain([(self.formula, false)]).collect(),
         )
+    }
+
+    /// Whether every counterexample is a lasso.
+    pub fn needs_loop(&self, model: &Model) -> bool {
+        let has_fairness = !self.justice(model).is_empty() || !self.compassion(model).is_empty();
+        (has_fairness && !self.must_go_on)
+            || polarity::needs_loop_to_fail(&model.exprs, self.formula)
+    }
+
+    /// Whether its formula has a part of which no single run shows the value.
+    pub fn is_branching(&self, model: &Model) -> bool {
+        model.exprs[self.formula].has(Traits::BRANCHING)
     }
 
     pub fn assumptions<'a>(&self, model: &'a Model) -> &'a [ExprId] {
@@ -162,4 +185,12 @@ impl Query {
             .map(|of| 4 * variables.get(&of).map_or(1, |&count| count as u64))
             .collect()
     }
+}
+
+/// Whether a finite run may break `formula`, and have no fair way to go on for ever.
+pub fn may_not_go_on(model: &Model, formula: ExprId) -> bool {
+    if model.restricts_runs() {
+        return !polarity::needs_loop_to_fail(&model.exprs, formula);
+    }
+    model.may_have_dead_ends()
 }

@@ -24,6 +24,8 @@ pub struct Model {
     /// `None` unless it stands for all values of its parameters.
     pub generality: Option<Generality>,
     pub vars: IndexVec<VarId, Var>,
+    /// Whether one of them is a `Domain::Integer`.
+    pub has_integers: bool,
     /// The names behind [`Op::Define`].
     pub defines: Vec<String>,
     pub binders: Vec<Binder>,
@@ -106,6 +108,7 @@ impl Model {
         rule: Rule,
     ) -> ExprId {
         let sort = domain.sort();
+        self.has_integers |= domain == Domain::Integer;
         let id = self.vars.push(Var {
             name,
             domain,
@@ -163,6 +166,22 @@ impl Model {
             .iter()
             .filter(move |constraint| constraint.moment == moment)
             .map(|constraint| constraint.condition)
+    }
+
+    /// Whether each stored variable is given its first value.
+    pub fn has_fixed_start(&self) -> bool {
+        self.vars
+            .iter()
+            .all(|var| var.start.is_some() || !var.is_stored())
+    }
+
+    /// The binary digits of all variables, the derived ones aside.
+    pub fn bits(&self) -> usize {
+        let own = self
+            .vars
+            .iter()
+            .filter(|var| var.is_stored() || var.is_input());
+        own.map(|var| var.domain.bits()).sum()
     }
 
     /// Whether a state can be without a successor. Only `TRANS` and `INVAR` can cause that.

@@ -2,7 +2,7 @@
 
 use index_vec::IndexVec;
 
-use super::{PhaseId, StateId, TransitionId, TypeId, Value, VarId};
+use super::{ExprId, PhaseId, StateId, TransitionId, TypeId, Value, VarId, WideWords};
 
 #[derive(Clone, Debug, Default)]
 pub struct Witness {
@@ -11,6 +11,8 @@ pub struct Witness {
     /// For each state, a value per variable. An input's is that of the step from there; a derived
     /// one's is not read.
     pub values: Vec<IndexVec<VarId, Value>>,
+    /// What those of wide words stand for.
+    pub wide: Box<WideWords>,
     /// For each state, the counts as an abstraction saw them. The replay does its own counting.
     pub abstract_counts: Vec<IndexVec<PhaseId, Value>>,
     /// For each step, the transition that fires; `None` is a stutter.
@@ -19,6 +21,9 @@ pub struct Witness {
     pub loop_start: Option<usize>,
     /// Whether it is proved that the run can go on for ever, though it has no loop.
     pub can_go_on: bool,
+    /// For each state, the `Op::Path` formulas that are claimed to hold in it. The replay has to take
+    /// them on trust.
+    pub claims: Vec<Vec<ExprId>>,
     /// The followed clients that are there at the start, each with its phase.
     pub first_followed: Vec<(Tag, PhaseId)>,
     /// For each step, whom its events are for, as far as that matters to followed clients. It is

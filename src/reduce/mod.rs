@@ -2,6 +2,7 @@
 //!
 //! It may use `model` and `describe`.
 
+pub mod as_service;
 mod duty;
 pub mod follow;
 mod growth;

@@ -34,6 +34,8 @@ pub struct UnfoldedQuery {
     pub markers: Vec<Marker>,
     /// Conditions that are only watched. The formula mentions each.
     pub probes: Vec<ExprId>,
+    /// Whether it asks for a run that does something undefined. No verdict stands if there is one.
+    pub seeks_a_fault: bool,
     /// Each sentence, without its quantifiers.
     pub unfolded: HashMap<ExprId, ExprId>,
 }
@@ -100,6 +102,7 @@ impl UnfoldedQuery {
             watches: Vec::new(),
             markers: Vec::new(),
             probes: Vec::new(),
+            seeks_a_fault: false,
             unfolded: HashMap::new(),
             written,
         }

@@ -90,7 +90,7 @@ fn first_values(var: &Var) -> Vec<Value> {
         (Some(start), _) => vec![start],
         (None, &Domain::Range(low, high)) => (low.into()..=high.into()).collect(),
         (None, Domain::Enum(values)) => values.clone(),
-        // A service has no words.
-        (None, Domain::Bool | Domain::Word { .. }) => vec![0, 1],
+        // A service has no words, and no unbounded variable.
+        (None, Domain::Bool | Domain::Integer | Domain::Word { .. }) => vec![0, 1],
     }
 }

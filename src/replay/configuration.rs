@@ -19,6 +19,8 @@ pub struct Configuration {
     pub took: Option<NameId>,
     /// The `Op::LastStep` expressions that are false.
     pub failed_last_step: Vec<ExprId>,
+    /// The `Op::Path` expressions that are true, as the witness has it.
+    pub claims: Vec<ExprId>,
 }
 
 impl Configuration {

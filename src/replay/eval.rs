@@ -7,8 +7,11 @@ use itertools::Itertools;
 
 use super::clients::Scene;
 use super::configuration::Configuration;
+use super::wide;
+use crate::limits;
 use crate::model::{
-    Arith, Compare, ExprId, Mark, Model, Node, Op, PhaseId, Sort, Traits, Value, VarId,
+    Arith, Compare, ExprId, Mark, Model, NARROW, Node, Op, PhaseId, Sort, Traits, Value, VarId,
+    WideWords,
 };
 
 pub struct Evaluator<'a> {
@@ -19,6 +22,9 @@ pub struct Evaluator<'a> {
     values: Vec<Value>,
     /// Whether no transition is enabled.
     pub stuck: bool,
+    pub wide: WideWords,
+    /// Whether a number that comes from an `integer` variable has been too large to compute with.
+    pub has_overflowed: bool,
 }
 
 impl<'a> Evaluator<'a> {
@@ -28,6 +34,8 @@ impl<'a> Evaluator<'a> {
             slots,
             values: vec![0; model.exprs.len()],
             stuck: false,
+            wide: WideWords::default(),
+            has_overflowed: false,
         }
     }
 
@@ -86,15 +94,45 @@ impl<'a> Evaluator<'a> {
                     (now.have_left(&self.model.service, of, by) >= least.into()).into()
                 }
                 Op::LastStep => (!now.failed_last_step.contains(&id)).into(),
+                Op::Path(_) => now.claims.contains(&id).into(),
                 Op::Quantified(..) => self.scene(now).sentence_holds(id).into(),
                 // Nearly all of a circuit.
                 Op::Not if node.sort == Sort::Bool => self.value(node.args[0]) ^ 1,
                 Op::And if node.sort == Sort::Bool => {
                     node.args.iter().fold(1, |all, &arg| all & self.value(arg))
                 }
+                // These only pass a value on.
+                Op::Case | Op::Define(_) | Op::Hazard(_) => self.operation(node),
+                _ if self.is_wide(node) => self.wide_operation(node),
                 _ => self.operation(node),
             };
+            if self.model.has_integers && matches!(node.sort, Sort::Int(..)) {
+                self.has_overflowed |= self.value(id).unsigned_abs() > limits::INTEGER as u128;
+            }
         }
+    }
+
+    fn is_wide(&self, node: &Node) -> bool {
+        let is_wide = |&arg: &ExprId| self.model.exprs[arg].sort.is_wide();
+        node.sort.is_wide() || node.args.iter().any(is_wide)
+    }
+
+    fn wide_operation(&mut self, node: &Node) -> Value {
+        let sort_of = |arg: ExprId| self.model.exprs[arg].sort;
+        let number = |&arg: &ExprId| {
+            wide::number(
+                self.wide.bits_of(self.value(arg), sort_of(arg)),
+                sort_of(arg),
+            )
+        };
+        let operands = node.args.iter().map(number).collect_vec();
+        let last_width = width(sort_of(node.args[node.args.len() - 1]));
+        let result = wide::operation(node.op, &operands, last_width);
+        let bits = wide::bits(result, width(node.sort));
+        if node.sort.is_wide() {
+            return self.wide.value_of(bits);
+        }
+        u128::try_from(bits).unwrap_or(0) as Value
     }
 
     fn operand(&self, id: ExprId) -> Operand {
@@ -127,7 +165,7 @@ impl<'a> Evaluator<'a> {
             // A definition or a hazard.
             _ => left.bits,
         };
-        result & (u128::MAX >> (128 - width(node.sort))) as Value
+        result & (u128::MAX >> NARROW.saturating_sub(width(node.sort))) as Value
     }
 
     /// The value of the first arm whose condition holds.

@@ -259,6 +259,11 @@ impl<'a> Explainer<'a> {
     }
 
     fn remark(&mut self, part: &Part, truth: Truth, when: When) {
+        if self.observed.model.exprs[part.id].op == Op::Not
+            && let [operand] = self.observed.skeleton.operands(part)
+        {
+            return self.remark(operand, !truth, when);
+        }
         self.say(Remark::Truth {
             quote: quote(self.observed, part),
             is_true: truth == Truth::True,

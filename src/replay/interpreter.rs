@@ -112,10 +112,12 @@ impl<'a> Interpreter<'a> {
     pub fn follow(&mut self, witness: &Witness) -> Result<Run, Rejection> {
         let depth = witness.fired.len();
         let mut run = Run::default();
+        self.evaluator.wide.clone_from(&witness.wide);
         let mut now = self.first_configuration(witness.start, witness.values[0].clone());
         for at in 0..=depth {
             // The last state has no next, so it stands in for one.
             let claimed = &witness.values[depth.min(at + 1)];
+            now.claims = witness.claims.get(at).cloned().unwrap_or_default();
             self.evaluate(&now, claimed);
             self.derive(&mut now);
             self.check_state(&now, at)?;
@@ -150,6 +152,7 @@ impl<'a> Interpreter<'a> {
             last_events: Vec::new(),
             took: None,
             failed_last_step: Vec::new(),
+            claims: Vec::new(),
         }
     }
 }
@@ -215,6 +218,7 @@ impl Interpreter<'_> {
             let is_initial = initial.contains(&now.state) && self.meets(Moment::Start);
             require(is_initial, at, "the state is not initial")?;
         }
+        require(!self.evaluator.has_overflowed, at, "a number is too large")?;
         let is_allowed = self.meets(Moment::Always);
         require(is_allowed, at, "the state breaks a constraint")
     }
@@ -259,6 +263,7 @@ impl Interpreter<'_> {
             last_events,
             took: transition.name,
             failed_last_step: self.failing_last_steps(),
+            claims: Vec::new(),
         }
     }
 

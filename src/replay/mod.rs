@@ -22,6 +22,7 @@ mod tests;
 mod truth;
 mod turns;
 mod usage;
+mod wide;
 
 use itertools::Itertools;
 
@@ -101,7 +102,14 @@ pub fn replay(model: &Model, query: &Query, witness: &Witness) -> Result<Trace, 
         neglected,
         subformulas: explain::subformulas(&observed, &timeline, query.formula),
         remarks: explain::remarks(&observed, &timeline, query.formula),
-        ..naming::trace(model, &query.service, witness, shown, &roster)
+        ..naming::trace(
+            model,
+            &query.service,
+            witness,
+            shown,
+            &roster,
+            &interpreter.evaluator.wide,
+        )
     })
 }
 

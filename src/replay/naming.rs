@@ -4,7 +4,8 @@ use super::configuration::Configuration;
 use super::roster::Roster;
 use crate::describe;
 use crate::model::{
-    Model, Notation, Rule, Service, Sort, Stepping, TransitionId, Value, Var, VarId, Witness,
+    Model, Notation, Rule, Service, Sort, Stepping, TransitionId, Value, Var, VarId, WideWords,
+    Witness,
 };
 use crate::trace::{self, Source, State, Trace};
 
@@ -15,13 +16,14 @@ pub fn trace(
     witness: &Witness,
     configurations: &[Configuration],
     roster: &Roster,
+    wide: &WideWords,
 ) -> Trace {
     let vars = vars_where(model, |var| !var.is_input());
     let inputs = vars_where(model, |var| var.rule == Rule::Input);
     let mut states = Vec::with_capacity(configurations.len());
     for (at, now) in configurations.iter().enumerate() {
         let mut state = State {
-            vars: values(model, &vars, now),
+            vars: values(model, &vars, now, wide),
             pending: now.counts.iter().map(|&count| count as u64).collect(),
             followed: roster.followed_at(service, at),
             ..State::default()
@@ -34,7 +36,7 @@ pub fn trace(
             let name = witness.fired[step].and_then(|id| service.transitions[id].name);
             state.transition = name.map(|name| service.names[name].clone());
             state.line = line(model, service, witness.fired[step]);
-            state.inputs = values(model, &inputs, &configurations[step]);
+            state.inputs = values(model, &inputs, &configurations[step], wide);
             state.clients = roster.names_in(step);
         }
         states.push(state);
@@ -88,16 +90,26 @@ fn line(model: &Model, service: &Service, fired: Option<TransitionId>) -> Option
     (model.stepping == Stepping::Transitions).then(|| model.sources.place(span).line)
 }
 
-fn values(model: &Model, vars: &[VarId], now: &Configuration) -> Vec<trace::Value> {
+fn values(
+    model: &Model,
+    vars: &[VarId],
+    now: &Configuration,
+    wide: &WideWords,
+) -> Vec<trace::Value> {
     vars.iter()
-        .map(|&var| shown(model, now.vars[var], model.vars[var].domain.sort()))
+        .map(|&var| shown(model, now.vars[var], model.vars[var].domain.sort(), wide))
         .collect()
 }
 
-fn shown(model: &Model, value: Value, sort: Sort) -> trace::Value {
+fn shown(model: &Model, value: Value, sort: Sort, wide: &WideWords) -> trace::Value {
     match (sort, i64::try_from(value)) {
         (Sort::Bool, _) => trace::Value::Bool(value != 0),
         (Sort::Int(..) | Sort::Symbol { .. }, Ok(number)) => trace::Value::Int(number),
+        (Sort::Word { signed, width }, _) => trace::Value::Text(describe::word_value(
+            wide.bits_of(value, sort),
+            signed,
+            width,
+        )),
         _ => trace::Value::Text(describe::value(model, value, sort)),
     }
 }

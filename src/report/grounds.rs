@@ -62,6 +62,11 @@ fn line(ground: &Ground) -> String {
             };
             format!("every reachable state lies within {steps}, and {what} breaks it")
         }
+        Ground::Labels(depth) => format!(
+            "every reachable state lies within {}, and the formula was worked out for each",
+            counted(*depth, "step", "steps")
+        ),
+        Ground::AtStart => "its goal holds in every initial state".to_owned(),
         Ground::Listed(count) => {
             format!("it holds in each reachable configuration, of which there are {count}")
         }

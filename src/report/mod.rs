@@ -10,6 +10,7 @@ mod fold;
 pub mod github;
 mod grounds;
 pub mod html;
+pub mod info;
 pub mod itf;
 pub mod json;
 pub mod junit;

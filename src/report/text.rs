@@ -177,6 +177,7 @@ pub fn summary(result: &PropertyResult) -> String {
     let absent = match result.kind {
         Kind::Spec => "no counterexample",
         Kind::Reach => "not reached",
+        Kind::Run => "no such run",
         Kind::Formula => "no model",
     };
     let but = result
@@ -186,6 +187,9 @@ pub fn summary(result: &PropertyResult) -> String {
     match (result.verdict, result.depth) {
         (Verdict::Holds, _) => format!("proved{scope}{but}"),
         (Verdict::Unsatisfiable, _) => format!("there is no model{scope}"),
+        (Verdict::Violated, _) if result.kind == Kind::Run => {
+            format!("proved that no run does it{but}")
+        }
         (Verdict::Violated, _) => format!("proved unreachable{scope}{but}"),
         (Verdict::Vacuous, _) => format!("nothing was tested: {reason}"),
         (Verdict::Unknown, Some(depth)) => {
@@ -201,7 +205,7 @@ pub fn summary(result: &PropertyResult) -> String {
 fn trace_summary(result: &PropertyResult, trace: &Trace) -> String {
     let run = match result.kind {
         Kind::Spec => "counterexample",
-        Kind::Reach => "run",
+        Kind::Reach | Kind::Run => "run",
         Kind::Formula => "model",
     };
     let scope = scope(result);

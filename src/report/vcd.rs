@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::trace::{Source, Trace, Value};
+use crate::trace::{Source, Trace, Value, Word};
 
 struct Wave {
     /// Its scopes, and then its name.
@@ -115,7 +115,9 @@ impl Wave {
         let kinds = self.values.iter().map(|value| match value {
             Value::Bool(_) => Kind::Wire(1),
             Value::Int(_) => Kind::Integer,
-            Value::Text(text) => word(text).map_or(Kind::Text, |bits| Kind::Wire(bits.len())),
+            Value::Text(_) => value
+                .as_word()
+                .map_or(Kind::Text, |word| Kind::Wire(word.width)),
         });
         kinds.dedup().exactly_one().unwrap_or(Kind::Text)
     }
@@ -129,24 +131,11 @@ fn spelt(value: Option<&Value>, kind: Kind) -> String {
         (Some(value), Kind::Text) => format!("s{} ", token(&value.to_string())),
         (Some(Value::Bool(value)), _) => u8::from(*value).to_string(),
         (Some(Value::Int(value)), _) => format!("b{value:b} "),
-        (Some(Value::Text(text)), _) => format!("b{} ", word(text).unwrap_or_default()),
+        (Some(value), _) => match value.as_word() {
+            Some(Word { width, bits }) => format!("b{bits:0width$b} "),
+            None => "bx ".to_owned(),
+        },
     }
-}
-
-/// The bits of a word such as `0ud8_12` or `-0sd4_3`, the highest first.
-fn word(text: &str) -> Option<String> {
-    let positive = text.trim_start_matches('-');
-    let rest = positive
-        .strip_prefix("0ud")
-        .or(positive.strip_prefix("0sd"))?;
-    let (width, magnitude) = rest.split_once('_')?;
-    let mut bits: u128 = magnitude.parse().ok()?;
-    if positive != text {
-        bits = bits.wrapping_neg();
-    }
-    let all = format!("{bits:0128b}");
-    let start = all.len().checked_sub(width.parse().ok()?)?;
-    Some(all[start..].to_owned())
 }
 
 /// A name as one word that is no keyword.

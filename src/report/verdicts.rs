@@ -118,7 +118,7 @@ fn excuse(finding: &Finding) -> Option<Excuse> {
 fn verdict(finding: &Finding, kind: Kind) -> Verdict {
     match (finding, kind) {
         (Finding::Found { .. }, Kind::Spec) => Verdict::Violated,
-        (Finding::Found { .. }, Kind::Reach) => Verdict::Holds,
+        (Finding::Found { .. }, Kind::Reach | Kind::Run) => Verdict::Holds,
         (Finding::Found { .. }, Kind::Formula) => Verdict::Satisfiable,
         (Finding::Proved { .. }, Kind::Formula) => Verdict::Unsatisfiable,
         (
@@ -129,7 +129,7 @@ fn verdict(finding: &Finding, kind: Kind) -> Verdict {
             _,
         ) => Verdict::Vacuous,
         (Finding::Proved { .. }, Kind::Spec) => Verdict::Holds,
-        (Finding::Proved { .. }, Kind::Reach) => Verdict::Violated,
+        (Finding::Proved { .. }, Kind::Reach | Kind::Run) => Verdict::Violated,
         (Finding::Open { .. } | Finding::Gone(_), _) => Verdict::Unknown,
         (Finding::Unsupported(_), _) => Verdict::Unsupported,
     }
@@ -199,8 +199,12 @@ fn why_open(why: &Why, engine: Engine) -> String {
              as leave a range, and that is not ruled out"
         }
         Why::MayHaveNoRun => {
-            "no infinite fair run gets there, but none was \
-             found at all, and without one `EF` is true"
+            "no infinite fair run does it, but none was \
+             found at all, and without one every `SPEC` is true"
+        }
+        Why::OtherStarts => "a run does it from one initial state, but the others are not decided",
+        Why::TooLarge => {
+            "the model is too large for every method that could go on; try smaller constants"
         }
         Why::MayEnd => {
             "the saved trace still gets there, but may run into a dead end; run `throng check`"
@@ -217,12 +221,11 @@ fn why_open(why: &Why, engine: Engine) -> String {
 fn why_unsupported(why: Unsupported) -> String {
     match why {
         Unsupported::Keyword(keyword) => format!("Throng does not check `{keyword}`"),
-        Unsupported::BranchingShape => {
-            "this CTL formula is not of a shape that has an LTL equivalent".to_owned()
+        Unsupported::InfiniteCtl => {
+            "this CTL formula needs a finite model; give each `integer` a range, or write LTL"
+                .to_owned()
         }
-        Unsupported::SeveralStarts => {
-            "`EF` is checked only if there is a single initial state".to_owned()
-        }
+        Unsupported::Psl => "Throng checks only the PSL that is LTL or CTL".to_owned(),
     }
 }
 
@@ -233,6 +236,9 @@ fn why_gone(gone: Gone, kind: Kind) -> String {
         (Gone::StopsAt(step), _) => format!("step {step} of the saved trace is no longer possible"),
         (Gone::Harmless, Kind::Reach) => {
             "the saved trace is still a run, but does not get there".to_owned()
+        }
+        (Gone::Harmless, Kind::Run) => {
+            "the saved trace is still a run, but no longer one that does it".to_owned()
         }
         (Gone::Harmless, Kind::Spec) => {
             "the saved trace is still a run, but no longer a counterexample".to_owned()

@@ -123,7 +123,7 @@ fn stack_size(problem: &Problem) -> usize {
     // No recursion is deeper than the model has parts, and the diagrams' takes a small frame for
     // each bit.
     let model = &problem.model;
-    let parts = model.exprs.len() + problem.query.service.transitions.len() + 16 * model.vars.len();
+    let parts = model.exprs.len() + problem.query.service.transitions.len() + model.bits();
     (LEAST + PER_LEVEL * parts).min(limits::ENGINE_STACK)
 }
 
@@ -165,7 +165,7 @@ impl<Key> Job<Key> {
         let task = |share: &Share| Task {
             method: share.method,
             weight: f64::from(share.weight) * scale,
-            turn: Arc::default(),
+            turn: Arc::new(Turn::with_weight(share.weight * self.priority.weight)),
             state: TaskState::Unstarted,
             is_running: false,
             used: Duration::ZERO,
@@ -190,9 +190,18 @@ impl<Key> Job<Key> {
         if self.used_by_search_end.is_none() && self.problem.is_searched() {
             self.used_by_search_end = Some(self.used);
         }
+        for task in self
+            .tasks
+            .iter_mut()
+            .filter(|task| task.turn.take_new_start())
+        {
+            task.pace = Pace::after(task.used);
+            task.charged = Duration::ZERO;
+        }
         for task in self.tasks.iter_mut().filter(|task| task.is_running) {
             task.used += passed;
-            task.charged += passed.div_f64(task.pace.part(task.used, task.turn.milestones()));
+            let part = task.pace.part(task.used, task.turn.milestones());
+            task.charged += passed.div_f64(part * task.turn.backing());
             self.used += passed;
         }
     }
@@ -290,7 +299,7 @@ impl Task {
         } else {
             Duration::ZERO
         };
-        (self.charged - grace + TICK).div_f64(self.weight)
+        (self.charged - grace + TICK).div_f64(self.weight * self.turn.backing())
     }
 
     pub fn is_idle(&self) -> bool {

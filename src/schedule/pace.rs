@@ -25,6 +25,14 @@ struct Mark {
 }
 
 impl Pace {
+    /// For a method that has had so much time already.
+    pub fn after(start: Duration) -> Pace {
+        Pace {
+            start,
+            history: VecDeque::new(),
+        }
+    }
+
     /// The part that a method keeps which has passed so many `milestones` in the time `used`.
     pub fn part(&mut self, used: Duration, milestones: u32) -> f64 {
         // What comes before its first milestone, such as encoding, is not held against it.

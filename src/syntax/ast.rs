@@ -1,5 +1,7 @@
 //! Expressions as they are written. Two trees are equal if they differ only in their spans.
 
+use dashu_int::UBig;
+
 use crate::operators::{Arith, Compare, Quantifier, Temporal};
 use crate::source::Span;
 
@@ -96,11 +98,11 @@ pub struct Slice {
     pub low: Expr,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WordConstant {
     pub signed: bool,
     pub width: u32,
-    pub bits: u128,
+    pub bits: Box<UBig>,
 }
 
 /// The head of a quantified formula, such as `(forall x, y:T)`.

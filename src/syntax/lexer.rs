@@ -109,7 +109,7 @@ fn blank_length(text: &str, dialect: Dialect) -> usize {
     let mut rest = text;
     loop {
         rest = rest.trim_start_matches(is_blank);
-        if rest.starts_with("--") {
+        if rest.starts_with("--") || (dialect == Dialect::Smv && starts_with_line_mark(rest)) {
             rest = rest.find('\n').map_or("", |end| &rest[end..]);
         } else if dialect == Dialect::Smv
             && let Some(comment) = rest.strip_prefix("/--")
@@ -120,6 +120,12 @@ fn blank_length(text: &str, dialect: Dialect) -> usize {
             return text.len() - rest.len();
         }
     }
+}
+
+/// `# 12 "file"` or `#line 12`, as the C preprocessor writes them.
+fn starts_with_line_mark(text: &str) -> bool {
+    let number = text.strip_prefix("# ").or(text.strip_prefix("#line "));
+    number.is_some_and(|number| number.starts_with(|letter: char| letter.is_ascii_digit()))
 }
 
 /// White space, a byte-order mark, a zero-width space or DOS's end of file.

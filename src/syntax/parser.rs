@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::ast::Name;
+use super::ast::{Expr, Name};
 use super::language::Dialect;
 use super::lexer::{self, Token, TokenKind};
 use super::words::{SECTIONS, is_reserved, reserved_words};
@@ -28,6 +28,10 @@ pub struct Parser<'a> {
     pub clients: HashSet<&'a str>,
     /// Whether `U` ends the expression, as it does in `A[p U q]`.
     pub until_ends: bool,
+    /// The value of each variable of the PSL `forall`s around, innermost last.
+    pub replicated: Vec<(&'a str, Expr)>,
+    /// The size of the copies that the present PSL property has made of its parts.
+    pub copied_parts: usize,
     /// How many calls of `nested` are under way.
     nesting: usize,
 }
@@ -46,6 +50,8 @@ impl<'a> Parser<'a> {
             declared: HashSet::new(),
             clients: HashSet::new(),
             until_ends: false,
+            replicated: Vec::new(),
+            copied_parts: 0,
             nesting: 0,
         }
     }
@@ -90,6 +96,26 @@ impl<'a> Parser<'a> {
 
     pub fn rewind(&mut self) {
         self.position = 0;
+    }
+
+    /// Where it stands, for `go_back_to`.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    pub fn go_back_to(&mut self, position: usize) {
+        self.position = position;
+    }
+
+    /// The last token taken, as it is written.
+    pub fn last_text(&self) -> &'a str {
+        let last = self.position.checked_sub(1).map(|at| self.tokens[at]);
+        last.map_or("", |token| self.sources.text(token.span))
+    }
+
+    /// The current token as it is written.
+    pub fn spelling(&self) -> &'a str {
+        self.sources.text(self.span())
     }
 
     pub fn at_end(&self) -> bool {
@@ -268,7 +294,8 @@ impl<'a> Parser<'a> {
     /// next line.
     pub fn missing(&self, expected: &str, fix: &str) -> InputError {
         let mut error = self.unexpected(expected, fix);
-        if self.position > 0 && self.starts_line(0) && self.kind(0) != TokenKind::Stray {
+        let is_own_line = self.kind(0) == TokenKind::Stray || self.foreign_directive().is_some();
+        if self.position > 0 && self.starts_line(0) && !is_own_line {
             let end = self.since(Span::default()).end;
             error.span = Span { start: end, end };
         }
@@ -278,6 +305,11 @@ impl<'a> Parser<'a> {
     /// The error for a current token that is not `expected`.
     pub fn unexpected(&self, expected: &str, fix: &str) -> InputError {
         let text = self.text(0);
+        if self.dialect == Dialect::Smv
+            && let Some(error) = self.foreign_directive()
+        {
+            return error;
+        }
         if self.kind(0) == TokenKind::Stray {
             return stray(text, self.span());
         }
@@ -299,10 +331,25 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// The error if the current token starts a line for the C preprocessor, or one of a timed model.
+    fn foreign_directive(&self) -> Option<InputError> {
+        let (message, help) = match (self.text(0), self.text(1)) {
+            ("#", "define" | "include" | "if" | "ifdef" | "ifndef" | "undef") => (
+                "this line is for the C preprocessor",
+                "run that first: `cpp model.smv | throng check -`",
+            ),
+            ("@", "TIME_DOMAIN") => (
+                "Throng does not check timed models",
+                "count ticks in an `integer` or a range",
+            ),
+            _ => return None,
+        };
+        Some(InputError::new(self.span(), message).help(help))
+    }
+
     /// The fix if the last token is a word of another language, which has been taken for a name.
     fn fix_for_last_word(&self) -> Option<&'static str> {
-        let last = self.tokens.get(self.position.checked_sub(1)?)?;
-        let word = self.sources.text(last.span);
+        let word = self.last_text();
         match word {
             _ if self.dialect == Dialect::Smv || self.declared.contains(word) => None,
             "always" => Some("\"always\" is written `G`, and \"eventually\" `F`"),

@@ -73,7 +73,7 @@ impl Printer {
         match &expr.kind {
             Kind::Bool(value) => self.put(if *value { "TRUE" } else { "FALSE" }),
             Kind::Int(value) => self.put(&value.to_string()),
-            Kind::Word(word) => self.put(&word_constant(*word)),
+            Kind::Word(word) => self.put(&word_constant(word)),
             Kind::Name(name) => self.put(name),
             Kind::Count(of) => self.put(&format!("#{}", of.text)),
             Kind::Not(operand) => self.after("!", operand, cautious_floor(operand)),
@@ -218,7 +218,7 @@ fn head(binding: &Binding) -> String {
     }
 }
 
-fn word_constant(word: WordConstant) -> String {
+fn word_constant(word: &WordConstant) -> String {
     let WordConstant {
         signed,
         width,
@@ -226,10 +226,10 @@ fn word_constant(word: WordConstant) -> String {
     } = word;
     if !signed {
         format!("0ud{width}_{bits}")
-    } else if bits >> (width - 1) == 0 {
+    } else if (&**bits >> (*width as usize - 1)).is_zero() {
         format!("0sd{width}_{bits}")
     } else {
         // A decimal constant cannot be negative.
-        format!("0sh{width}_{bits:x}")
+        format!("0sh{width}_{:x}", **bits)
     }
 }

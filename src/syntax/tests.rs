@@ -50,7 +50,7 @@ fn leaf(g: &mut Gen, dialect: Dialect) -> Expr {
     let word = WordConstant {
         signed: bool::arbitrary(g),
         width: 8,
-        bits: u8::arbitrary(g).into(),
+        bits: Box::new(u8::arbitrary(g).into()),
     };
     let mut kinds = vec![Kind::Bool(true), Kind::Int(7), Kind::Name(name(g).text)];
     kinds.push(match dialect {

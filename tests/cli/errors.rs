@@ -177,7 +177,7 @@ fn what_is_past_a_limit_is_refused() {
         "more than 1000000 names",
         "smaller",
     );
-    assert_refused("MODULE main\nVAR w : word[129];", 2, "129 bits", "128");
+    assert_refused("MODULE main\nVAR w : word[4097];", 2, "4097 bits", "4096");
     assert_refused(
         "MODULE main\nLTLSPEC F[0,1001] TRUE",
         2,

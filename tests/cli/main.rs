@@ -4,12 +4,14 @@
 mod check;
 mod checkpoint;
 mod circuits;
+mod ctl;
 mod desk;
 mod docs;
 mod emit;
 mod errors;
 mod files;
 mod following;
+mod integers;
 mod layers;
 mod limits;
 mod numbers;

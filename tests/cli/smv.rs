@@ -3,11 +3,11 @@
 use crate::errors::assert_refused;
 use crate::support::{Folder, check};
 
-fn main_with(body: &str) -> String {
+pub fn main_with(body: &str) -> String {
     format!("MODULE main\n{body}\n")
 }
 
-const COUNTER: &str = "VAR n : 0..3; ASSIGN init(n) := 0; next(n) := (n + 1) mod 4;";
+pub const COUNTER: &str = "VAR n : 0..3; ASSIGN init(n) := 0; next(n) := (n + 1) mod 4;";
 
 #[test]
 fn constant_expressions_have_nusmvs_values() {
@@ -71,17 +71,11 @@ fn each_construct_gives_its_verdict_and_depth() {
         ),
         (
             "SPEC AG AF n = 0 SPEC !EF n = 2 SPEC EF n = 3 SPEC AF AG n = 0 SPEC EG n < 4",
-            &[
-                "holds",
-                "violated 2",
-                "holds 3",
-                "unsupported",
-                "unsupported",
-            ],
+            &["holds", "violated 2", "holds 3", "violated 4", "holds 4"],
         ),
         (
             "VAR x : boolean; SPEC EF n = 3 PSLSPEC always (n < 4); COMPUTE MIN[x, x] LTLSPEC n = 0",
-            &["unsupported", "unsupported", "unsupported", "holds"],
+            &["holds 3", "holds", "unsupported", "holds"],
         ),
         ("VAR x : boolean; INIT !x SPEC EF n = 3", &["holds 3"]),
         (
@@ -241,7 +235,7 @@ fn each_mistake_in_a_module_names_its_fix() {
             "`VAR`",
         ),
         ("VAR m : main;", "contains itself", "circle"),
-        ("VAR m : integer;", "no module or type", "range"),
+        ("VAR m : int;", "no module or type", "range"),
         ("VAR n : boolean;", "declared twice", "rename"),
         ("INVARSPEC n-1 < 3", "not declared", "`n - 1`"),
         ("INVARSPEC n = {1, 2}", "a set", "`in`"),
@@ -261,66 +255,186 @@ fn each_mistake_in_a_module_names_its_fix() {
     }
 }
 
-/// From 0 it stays, or walks on: to 1 and 2, where it dies, or to 3, 4 and 5, where it stays.
-const FORK: &str = "VAR n : 0..5; INIT n = 0
-    TRANS n = 0 & next(n) in {0, 1, 3} | n in {1, 3, 4} & next(n) = n + 1 | n = 5 & next(n) = 5";
-
 #[test]
-fn in_ctl_only_paths_that_go_on_for_ever_count() {
-    for (property, verdict) in [
-        ("SPEC EF n = 2", "violated"),
-        ("SPEC AG n != 1", "holds"),
-        ("SPEC AX n != 1", "holds"),
-        ("SPEC !E[n < 2 U n = 2]", "holds"),
-        // The shorter way there dies.
-        ("SPEC EF n in {1, 4}", "holds 2"),
-        ("SPEC AG !(n in {2, 5})", "violated 3"),
-        ("SPEC AF n = 5", "violated 1"),
-        ("LTLSPEC G n != 1", "violated 1"),
+fn names_that_other_tools_write_are_read() {
+    for (text, verdict) in [
+        ("VAR x.old : boolean; x : boolean; ASSIGN init(x) := FALSE; next(x) := x.old; INVARSPEC !x", "violated 1"),
+        ("VAR x : boolean; x.old : boolean; ASSIGN x.old := !x; INVARSPEC x != x.old", "holds"),
+        ("VAR x.old : boolean; DEFINE x := !x.old; INVARSPEC x != x.old", "holds"),
+        ("# 1 \"a.smv\"\nVAR x : boolean;\n#line 7\nINVARSPEC x", "violated 0"),
+        (
+            "VAR x : boolean; p : process flip(x); LTLSPEC G (_process_selector_ in {p} & x -> X !x)
+             MODULE flip(x) ASSIGN next(x) := !x;",
+            "holds",
+        ),
     ] {
-        for engine in ["auto", "ic3", "bdd"] {
-            let output = check(
-                &main_with(&format!("{FORK} {property}")),
-                &["--engine", engine],
-            );
-            assert_eq!(output.verdicts(), [verdict], "{property} with {engine}");
-        }
+        assert_eq!(check(&main_with(text), &[]).verdicts(), [verdict], "{text}");
     }
 }
 
 #[test]
-fn with_no_dead_end_a_ctl_trace_needs_no_loop_however_long_that_is() {
-    let total =
-        "VAR w : word[40]; INIT w = 0ud40_0 ASSIGN next(w) := w + 0ud40_1; TRANS next(w) != w";
+fn an_unnamed_property_gives_way_to_a_chosen_name() {
     let output = check(
-        &main_with(&format!(
-            "{total} SPEC AG w != 0ud40_3 SPEC AG (w = 0ud40_3 -> AX w = 0ud40_4)"
-        )),
+        &main_with("INVARSPEC NAME spec2 := TRUE INVARSPEC FALSE"),
         &[],
     );
-    assert_eq!(output.verdicts(), ["violated 3", "holds"]);
-    assert_eq!(output.messages("warnings"), [""; 0]);
+    let results = &output.json()["results"];
+    assert_eq!(
+        [&results[0]["property"], &results[1]["property"]],
+        ["spec2", "spec2_"]
+    );
 }
 
 #[test]
-fn a_ctl_trace_replays_until_it_can_only_die() {
+fn what_is_for_another_tool_says_so() {
+    for (body, message) in [
+        (
+            "#define N 3\nVAR x : boolean;",
+            "2: this line is for the C preprocessor",
+        ),
+        (
+            "VAR x : boolean;\n#include \"a.smv\"",
+            "3: this line is for the C preprocessor",
+        ),
+        ("VAR x : real;", "2: Throng has no `real` variables"),
+        ("VAR c : clock;", "2: Throng does not check timed models"),
+    ] {
+        assert_eq!(check(&main_with(body), &[]).messages("errors"), [message]);
+    }
+    let timed = Folder::new();
+    let output = timed
+        .write("a.smv", "@TIME_DOMAIN continuous\nMODULE main")
+        .shell("throng check a.smv");
+    assert!(output.stderr.contains("timed models"), "{output:?}");
+}
+
+#[test]
+fn psl_is_checked_as_far_as_it_is_ltl_or_ctl() {
+    for (formula, verdict) in [
+        ("always eventually! n = 0", "holds"),
+        ("never n = 2", "violated 2"),
+        // `always` binds more loosely than `->`, and `F` more tightly.
+        ("always n = 1 -> next n = 3", "violated 2"),
+        ("F n = 1 -> n = 1", "violated 1"),
+        ("n < 2 until! n = 2", "holds"),
+        ("n < 2 until!_ n = 2", "violated 2"),
+        ("n = 1 before n = 2", "holds"),
+        (
+            "next[2] (n = 2) && next_e[1:3] (n = 3) && next_a[1:3] (n != 0)",
+            "holds",
+        ),
+        (
+            "forall i in {0, 1:2} : (always n = i -> next n = i + 1)",
+            "holds",
+        ),
+        ("forany i in {1:3} : n = i", "violated 0"),
+        ("AG EF n = 0", "holds"),
+    ] {
+        let output = check(&main_with(&format!("{COUNTER} PSLSPEC {formula};")), &[]);
+        assert_eq!(output.verdicts(), [verdict], "{formula}");
+    }
+    let doubling = format!("{}n = 0{}", "(n = 1 before ".repeat(40), ")".repeat(40));
+    for formula in [
+        "{n = 0; n = 1} |=> {n = 2}",
+        "always m = 1",
+        "n = 0 abort n = 1",
+        &doubling,
+    ] {
+        let output = check(
+            &main_with(&format!("{COUNTER} PSLSPEC {formula}; INVARSPEC n < 4")),
+            &[],
+        );
+        assert_eq!(output.verdicts(), ["unsupported", "holds"], "{formula}");
+        assert_eq!(output.messages("warnings").len(), 1, "{formula}");
+    }
+}
+
+#[test]
+fn wide_words_are_computed_with_and_their_traces_replay() {
+    let facts = [
+        "uwconst(1, 4096) << 4095 > uwconst(1, 4096) << 4094",
+        "(0uh200_1_0000_0000_0000_0000_0000_0000_0000_0000 >> 128) = 0ud200_1",
+        "-0sd200_7 / 0sd200_2 = -0sd200_3 & -0sd200_7 mod 0sd200_2 = -0sd200_1",
+        "(-0sd200_8 >> 2) = -0sd200_2 & -0sd200_1 < 0sd200_0",
+        "(0ud100_3 :: 0ud100_5)[101:100] = 0ud2_3 & resize(-0sd200_3, 8) = -0sd8_3",
+        "(!0ud129_0 + 0ud129_1) = 0ud129_0 & (0ud130_6 xor 0ud130_3) * 0ud130_3 = 0ud130_15",
+    ];
+    for fact in facts {
+        // The circuit finds each trace, and the replay has to agree with it.
+        let output = check(
+            &main_with(&format!("INVARSPEC !({fact}) INVARSPEC {fact}")),
+            &[],
+        );
+        assert_eq!(output.verdicts(), ["violated 0", "holds"], "{fact}");
+    }
     let folder = Folder::new();
-    let model = main_with(&format!("{FORK} SPEC AG n != 4"));
+    let shifter = "VAR w : signed word[300]; ASSIGN init(w) := -0sd300_1; next(w) := w << 99;
+        INVARSPEC w[250:250] = 0ub1_1";
     folder
-        .write("a.smv", &model)
-        .write("b.smv", model.replace("| n = 5 & next(n) = 5", ""));
-    folder.shell("throng check a.smv --traces .");
-    assert_eq!(folder.shell("throng replay a.smv a.spec1.itf.json").code, 1);
-    assert_eq!(folder.shell("throng replay b.smv a.spec1.itf.json").code, 0);
+        .write("a.smv", main_with(shifter))
+        .shell("throng check a.smv --traces .");
+    let replayed = folder.shell("throng replay a.smv a.spec1.itf.json --format json");
+    assert_eq!(replayed.verdicts(), ["violated 3"]);
+    let wave = std::fs::read_to_string(folder.path("a.spec1.vcd")).unwrap();
+    assert!(
+        wave.contains(&format!("b111{} ", "0".repeat(297))),
+        "{wave}"
+    );
 }
 
 #[test]
-fn a_ctl_counterexample_goes_on_though_its_loop_is_too_long_to_find() {
-    let counter = "VAR c : unsigned word[32]; dead : boolean;
-        ASSIGN init(c) := 0ud32_0; next(c) := c + 0ud32_1; init(dead) := FALSE;
-        SPEC AG c != 0ud32_2";
-    let verdicts =
-        |rule: &str| check(&main_with(&format!("{counter} {rule}")), &["-k", "5"]).verdicts();
-    assert_eq!(verdicts("TRANS !dead"), ["violated 2"]);
-    assert_eq!(verdicts("TRANS !dead & c < 0ud32_20"), ["vacuous"]);
+fn a_file_with_no_property_is_still_looked_over() {
+    let dying = check(&main_with(&format!("{COUNTER} TRANS n < 3")), &[]);
+    assert_eq!(dying.code, 2);
+    assert_eq!(
+        dying.messages("errors"),
+        ["null: there is no property to check"]
+    );
+    assert!(
+        dying.messages("warnings")[0].contains("dead end"),
+        "{dying:?}"
+    );
+    let rising = check(
+        &main_with("VAR n : 0..40; ASSIGN init(n) := 0; next(n) := n + 1;"),
+        &[],
+    );
+    assert_eq!(rising.code, 2);
+    assert!(
+        rising.messages("errors")[1].contains("outside the range"),
+        "{rising:?}"
+    );
+}
+
+#[test]
+fn info_counts_the_reachable_states() {
+    let folder = Folder::new();
+    let wide =
+        format!("{COUNTER} VAR w : word[70]; m : {{a, b, c}}; IVAR i : boolean; SPEC AG EF n = 0");
+    folder
+        .write("wide.smv", main_with(&wide))
+        .write("none.smv", main_with("VAR x : boolean; INIT FALSE"))
+        .write("endless.smv", main_with("VAR x : integer;"))
+        .write(
+            "two.sps",
+            "clients job\non req job when #job < 2\non ans job",
+        );
+    let info = |file: &str| folder.throng(&["info", file, "--format", "json"]).json();
+    let counts = |file: &str| {
+        format!(
+            "{} {}",
+            info(file)["reachable_states"],
+            info(file)["diameter"]
+        )
+    };
+    assert_eq!(counts("wide.smv"), format!("\"{}\" 4", 12_u128 << 70));
+    assert_eq!(info("wide.smv")["variables"][3]["role"], "input");
+    assert_eq!(info("wide.smv")["properties"][0]["logic"], "CTL");
+    assert_eq!(counts("none.smv"), "\"0\" 0");
+    assert_eq!(counts("endless.smv"), "null null");
+    assert_eq!(counts("two.sps"), "\"3\" 3");
+    assert_eq!(
+        info("examples/pool.sps")["diameter"],
+        serde_json::Value::Null
+    );
+    assert_eq!(folder.throng(&["info", "missing.smv"]).code, 2);
 }

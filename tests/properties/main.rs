@@ -3,7 +3,9 @@
 #![allow(clippy::unwrap_used)]
 
 mod circuits;
+mod ctl;
 mod enumeration;
+mod integers;
 mod lines;
 mod named;
 mod protocols;

@@ -7,11 +7,12 @@ use itertools::Itertools;
 use crate::circuit::aig::Lit;
 use crate::circuit::counter::{Count, Counter};
 use crate::circuit::layout::Layout;
-use crate::circuit::ltl::Compassion;
+use crate::circuit::ltl::{Branch, Compassion};
 use crate::circuit::machine::Machine;
 use crate::circuit::signal::Signal;
 use crate::circuit::system::{Keep, Register};
-use crate::model::{ExprId, Mark, Model, Op, PhaseId, Sort, Traits, Value, VarId};
+use crate::limits;
+use crate::model::{ExprId, Mark, Model, Node, Op, PhaseId, Sort, Traits, Value, VarId};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Stop, Turn, Work};
 
@@ -35,6 +36,10 @@ pub struct Encoder<'a> {
     pub marks: Vec<Lit>,
     /// Whether the highest value of each count stands for all higher ones too.
     pub is_abstract: bool,
+    pub is_compact: bool,
+    /// The bits of an `integer`, but for its sign. The circuit lacks the runs that need more.
+    pub window: u32,
+    pub branches: Vec<Branch>,
     pub keeps: Vec<Keep>,
     /// Whether no transition is enabled.
     pub stuck: Lit,
@@ -70,6 +75,9 @@ impl<'a> Encoder<'a> {
             progress: Vec::new(),
             marks,
             is_abstract: false,
+            is_compact: false,
+            window: if model.has_integers { window(model) } else { 0 },
+            branches: Vec::new(),
             keeps: Vec::new(),
             stuck: Lit::FALSE,
             stutters: Lit::FALSE,
@@ -136,6 +144,7 @@ impl<'a> Encoder<'a> {
             Op::Count(of) => Signal::Number(self.counts[of].number(&mut self.machine.aig)),
             Op::Mark(mark) => self.mark(mark).into(),
             Op::Quantified(..) => self.signals[&self.query.unfolded[&id]].clone(),
+            Op::Path(quantifier) => self.branch(id, quantifier).into(),
             Op::LastStep => self.machine.delayed(self.truth(node.args[0]), true).into(),
             op => {
                 let args = node.args.iter().map(|arg| &self.signals[arg]).collect_vec();
@@ -149,6 +158,10 @@ impl<'a> Encoder<'a> {
                 self.unless_too_many(id, &signal, &guess.into())
             }
             (Signal::Number(number), Sort::Int(low, high)) if !exprs.has_counts(id) => {
+                if self.model.has_integers && node.sort == Sort::ANY_INTEGER {
+                    let fits = number.is_within(&mut self.machine.aig, low.into(), high.into());
+                    self.machine.always.push(fits);
+                }
                 Signal::Number(number.within(low.into(), high.into()))
             }
             (signal, _) => signal,
@@ -190,4 +203,15 @@ impl<'a> Encoder<'a> {
         };
         register.layout.decode(&mut self.machine.aig, bits)
     }
+}
+
+/// Room for the product of any two numbers that the model mentions.
+fn window(model: &Model) -> u32 {
+    const LEAST: u32 = 24;
+    let magnitude = |node: &Node| match node.sort {
+        Sort::Int(low, high) if node.sort != Sort::ANY_INTEGER => low.abs().max(high.abs()),
+        _ => 0,
+    };
+    let largest = model.exprs.nodes().iter().map(magnitude).max().unwrap_or(0);
+    (2 * largest.max(1).ilog2() + 4).clamp(LEAST, limits::INTEGER.ilog2())
 }

@@ -1,13 +1,13 @@
 //! A query's formula, assumptions and fairness as a goal.
 
 use index_vec::IndexSlice;
-use itertools::Itertools;
+use itertools::chain;
 
 use super::encoder::Encoder;
 use crate::circuit::aig::Lit;
-use crate::circuit::ltl::{Compassion, Formulas, Goal};
+use crate::circuit::ltl::{Branch, Compassion, Fairness, Formulas, Goal, Ltl};
 use crate::circuit::system::System;
-use crate::model::TransitionId;
+use crate::model::{ExprId, Quantifier, TransitionId};
 use crate::reduce::{Due, Duty, UnfoldedQuery};
 use crate::turn::Work;
 
@@ -19,10 +19,33 @@ pub struct ConstrainedGoal {
     pub initial: Vec<Lit>,
     /// Conditions on every frame.
     pub always: Vec<Lit>,
+    /// So many of the goal's justice conditions are the model's. The later ones come from its formula.
+    fair_conditions: usize,
 }
 
 impl ConstrainedGoal {
-    pub(super) fn imposed_on(self, mut system: System) -> System {
+    /// The goal of `system`, whose machine has the constraints.
+    pub fn of_whole(system: &System) -> ConstrainedGoal {
+        ConstrainedGoal {
+            goal: system.goal.clone(),
+            initial: Vec::new(),
+            always: Vec::new(),
+            fair_conditions: system.goal.justice.len(),
+        }
+    }
+
+    /// The conditions on a state that its formula wants again and again.
+    pub fn recurring(&self) -> &[Lit] {
+        &self.goal.justice[self.fair_conditions..]
+    }
+
+    /// All that its formula reads.
+    pub fn signals_of_states(&self) -> impl Iterator<Item = Lit> {
+        let atoms = self.goal.nodes.iter().filter_map(Ltl::atom);
+        atoms.chain(chain!(&self.initial, &self.always, self.recurring()).copied())
+    }
+
+    pub fn imposed_on(self, mut system: System) -> System {
         system.goal = self.goal;
         system.machine.initial.extend(self.initial);
         system.machine.always.extend(self.always);
@@ -37,7 +60,16 @@ impl Encoder<'_> {
         fires: &IndexSlice<TransitionId, [Lit]>,
     ) -> Work<ConstrainedGoal> {
         let model = self.model;
-        let mut fairness = self.fairness(query)?;
+        let Fairness {
+            justice,
+            compassion,
+        } = self.fairness(query)?;
+        let mut fairness = Goal {
+            needs_loop: query.must_go_on || !justice.is_empty() || !compassion.is_empty(),
+            justice,
+            compassion,
+            ..Goal::default()
+        };
         for duty in query.duties() {
             self.add_duty(&mut fairness, &duty, fires);
         }
@@ -46,6 +78,7 @@ impl Encoder<'_> {
 
         let shared_initial = self.machine.initial.len();
         let shared_always = self.machine.always.len();
+        let fair_conditions = fairness.justice.len();
         let truth = |id| self.signals[&id].truth();
         let builder = Formulas::new(&mut self.machine);
         let goal = builder.refuting(&model.exprs, &formulas, truth, fairness);
@@ -53,7 +86,26 @@ impl Encoder<'_> {
             goal,
             initial: self.machine.initial.split_off(shared_initial),
             always: self.machine.always.split_off(shared_always),
+            fair_conditions,
         })
+    }
+
+    /// The value of `source`, an `Op::Path` whose atoms are prepared. `A f` is `!E !f`.
+    pub(super) fn branch(&mut self, source: ExprId, quantifier: Quantifier) -> Lit {
+        let exprs = &self.model.exprs;
+        let is_existential = quantifier == Quantifier::Exists;
+        let truth = |id| self.signals[&id].truth();
+        let builder = Formulas::new(&mut self.machine);
+        let nodes = builder.nodes_of(exprs, exprs[source].args[0], is_existential, truth);
+        let leaf = self.machine.input();
+        let holds = leaf.negated_if(!is_existential);
+        self.branches.push(Branch {
+            leaf,
+            nodes,
+            source,
+            holds,
+        });
+        holds
     }
 
     /// It speaks of the step that fires, so it needs no bit of state and no further step.
@@ -74,8 +126,7 @@ impl Encoder<'_> {
         goal.compassion.push(Compassion { trigger, response });
     }
 
-    /// A goal with the fairness of `query`, and no formula yet.
-    fn fairness(&mut self, query: &UnfoldedQuery) -> Work<Goal> {
+    pub(super) fn fairness(&mut self, query: &UnfoldedQuery) -> Work<Fairness> {
         let justice = self.truths(query.justice(self.model))?;
         let pairs = query.compassion(self.model);
         self.prepare(pairs.iter().flat_map(|pair| pair.sides()))?;
@@ -83,12 +134,9 @@ impl Encoder<'_> {
             trigger: self.truth(pair.trigger),
             response: self.truth(pair.response),
         });
-        let compassion = compassion.collect_vec();
-        Ok(Goal {
-            nodes: Vec::new(),
-            needs_loop: query.must_go_on || !justice.is_empty() || !compassion.is_empty(),
+        Ok(Fairness {
             justice,
-            compassion,
+            compassion: compassion.collect(),
         })
     }
 }

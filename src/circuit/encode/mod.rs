@@ -14,7 +14,7 @@ use self::encoder::Encoder;
 pub use self::goal::ConstrainedGoal;
 use super::aig::Lit;
 use super::counter::Counters;
-use super::ltl::Goal;
+use super::ltl::{Fairness, Goal};
 use super::system::{Register, System};
 use crate::model::{Model, TransitionId};
 use crate::reduce::UnfoldedQuery;
@@ -26,8 +26,7 @@ pub struct SharedSystem {
     pub system: System,
     /// One for each query.
     pub goals: Vec<ConstrainedGoal>,
-    /// The model's justice conditions.
-    pub fairness: Vec<Lit>,
+    pub fairness: Fairness,
 }
 
 pub fn encode(
@@ -66,7 +65,24 @@ pub fn encode_shared(
     encoding: Counters,
     turn: &Turn,
 ) -> Work<SharedSystem> {
-    let mut encoder = Encoder::new(model, query, turn);
+    finish(Encoder::new(model, query, turn), queries, counts, encoding)
+}
+
+/// With the fewest bits, as decision diagrams like it. `queries` have no counts, and there is one at least.
+pub fn encode_compact(model: &Model, queries: &[UnfoldedQuery], turn: &Turn) -> Work<SharedSystem> {
+    let fair = queries.iter().find(|query| query.fair);
+    let mut encoder = Encoder::new(model, fair.unwrap_or(&queries[0]), turn);
+    encoder.is_compact = true;
+    finish(encoder, queries, Counts::Exact, Counters::Auto)
+}
+
+fn finish(
+    mut encoder: Encoder<'_>,
+    queries: &[UnfoldedQuery],
+    counts: Counts<'_>,
+    encoding: Counters,
+) -> Work<SharedSystem> {
+    let query = encoder.query;
     encoder.declare_vars()?;
     encoder.declare_counts(counts, encoding);
 
@@ -81,7 +97,7 @@ pub fn encode_shared(
     for query in queries {
         goals.push(encoder.goal(query, &fires)?);
     }
-    let fairness = encoder.truths(query.justice(model))?;
+    let fairness = encoder.fairness(query)?;
     let probes = encoder.truths(&query.probes)?;
     Ok(SharedSystem {
         system: system_of(encoder, fires, probes)?,
@@ -119,6 +135,8 @@ fn system_of(
         marks: encoder.marks,
         watches,
         keeps: encoder.keeps,
+        is_compact: encoder.is_compact,
+        branches: encoder.branches,
         fires,
         probes,
     })

@@ -9,7 +9,7 @@ use crate::circuit::aig::Lit;
 use crate::circuit::layout::Layout;
 use crate::circuit::signal::Signal;
 use crate::circuit::system::{Keep, Register};
-use crate::model::{Constraint, ExprId, Moment, Rule, TransitionId, Var, VarId};
+use crate::model::{Constraint, Domain, ExprId, Moment, Rule, TransitionId, Var, VarId};
 use crate::reduce::sum_with_one_sign;
 use crate::turn::Work;
 
@@ -32,19 +32,24 @@ impl Encoder<'_> {
 
     /// `None` for a derived variable, which has no bits of its own.
     fn declare(&mut self, id: VarId, var: &Var) -> Option<Register> {
-        let layout = Layout::of(&var.domain);
-        let machine = &mut self.machine;
+        let layout = if self.is_compact {
+            Layout::compact(&var.domain)
+        } else if var.domain == Domain::Integer {
+            Layout::window(self.window)
+        } else {
+            Layout::of(&var.domain)
+        };
         let bits = match var.rule {
             Rule::Derived(_) => return None,
             Rule::Input | Rule::Choice => {
-                let inputs = machine.new_inputs(layout.freedom());
-                layout.any_value(&mut machine.aig, &inputs)
+                let inputs = self.machine.new_inputs(layout.freedom());
+                self.any_value(&layout, &inputs)
             }
-            Rule::Kept | Rule::Stepped(_) => machine.aig.leaves(layout.width()),
+            Rule::Kept | Rule::Stepped(_) => self.machine.aig.leaves(layout.width()),
             Rule::Free => {
-                let bits = machine.aig.leaves(layout.width());
-                let inputs = machine.new_inputs(layout.freedom());
-                self.free_next[id] = Some(layout.any_value(&mut machine.aig, &inputs));
+                let bits = self.machine.aig.leaves(layout.width());
+                let inputs = self.machine.new_inputs(layout.freedom());
+                self.free_next[id] = Some(self.any_value(&layout, &inputs));
                 for (&input, &old_value) in inputs.iter().zip(&bits) {
                     self.keeps.push(Keep { input, old_value });
                 }
@@ -52,6 +57,18 @@ impl Encoder<'_> {
             }
         };
         Some(Register { layout, bits })
+    }
+
+    /// The bits of the value that `inputs` pick. The diagrams do best if those are the bits themselves.
+    fn any_value(&mut self, layout: &Layout, inputs: &[Lit]) -> Vec<Lit> {
+        let machine = &mut self.machine;
+        if !self.is_compact {
+            return layout.any_value(&mut machine.aig, inputs);
+        }
+        machine
+            .step
+            .extend(layout.validity(&mut machine.aig, inputs));
+        inputs.to_vec()
     }
 
     /// Puts the stored variables into latches. It also prepares the model's constraints.
@@ -76,6 +93,12 @@ impl Encoder<'_> {
                 picked.clone()
             } else if let Rule::Stepped(value) = var.rule {
                 let value = &self.signals[&value];
+                if let (Domain::Integer, Layout::Binary { low, high }) =
+                    (&var.domain, &register.layout)
+                {
+                    let fits = value.number().is_within(&mut self.machine.aig, *low, *high);
+                    self.machine.step.push(fits);
+                }
                 register.layout.encode(&mut self.machine.aig, value)
             } else {
                 self.updated(&register, assignments.remove(&id).unwrap_or_default())

@@ -137,6 +137,7 @@ impl<'a> Formulas<'a> {
                 Ltl::Atom(signal) if signal != Lit::FALSE => self.machine.initial.push(signal),
                 Ltl::Release(FALSE, body) => {
                     goal.needs_loop = true;
+                    goal.is_lasting = true;
                     match self.nodes[body].clone() {
                         Ltl::Atom(signal) => self.machine.always.push(signal),
                         Ltl::And(parts) => {
@@ -159,7 +160,7 @@ impl<'a> Formulas<'a> {
     }
 
     /// The nodes that `root` uses, numbered anew.
-    fn cone(&self, root: LtlId) -> Vec<Ltl> {
+    pub(super) fn cone(&self, root: LtlId) -> Vec<Ltl> {
         let mut used = vec![false; root + 1];
         used[root] = true;
         for id in (0..=root).rev() {

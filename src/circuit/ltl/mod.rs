@@ -6,5 +6,5 @@ mod node;
 mod refute;
 
 pub use formulas::Formulas;
-pub use goal::{Compassion, Goal};
+pub use goal::{Branch, Compassion, Fairness, Goal, target_of};
 pub use node::{Ltl, LtlId};

@@ -40,6 +40,13 @@ impl Ltl {
         }
     }
 
+    pub fn atom(&self) -> Option<Lit> {
+        match *self {
+            Ltl::Atom(signal) => Some(signal),
+            _ => None,
+        }
+    }
+
     pub(super) fn conjuncts(&self) -> Option<&[LtlId]> {
         match self {
             Ltl::And(parts) => Some(parts),

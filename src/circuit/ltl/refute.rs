@@ -62,19 +62,40 @@ impl Formulas<'_> {
         signal: impl Fn(ExprId) -> Lit,
         fair: Goal,
     ) -> Goal {
+        let roots = self.read(exprs, formulas, signal).into_iter().enumerate();
+        let demands = roots.map(|(place, root)| root.side(place > 0));
+        self.goal(demands.collect(), fair)
+    }
+
+    /// The nodes of `formula` if `positive`, or else of its negation.
+    pub fn nodes_of(
+        mut self,
+        exprs: &Exprs,
+        formula: ExprId,
+        positive: bool,
+        signal: impl Fn(ExprId) -> Lit,
+    ) -> Vec<Ltl> {
+        let root = self.read(exprs, &[formula], signal)[0];
+        self.cone(root.side(positive))
+    }
+
+    fn read(
+        &mut self,
+        exprs: &Exprs,
+        formulas: &[ExprId],
+        signal: impl Fn(ExprId) -> Lit,
+    ) -> Vec<Sides> {
         let mut reading = Reading {
             temporal: HashMap::new(),
             signal,
         };
         for id in exprs.cone_with(formulas.iter().copied(), Traits::TEMPORAL) {
-            let args = reading.sides(&mut self, &exprs[id].args);
+            let args = reading.sides(self, &exprs[id].args);
             let positive = self.operation(exprs[id].op, &args, true);
             let negative = self.operation(exprs[id].op, &args, false);
             reading.temporal.insert(id, Sides { positive, negative });
         }
-        let roots = reading.sides(&mut self, formulas).into_iter().enumerate();
-        let demands = roots.map(|(place, root)| root.side(place > 0));
-        self.goal(demands.collect(), fair)
+        reading.sides(self, formulas)
     }
 
     /// `op` on `args` if `positive`, or else the negation of that.

@@ -140,6 +140,12 @@ impl Number {
         }
     }
 
+    pub fn is_within(&self, aig: &mut Aig, low: Value, high: Value) -> Lit {
+        let is_high_enough = self.at_least(aig, low);
+        let is_too_high = self.at_least(aig, high + 1);
+        aig.and(is_high_enough, !is_too_high)
+    }
+
     /// The lesser of this number and `most`.
     pub fn at_most(self, aig: &mut Aig, most: Value) -> Number {
         let is_full = self.at_least(aig, most);

@@ -79,6 +79,7 @@ struct Translation {
     emitted: Emitted,
     is_invariant: bool,
     must_go_on: bool,
+    is_branching: bool,
 }
 
 impl Comparison<'_> {
@@ -132,6 +133,10 @@ impl Comparison<'_> {
         let translation = with_deep_stack(|| self.translate(model, &result.property));
         let translation =
             translation.unwrap_or_else(|halt| Err(model.complaint(Matter::Halted(halt))));
+        // NuSMV's search takes no CTL.
+        if translation.as_ref().is_ok_and(|own| own.is_branching) {
+            return None;
+        }
         let peer = translation.and_then(|translation| self.ask(translation, result));
         peer.map_err(|error| self.diagnostics.push(*error)).ok()
     }
@@ -160,6 +165,9 @@ impl Comparison<'_> {
                 model.properties[properties[0]].claim,
                 Claim::Invariant(_) | Claim::Reach(_)
             ),
+            is_branching: query
+                .as_ref()
+                .is_some_and(|query| query.is_branching(&model)),
             must_go_on: query.is_some_and(|query| query.must_go_on),
         })
     }
@@ -173,6 +181,7 @@ impl Comparison<'_> {
             emitted,
             is_invariant,
             must_go_on,
+            ..
         } = translation;
         let may_wrap = emitted.overflow.is_some();
         let is_new = |warning: &Diagnostic| {

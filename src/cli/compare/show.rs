@@ -24,7 +24,7 @@ struct Side {
 fn their_side(result: &PropertyResult, peer: Peer) -> Side {
     let (if_found, if_proved) = match result.kind {
         Kind::Spec => (Verdict::Violated, Verdict::Holds),
-        Kind::Reach => (Verdict::Holds, Verdict::Violated),
+        Kind::Reach | Kind::Run => (Verdict::Holds, Verdict::Violated),
         Kind::Formula => (Verdict::Satisfiable, Verdict::Unsatisfiable),
     };
     let (verdict, depth) = match peer.answer.finding {

@@ -214,7 +214,9 @@ impl<'a> Formulas<'a> {
     /// `None` if the part is written out wherever it is used.
     fn wanted_name(&self, id: ExprId, census: &Census) -> Option<String> {
         let node = &self.model.exprs[id];
-        if node.has(Traits::TEMPORAL) || matches!(node.op, Op::Quantified(..) | Op::LastStep) {
+        if node.has(Traits::TEMPORAL | Traits::BRANCHING)
+            || matches!(node.op, Op::Quantified(..) | Op::LastStep)
+        {
             return None;
         }
         if let Op::Define(index) = node.op {
@@ -306,7 +308,7 @@ impl<'a> Formulas<'a> {
     /// `id` written out, even if it has a name.
     fn unnamed(&self, id: ExprId) -> Expr {
         let node = &self.model.exprs[id];
-        if node.has(Traits::TEMPORAL) {
+        if node.has(Traits::TEMPORAL | Traits::BRANCHING) {
             self.operators.set(self.operators.get() + 1);
         }
         if self.is_too_long() {

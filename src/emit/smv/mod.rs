@@ -20,7 +20,7 @@ use self::sections::Sections;
 use self::service::ServiceWriter;
 pub use self::settings::Settings;
 use self::specification::specification;
-use crate::model::{Compassion, ExprId, Model, PropertyId, Rule, Service};
+use crate::model::{Compassion, ExprId, Model, PropertyId, Query, Rule, Service};
 use crate::reduce::{UnfoldedQuery, follow};
 use crate::report::Diagnostic;
 use crate::source::InputError;
@@ -40,7 +40,12 @@ pub fn emit(
     let mut model = follow::reduce_properties(model, properties, settings.semantics)?;
     let mut queries = Vec::new();
     for &property in properties {
-        queries.push(UnfoldedQuery::of(&mut model, property, settings.semantics)?);
+        let mut query = Query::of(&mut model, property, settings.semantics)?;
+        if query.as_ref().is_some_and(|own| own.is_branching(&model)) {
+            query = Query::of_first_states(&model, property);
+        }
+        let unfolded = query.map(|query| UnfoldedQuery::new(&mut model, query));
+        queries.push(unfolded.transpose()?);
     }
     let supported = queries.iter().flatten().collect_vec();
     // A plain SMV property has no clients, even where those beside it do.

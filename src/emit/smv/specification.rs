@@ -18,6 +18,10 @@ pub fn specification(
     settings: Settings,
 ) -> Result<String, InputError> {
     let text = match query {
+        Some(query) if query.is_branching(formulas.model) => {
+            let claim = print::expr(&formulas.syntax(query.formula), Dialect::Smv);
+            format!("SPEC NAME {name} :=\n  {claim}")
+        }
         Some(query) => {
             let keyword = if query.fair { "LTLSPEC" } else { "INVARSPEC" };
             let claim = print::expr(&claim(formulas, query, settings), Dialect::Smv);
@@ -41,9 +45,13 @@ pub fn specification(
 
 fn comment(formulas: &Formulas<'_>, property: &Property, query: &UnfoldedQuery) -> String {
     match property.claim {
-        Claim::Reach(goal) | Claim::Possible(goal) => {
+        Claim::Reach(goal) => {
             let goal = describe::text(formulas.model, goal);
             format!("a counterexample to this reaches {goal}")
+        }
+        Claim::Possible(denial) => {
+            let denial = describe::text(formulas.model, denial);
+            format!("the run that is asked for is a counterexample to {denial}")
         }
         _ => describe::text(formulas.model, query.formula),
     }

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::path::Path;
-use super::relation::Relation;
-use super::rings::Rings;
-use crate::circuit::{Counts, Lit};
+use super::common::Visit;
+use super::functions::Labels;
+use super::run::run_of;
+use super::space::Space;
+use super::walk::{Walk, lost};
 use crate::engine::method::{Method, Outcome};
 use crate::engine::problem::Problem;
 use crate::turn::{Turn, Work};
@@ -19,23 +20,37 @@ impl Method for DeadEndDiagrams {
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
-        let system = problem.encode(Counts::UpTo(0), turn)?;
-        // Any frame meets this target, so its states are those that the constraints allow.
-        let mut relation = Relation::new(&system.machine, Lit::TRUE, &[], turn)?;
-        let valid = relation.target_states()?;
-        let mut reachable = Rings::round_start(&mut relation, valid.clone());
-        while let Some(ring) = reachable.grow(&mut relation)? {
-            let alive = relation.preimage(&ring, &valid)?;
-            let dead = relation.sets.without(&ring, &alive)?;
-            if !dead.is_empty() {
-                let mut path = Path::new(&mut relation, &dead, Lit::TRUE)?;
-                path.descend(&mut relation, &reachable.by_distance)?;
-                let run = path.run(&system.machine, problem, turn)?;
-                problem.report(system.witness(&run), self.name())?;
-                return Ok(Outcome::Finished);
+        let Some(seat) = &problem.seat else {
+            return Ok(Outcome::Finished);
+        };
+        let visit = Visit::new(&seat.diagrams, turn)?;
+        let mut clean_rings = 0;
+        let mut dead = None;
+        let mut space = visit.space(|space: &mut Space| {
+            // A look at all states so far costs about as much as one at a ring.
+            if space.is_explored || space.rings.len() > 2 * clean_rings {
+                let Space { sets, reached, .. } = space;
+                let anywhere = sets.constant(true);
+                let alive = space.relation.preimage_by(sets, reached, &anywhere)?;
+                dead = Some(sets.without(reached, &alive)?).filter(|dead| !dead.is_empty());
+                if dead.is_some() || space.is_explored {
+                    return Ok(true);
+                }
+                problem.clean_to(space.depth());
+                clean_rings = space.rings.len();
             }
-            problem.clean_to(reachable.depth());
+            space.grow().map(|()| false)
+        })?;
+        let Some(dead) = dead else {
+            return Ok(Outcome::Proof(Vec::new()));
+        };
+        let distance = space.distance_of(&dead, clean_rings)?.ok_or_else(lost)?;
+        if let Some(depth) = distance.checked_sub(1) {
+            problem.clean_to(depth);
         }
-        Ok(Outcome::Proof(Vec::new()))
+        let walk = Walk::from_start(&mut space, &dead, distance)?;
+        let run = run_of(&walk, &space, &Labels::new(), problem)?;
+        problem.report(visit.circuit.system.witness(&run), self.name())?;
+        Ok(Outcome::Finished)
     }
 }

@@ -1,20 +1,28 @@
 //! Sets of states as decision diagrams. `encodings/diagrams.md` has the argument.
 //!
-//! They prove what has few reachable states but no short invariant in clauses, as asynchronous
-//! circuits often do.
+//! They answer CTL, and whatever has few reachable states but no short invariant in clauses.
 
-mod check;
+mod census;
 mod clusters;
+mod common;
 mod dead_end;
-mod fairness;
+mod encoding;
+mod fixpoints;
 mod functions;
+mod labelled;
+mod method;
 mod order;
-mod path;
-mod prove;
+mod package;
+mod paths;
+mod product;
+mod question;
 mod relation;
-mod rings;
-mod sets;
-mod table;
+mod run;
+mod space;
+mod walk;
 
+pub use census::census;
+pub use common::{Stake, stakes};
 pub use dead_end::DeadEndDiagrams;
-pub use prove::Diagrams;
+pub use labelled::labelled_system;
+pub use method::Diagrams;

@@ -1,133 +1,146 @@
-//! A machine as decision diagrams, which takes sets of states a step forwards or backwards.
+//! Takes sets of states a step forwards or backwards, with each variable quantified as early as it can be.
 
-use std::iter::zip;
+use hashbrown::{HashMap, HashSet};
+use itertools::{Itertools, chain};
 
-use super::clusters::{Cluster, clusters};
-use super::functions::{conjunction, functions};
-use super::order::{NEXT, Order};
-use super::sets::{Bdd, Sets};
-use super::table::Var;
-use crate::circuit::{Lit, Machine};
-use crate::turn::{Stop, Turn, Work};
+use super::clusters::Cluster;
+use super::package::{Bdd, NEXT, Sets, Var};
+use crate::turn::Work;
 
-/// Recursion goes as deep as there are variables.
-const MOST_VARIABLES: usize = 8_000;
-
-pub struct Relation<'a> {
-    pub sets: Sets<'a>,
-    pub turn: &'a Turn,
-    machine: &'a Machine,
-    /// The present value of each latch.
-    latch_vars: Vec<Var>,
-    /// The inputs, as a cube.
-    inputs: Bdd,
-    /// The first states.
-    pub start: Bdd,
-    /// What every frame must meet, over states and inputs.
-    always: Bdd,
-    /// The frames that are looked for, over states and inputs.
-    target: Bdd,
-    pub justice: Vec<Justice>,
+#[derive(Clone)]
+pub struct Relation {
+    /// The present value of each bit of state.
+    pub state: Vec<Var>,
+    inputs: Vec<Var>,
     clusters: Vec<Cluster>,
+    forwards: Vec<Factor>,
+    backwards: Vec<Factor>,
 }
 
-/// What a fair run meets again and again.
-pub struct Justice {
-    pub signal: Lit,
-    /// The same, over states and inputs.
-    pub frames: Bdd,
+/// A cluster at its place in a product.
+#[derive(Clone)]
+struct Factor {
+    function: Bdd,
+    /// The variables to quantify that no later factor reads, as a cube.
+    done: Bdd,
 }
 
-/// One state, in two forms.
-pub struct State {
-    pub set: Bdd,
-    /// One for each latch.
-    pub literals: Vec<Lit>,
-}
-
-impl<'a> Relation<'a> {
+impl Relation {
     pub fn new(
-        machine: &'a Machine,
-        target: Lit,
-        justice: &[Lit],
-        turn: &'a Turn,
-    ) -> Work<Relation<'a>> {
-        if 2 * machine.latches.len() + machine.inputs.len() > MOST_VARIABLES {
-            return Err(Stop::TooLarge);
-        }
-        let mut sets = Sets::new(turn);
-        let order = Order::of(machine);
-        let latch_vars = order.latch_vars(machine);
-        let initial = conjunction(&mut sets, &machine.aig, &order, &machine.initial)?;
-        let always = conjunction(&mut sets, &machine.aig, &order, &machine.always)?;
-        let first_values = zip(&latch_vars, &machine.latches)
-            .filter_map(|(&var, latch)| Some((var, latch.start?)));
-        let fixed = sets.cube(first_values)?;
-        let start = sets.and(&initial, &fixed)?;
-        let inputs = sets.all_true(order.input_vars(machine))?;
-        let roots = [&[target], justice].concat();
-        let mut signals = functions(&mut sets, &machine.aig, &order, &roots)?;
-        let clusters = clusters(&mut sets, machine, &order, &signals)?;
-        let target = signals.remove(0);
-        let justice = zip(justice, signals).map(|(&signal, frames)| Justice { signal, frames });
-        Ok(Relation {
-            sets,
-            turn,
-            machine,
-            latch_vars,
+        sets: &mut Sets,
+        state: Vec<Var>,
+        inputs: Vec<Var>,
+        clusters: Vec<Cluster>,
+    ) -> Relation {
+        let nexts = state.iter().map(|var| var + NEXT);
+        let of_source = chain(&state, &inputs).copied().collect();
+        let of_target = chain(nexts, inputs.iter().copied()).collect();
+        let present: HashSet<Var> = state.iter().copied().collect();
+        let next: HashSet<Var> = state.iter().map(|var| var + NEXT).collect();
+        Relation {
+            forwards: schedule(sets, &clusters, &of_source, &present),
+            backwards: schedule(sets, &clusters, &of_target, &next),
+            state,
             inputs,
-            start,
-            always,
-            target,
-            justice: justice.collect(),
             clusters,
-        })
+        }
     }
 
-    /// The states after one step from `from`, which may restrict the inputs that the target and
-    /// the justice conditions read.
-    pub fn image(&mut self, from: &Bdd) -> Work<Bdd> {
-        let sets = &mut self.sets;
-        let mut product = from.clone();
+    /// The same with more bits of state, and more that a step must meet.
+    pub fn extended(&self, sets: &mut Sets, state: &[Var], more: Vec<Cluster>) -> Relation {
+        if more.is_empty() {
+            return self.clone();
+        }
+        let state = [&self.state, state].concat();
+        let clusters = [more, self.clusters.clone()].concat();
+        Relation::new(sets, state, self.inputs.clone(), clusters)
+    }
+
+    /// The states after one of the `steps`. Those are states, and may restrict what fairness reads.
+    pub fn image(&self, sets: &mut Sets, steps: &Bdd) -> Work<Bdd> {
+        let next = product(sets, steps, &self.forwards)?;
+        sets.as_present(&next)
+    }
+
+    /// The states that have a step into `into`.
+    pub fn preimage(&self, sets: &mut Sets, into: &Bdd) -> Work<Bdd> {
+        let next = sets.as_next(into)?;
+        product(sets, &next, &self.backwards)
+    }
+
+    /// The states from which one of the `steps` leads into `into`.
+    pub fn preimage_by(&self, sets: &mut Sets, steps: &Bdd, into: &Bdd) -> Work<Bdd> {
+        let next = sets.as_next(into)?;
+        let both = sets.and(steps, &next)?;
+        product(sets, &both, &self.backwards)
+    }
+
+    /// Makes it smaller, given that no step matters but those from `states`.
+    pub fn narrow_to(&mut self, sets: &mut Sets, states: &Bdd) -> Work<()> {
+        let mut clusters = Vec::new();
         for cluster in &self.clusters {
-            product = sets.and_exists(&product, &cluster.function, &cluster.done_forwards)?;
+            let function = sets.simplified(&cluster.function, states)?;
+            clusters.push(Cluster::new(sets, function));
         }
-        sets.shifted(&product, -NEXT.cast_signed())
+        *self = Relation::new(sets, self.state.clone(), self.inputs.clone(), clusters);
+        Ok(())
     }
+}
 
-    /// The states of `from` that have a step into `into`.
-    pub fn preimage(&mut self, from: &Bdd, into: &Bdd) -> Work<Bdd> {
-        let sets = &mut self.sets;
-        let next = sets.shifted(into, NEXT.cast_signed())?;
-        let mut product = sets.and(from, &next)?;
-        for cluster in &self.clusters {
-            product = sets.and_exists(&product, &cluster.function, &cluster.done_backwards)?;
+fn product(sets: &mut Sets, first: &Bdd, factors: &[Factor]) -> Work<Bdd> {
+    let mut product = first.clone();
+    for factor in factors {
+        product = sets.and_exists(&product, &factor.function, &factor.done)?;
+    }
+    Ok(product)
+}
+
+/// Has each of `quantified` go at its last reader, or at the first factor if it has none.
+fn schedule(
+    sets: &mut Sets,
+    clusters: &[Cluster],
+    quantified: &HashSet<Var>,
+    first: &HashSet<Var>,
+) -> Vec<Factor> {
+    let ordered = in_order(clusters, quantified, first);
+    let mut last_reader: HashMap<Var, usize> = HashMap::new();
+    for (place, cluster) in ordered.iter().enumerate() {
+        last_reader.extend(cluster.support.iter().map(|&var| (var, place)));
+    }
+    let place_of = |var: &Var| last_reader.get(var).copied().unwrap_or(0);
+    let mut done = quantified.iter().copied().into_group_map_by(place_of);
+    let factor = |(place, cluster): (usize, &Cluster)| Factor {
+        function: cluster.function.clone(),
+        done: sets.all_true(done.remove(&place).unwrap_or_default()),
+    };
+    ordered.into_iter().enumerate().map(factor).collect()
+}
+
+/// Next comes the cluster that leaves the product with the fewest variables. It starts with the `first`.
+fn in_order<'a>(
+    clusters: &'a [Cluster],
+    quantified: &HashSet<Var>,
+    first: &HashSet<Var>,
+) -> Vec<&'a Cluster> {
+    let mut readers = clusters.iter().flat_map(|own| &own.support).counts();
+    let mut present = first.clone();
+    let mut left = clusters.iter().collect_vec();
+    let mut ordered = Vec::new();
+    let growth = |var: &Var, readers: usize, present: &HashSet<Var>| {
+        let stays = readers > 1 || !quantified.contains(var);
+        i64::from(stays) - i64::from(present.contains(var))
+    };
+    while let Some(place) = left.iter().position_min_by_key(|cluster| {
+        let vars = cluster.support.iter();
+        vars.map(|var| growth(var, readers[var], &present))
+            .sum::<i64>()
+    }) {
+        let cluster = left.remove(place);
+        for var in &cluster.support {
+            readers.entry(var).and_modify(|count| *count -= 1);
+            present.insert(*var);
         }
-        Ok(product)
+        ordered.push(cluster);
     }
-
-    /// The states in which a frame can meet the target.
-    pub fn target_states(&mut self) -> Work<Bdd> {
-        self.sets
-            .and_exists(&self.target, &self.always, &self.inputs)
-    }
-
-    /// The frames in `states` that meet the justice condition at `index`.
-    pub fn just_frames(&mut self, states: &Bdd, index: usize) -> Work<Bdd> {
-        self.sets.and(states, &self.justice[index].frames)
-    }
-
-    /// One state of a set that is not empty.
-    pub fn pick(&mut self, states: &Bdd) -> Work<State> {
-        let chosen = self.sets.pick(states);
-        let mut values = Vec::with_capacity(self.latch_vars.len());
-        let mut literals = Vec::with_capacity(self.latch_vars.len());
-        for (&var, latch) in zip(&self.latch_vars, &self.machine.latches) {
-            let value = chosen.contains(&var);
-            values.push((var, value));
-            literals.push(latch.now.negated_if(!value));
-        }
-        let set = self.sets.cube(values)?;
-        Ok(State { set, literals })
-    }
+    ordered
 }

@@ -4,12 +4,16 @@
 //! further steps that none survives; and if one can, it comes back to a state. Adding frames shows
 //! one or the other. A loop can be very long, so it is also tried whether the same inputs, given
 //! again and again, are never refused.
+//!
+//! Under fairness, a counterexample may go on for ever and never be fair. The search then stays at its
+//! depth, and offers what it finds further on.
 
 use std::sync::Arc;
 
+use super::Bmc;
 use super::search::Search;
 use crate::circuit::{Lit, Machine, Run, Unrolling};
-use crate::engine::Problem;
+use crate::engine::{Method, Problem};
 use crate::model::Witness;
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
@@ -79,7 +83,9 @@ impl<'a> EndlessSearch<'a> {
                 return Ok(Fate::GoesOn(system.witness(&run)));
             }
             let further = self.violations.len() - 1 - depth;
-            if further >= STEADY_FRAMES
+            if self.problem.model.restricts_runs() {
+                self.offer_deeper(depth)?;
+            } else if further >= STEADY_FRAMES
                 && let Some(mut run) = self.run_with_steady_inputs(violation)?
                 && self.is_never_refused(&system.machine, &run)?
             {
@@ -97,6 +103,31 @@ impl<'a> EndlessSearch<'a> {
             self.extend_to(depth + 2 * further + 1);
         }
         Ok(Fate::Ends)
+    }
+
+    /// Reports a counterexample of more than `depth` steps, unless the problem has one.
+    fn offer_deeper(&mut self, depth: usize) -> Work<()> {
+        if self.problem.found().is_some() {
+            return Ok(());
+        }
+        let deeper = &self.violations[depth + 1..];
+        let cnf = &mut self.search.frames.cnf;
+        let is_any = cnf.aig.any(deeper.iter().copied());
+        let repeats = self.search.repeats();
+        let cnf = &mut self.search.frames.cnf;
+        if repeats.is_empty() || !cnf.solve_with_clause(&[is_any], &repeats)? {
+            return Ok(());
+        }
+        let Some(steps) = deeper.iter().position(|&violation| cnf.value(violation)) else {
+            return Ok(());
+        };
+        let steps = depth + 1 + steps;
+        match self.run_into_loop(self.violations[steps], steps)? {
+            Some(run) => self
+                .problem
+                .report(self.search.system.witness(&run), Bmc.name()),
+            None => Ok(()),
+        }
     }
 
     /// A run that starts with a counterexample, and whose last frames all have the same inputs.

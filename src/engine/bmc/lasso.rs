@@ -115,16 +115,19 @@ impl<'a> Lasso<'a> {
     }
 
     /// A new literal that ends the run at the last frame, and demands the goal.
-    /// `counts` are those of that frame.
+    /// `counts` are those of that frame. With no loop, it demands `may_stop` too.
     pub fn close(
         &mut self,
         frames: &mut Unrolling<'_>,
         counts: &IndexSlice<PhaseId, [Count]>,
+        may_stop: Lit,
     ) -> Lit {
         let ends = frames.cnf.aig.leaf();
         self.tableau.close(&mut frames.cnf, ends, self.looped);
         if self.system.goal.needs_loop {
             frames.cnf.clause(&[!ends, self.looped]);
+        } else if may_stop != Lit::TRUE {
+            frames.cnf.clause(&[!ends, self.looped, may_stop]);
         }
         if self.looped == Lit::FALSE {
             return ends;

@@ -1,8 +1,12 @@
 //! The runs of a system up to some depth, in one solver.
 
+use hashbrown::HashMap;
+use itertools::Itertools;
+
 use super::counts::CountFrames;
 use super::lasso::Lasso;
 use super::quota::Waste;
+use crate::circuit::ltl::Goal;
 use crate::circuit::{Counters, Lit, Run, System, Unrolling, bits};
 use crate::engine::counting::Quota;
 use crate::solver::Backend;
@@ -74,20 +78,47 @@ impl<'a> Search<'a> {
 
     /// A literal that makes the frames so far a counterexample, whatever frames are added later.
     pub fn end_here(&mut self) -> Lit {
+        let last = self.frames.frames() - 1;
+        let may_stop = self
+            .frames
+            .at(last, self.system.goal.may_stop.unwrap_or(Lit::TRUE));
         match &mut self.ending {
-            Ending::Target(target) => self.frames.at(self.frames.frames() - 1, *target),
-            Ending::Lasso(lasso) => lasso.close(&mut self.frames, self.counts.last()),
+            Ending::Target(target) => {
+                let is_reached = self.frames.at(last, *target);
+                self.frames.cnf.aig.and(is_reached, may_stop)
+            }
+            Ending::Lasso(lasso) => lasso.close(&mut self.frames, self.counts.last(), may_stop),
         }
     }
 
-    /// For each earlier frame, whether the last one repeats it.
+    /// For each earlier frame, whether the last one repeats it after a fair loop.
     pub fn repeats(&mut self) -> Vec<Lit> {
+        let Goal {
+            justice,
+            compassion,
+            ..
+        } = &self.system.goal;
         let last = self.frames.frames() - 1;
         let end = self.frames.state(last);
-        let mut repeats = Vec::new();
-        for frame in 0..last {
+        let mut repeats = vec![Lit::FALSE; last];
+        // Whether each signal holds from this frame on.
+        let mut seen = HashMap::new();
+        for frame in (0..last).rev() {
+            let mut is_seen = |signal: Lit| {
+                let holds = self.frames.at(frame, signal);
+                let so_far = seen.entry(signal).or_insert(Lit::FALSE);
+                *so_far = self.frames.cnf.aig.or(*so_far, holds);
+                *so_far
+            };
+            let mut conditions = justice.iter().map(|&signal| is_seen(signal)).collect_vec();
+            let pairs = compassion.iter();
+            let pairs = pairs.map(|pair| [pair.trigger, pair.response].map(&mut is_seen));
+            for [trigger, response] in pairs.collect_vec() {
+                conditions.push(self.frames.cnf.aig.implies(trigger, response));
+            }
             let state = self.frames.state(frame);
-            repeats.push(bits::equal(&mut self.frames.cnf.aig, &state, &end));
+            conditions.push(bits::equal(&mut self.frames.cnf.aig, &state, &end));
+            repeats[frame] = self.frames.cnf.aig.all(conditions);
         }
         repeats
     }

@@ -2,6 +2,7 @@
 //! it is wide. `encodings/explicit.md` explains it.
 
 mod automaton;
+mod census;
 mod compiler;
 mod duties;
 mod enumeration;
@@ -16,5 +17,6 @@ mod progress;
 mod search;
 mod store;
 
+pub use census::census;
 pub use enumeration::Enumeration;
 pub use search::Explicit;

@@ -28,7 +28,7 @@ impl Method for Ic3 {
         match shape {
             Shape::Transitions => 6,
             Shape::LargeNumbers => 3,
-            Shape::Bits => 12,
+            Shape::Bits | Shape::FewBits => 12,
             Shape::Abstraction => 8,
         }
     }
@@ -61,7 +61,7 @@ impl Method for Sweep {
 
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
-            Shape::Bits => 3,
+            Shape::Bits | Shape::FewBits => 3,
             Shape::Transitions | Shape::LargeNumbers | Shape::Abstraction => 0,
         }
     }

@@ -320,7 +320,7 @@ impl Writer<'_> {
                         };
                         return Some(members.iter().map(is).collect());
                     }
-                    Domain::Range(..) | Domain::Word { .. } => return None,
+                    Domain::Range(..) | Domain::Integer | Domain::Word { .. } => return None,
                 }
             }
         };

@@ -15,7 +15,7 @@ use crate::certify::{Descent, Subject};
 use crate::engine::ground::{Gap, Ground, Obstacle};
 use crate::engine::method::{FULL_SHARE, Method, Outcome, Shape};
 use crate::engine::problem::Problem;
-use crate::model::{Claim, ExprId, Exprs, Model, Rule, Stepping, Traits};
+use crate::model::{Claim, Domain, ExprId, Exprs, Model, Rule, Stepping, Traits, Var};
 use crate::solver::arithmetic::Formula;
 use crate::turn::{Stop, Turn, Work};
 
@@ -62,11 +62,14 @@ impl Method for Numeric {
 
     fn takes(&self, problem: &Problem) -> bool {
         let Problem { model, query, .. } = problem;
-        let is_stepped = |rule| matches!(rule, Rule::Kept | Rule::Stepped(_));
+        let is_plain = |var: &Var| match var.rule {
+            Rule::Kept | Rule::Stepped(_) => true,
+            _ => var.is_input() && var.domain == Domain::Bool,
+        };
         model.stepping == Stepping::Transitions
             && query.slots.is_none()
             && !model.may_have_dead_ends()
-            && model.vars.iter().all(|var| is_stepped(var.rule))
+            && model.vars.iter().all(is_plain)
             && model.vars.len() + query.service.phases.len() <= MOST_UNKNOWNS
             && are_small(&model.exprs)
     }

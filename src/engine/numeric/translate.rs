@@ -205,6 +205,7 @@ impl Builder<'_> {
                 let role = if is_mode { Role::Mode } else { Role::Number };
                 self.declare(place, role, Some(low), Some(high));
             }
+            (Domain::Integer, _) => self.declare(place, Role::Number, None, None),
             (Domain::Word { .. }, _) => return Err(Stop::TooLarge),
         }
         Ok(())

@@ -87,6 +87,12 @@ impl Builder {
             low = low.clamp(-largest, largest);
             high = high.clamp(-largest, largest);
         }
+        let is_unbounded = |place: usize| self.model.exprs[args[place]].sort == Sort::ANY_INTEGER;
+        let is_remainder = op == Op::Arith(Arith::Mod) && !is_unbounded(1);
+        if self.model.has_integers && (0..args.len()).any(is_unbounded) && !is_remainder {
+            low = -largest;
+            high = largest;
+        }
         if low < -largest || high > largest {
             let message = format!("the value of this can pass {largest}, the largest integer");
             return Err(InputError::new(span, message).help("narrow the ranges of its operands"));
@@ -178,10 +184,9 @@ impl Builder {
             return Ok(divisor.id);
         }
         let sort = self.sort(divisor);
-        let exprs = &mut self.model.exprs;
         let mut constant = |value: i64| match sort {
-            Sort::Int(..) => exprs.int(value),
-            _ => exprs.add(Op::Const(value.into()), &[], sort),
+            Sort::Word { width, .. } => self.word(value.into(), width, sort),
+            _ => self.model.exprs.int(value),
         };
         let zero = constant(0);
         let one = constant(1);

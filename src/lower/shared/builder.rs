@@ -8,7 +8,7 @@ use super::errors::{Lowered, too_many_expressions};
 use crate::describe;
 use crate::limits;
 use crate::model::{
-    Compare, ExprId, Model, Node, Notation, Op, Sort, Stepping, Traits, Value, symbol_value,
+    Compare, ExprId, Model, NARROW, Node, Notation, Op, Sort, Stepping, Traits, Value, symbol_value,
 };
 use crate::source::{InputError, Sources, Span};
 
@@ -109,8 +109,15 @@ impl Builder {
         Some(self.model.exprs.scalar(value))
     }
 
-    /// The word with the low `width` bits of `bits`.
+    /// The word with the low `width` bits of `bits`. A wide one is no constant, but a narrow one extended.
     pub fn word(&mut self, bits: Value, width: u32, sort: Sort) -> ExprId {
+        if let Sort::Word { signed, .. } = sort
+            && sort.is_wide()
+        {
+            let width = NARROW;
+            let narrow = self.word(bits, width, Sort::Word { signed, width });
+            return self.model.exprs.add(Op::Cast, &[narrow], sort);
+        }
         let mask = (u128::MAX >> (128 - width)) as Value;
         self.model.exprs.add(Op::Const(bits & mask), &[], sort)
     }

@@ -20,7 +20,7 @@ impl Builder {
         match domain {
             Domain::Range(least, most) => is_between(exprs, value, *least, *most),
             Domain::Enum(members) => is_among(exprs, value, members),
-            Domain::Bool | Domain::Word { .. } => exprs.truth(true),
+            Domain::Bool | Domain::Integer | Domain::Word { .. } => exprs.truth(true),
         }
     }
 
@@ -66,6 +66,7 @@ impl Builder {
 pub fn covers(domain: &Domain, low: i64, high: i64) -> bool {
     match domain {
         Domain::Range(least, most) => *least <= low && high <= *most,
+        Domain::Integer => true,
         _ => (low..=high).all(|value| domain.contains(Value::from(value))),
     }
 }

@@ -2,18 +2,23 @@
 
 use super::builder::{Builder, Operand};
 use super::errors::Lowered;
-use crate::model::{ExprId, Op, Temporal};
+use crate::model::{ExprId, Exprs, Op, Temporal};
 use crate::source::InputError;
 use crate::syntax::ast::{Bounds, Modality};
 
 impl Builder {
-    /// The LTL formula `modality(operands)`. A path quantifier is the caller's business.
+    /// The formula `modality(operands)`.
     pub fn temporal(&mut self, modality: Modality, operands: &[Operand]) -> Lowered<ExprId> {
         use Temporal::*;
         let args = self.truth_values(operands)?;
         let exprs = &mut self.model.exprs;
+        let apply = |exprs: &mut Exprs, op: Temporal, args: &[ExprId]| {
+            let formula = exprs.temporal(op, args);
+            let on_paths = |quantifier| exprs.test(Op::Path(quantifier), &[formula]);
+            modality.path.map_or(formula, on_paths)
+        };
         let Some((Bounds { first, last }, &goal)) = modality.bounds.zip(args.last()) else {
-            return Ok(exprs.temporal(modality.op, &args));
+            return Ok(apply(exprs, modality.op, &args));
         };
         let (step, join) = match modality.op {
             Finally | Until => (Next, Op::Or),
@@ -29,10 +34,10 @@ impl Builder {
         // From the farthest step back to the present: `F[1,2] p` is `X (p | X p)`.
         let mut formula = match last {
             Some(_) => goal,
-            None => exprs.temporal(modality.op, &args),
+            None => apply(exprs, modality.op, &args),
         };
         for distance in (0..last.unwrap_or(first)).rev() {
-            formula = exprs.temporal(step, &[formula]);
+            formula = apply(exprs, step, &[formula]);
             if let [meanwhile, _] = args[..] {
                 formula = exprs.test(Op::And, &[meanwhile, formula]);
             }

@@ -1,8 +1,8 @@
-//! CTL, where LTL or a search for one state can say the same.
+//! CTL, as far as one run can show it in LTL, and for the rest as formulas of a state.
 
 use super::lowering::Lowering;
 use crate::lower::shared::{Lowered, Operand};
-use crate::model::{Claim, ExprId, Moment, Op, Quantifier, Temporal, Unsupported};
+use crate::model::{Claim, Compare, ExprId, Moment, Op, Paths, Quantifier, Temporal};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Infix, Kind, Modality};
 
@@ -17,48 +17,59 @@ struct Shape<'e> {
 struct Part<'e> {
     expr: &'e Expr,
     truth: bool,
+    /// Whether the run that breaks the whole goes on to break this. If not, it is a matter of one state.
+    is_followed: bool,
 }
 
 impl Lowering<'_> {
-    pub fn ctl_claim(&mut self, formula: &Expr) -> Lowered<Claim> {
+    pub fn ctl_claim(&mut self, formula: &Expr) -> Lowered<(Claim, Paths)> {
         let is_ltl = |kind: &Kind| matches!(kind, Kind::Temporal(Modality { path: None, .. }, _));
         if mentions(formula, is_ltl) {
             let message = "a `SPEC` is CTL, but this has an LTL operator";
             let help = "write `LTLSPEC`, or `AG` for `G`";
             return Err(InputError::new(formula.span, message).help(help));
         }
-        let ef = Modality {
-            op: Temporal::Finally,
-            path: Some(Quantifier::Exists),
-            bounds: None,
+        let claim = if asks_for_a_run(formula, true) {
+            Claim::Possible(self.as_ltl(formula, false)?)
+        } else {
+            Claim::Ltl(self.as_ltl(formula, true)?)
         };
-        if let Kind::Temporal(modality, goal) = &formula.kind
-            && *modality == ef
-            && !is_temporal(&goal[0])
-        {
-            return self.state_formula(&goal[0], true).map(Claim::Possible);
-        }
-        Ok(match self.as_ltl(formula, true)? {
-            Some(formula) => Claim::Ltl(formula),
-            None => Claim::Unsupported(Unsupported::BranchingShape),
-        })
+        Ok((claim, Paths::Endless(self.of_state(formula)?.id)))
     }
 
-    /// That `expr`, which has no temporal operator, has this truth.
+    /// `expr` as a condition on one state.
+    fn of_state(&mut self, expr: &Expr) -> Lowered<Operand> {
+        let span = expr.span;
+        if !is_temporal(expr) || !may_have_paths(&expr.kind) {
+            let id = self.condition_at(Moment::Always, expr)?;
+            return Ok(Operand { id, span });
+        }
+        let mut operands = Vec::new();
+        for child in expr.kind.children() {
+            operands.push(self.deeper(span, |lowering| lowering.of_state(child))?);
+        }
+        let id = match (&expr.kind, self.builder.shared(&expr.kind, &operands)) {
+            (_, Some(id)) => id?,
+            (Kind::Temporal(modality, _), None) => self.builder.temporal(*modality, &operands)?,
+            (_, None) => self.function(expr, &operands)?,
+        };
+        Ok(Operand { id, span })
+    }
+
+    /// That `expr` has this truth in a state.
     fn state_formula(&mut self, expr: &Expr, truth: bool) -> Lowered<ExprId> {
-        let condition = self.condition_at(Moment::Always, expr)?;
+        let condition = self.of_state(expr)?.id;
         if truth {
             return Ok(condition);
         }
         Ok(self.builder.model.exprs.not(condition))
     }
 
-    /// The LTL formula that holds on all runs just if the CTL formula `expr` has this truth.
-    /// There is one when all its paths are universal, and the state alone settles each choice
-    /// between two demands.
-    fn as_ltl(&mut self, expr: &Expr, truth: bool) -> Lowered<Option<ExprId>> {
+    /// The LTL formula that holds on all runs just if the CTL formula `expr` has this truth. It follows
+    /// the universal paths as long as the state alone settles each choice between two demands.
+    fn as_ltl(&mut self, expr: &Expr, truth: bool) -> Lowered<ExprId> {
         if !is_temporal(expr) {
-            return self.state_formula(expr, truth).map(Some);
+            return self.state_formula(expr, truth);
         }
         match &expr.kind {
             Kind::Not(operand) => return self.as_ltl(operand, !truth),
@@ -68,22 +79,19 @@ impl Lowering<'_> {
             _ => {}
         }
         let Some(shape) = Shape::of(expr, truth) else {
-            return Ok(None);
+            return self.state_formula(expr, truth);
         };
-        let is_settled = shape.is_settled();
         let mut operands = Vec::new();
         for part in shape.parts {
-            let Some(id) = self.as_ltl(part.expr, part.truth)? else {
-                return Ok(None);
+            let id = if part.is_followed {
+                self.as_ltl(part.expr, part.truth)?
+            } else {
+                self.state_formula(part.expr, part.truth)?
             };
-            // Only now, so that an error in the first part is still shown.
-            if !is_settled {
-                return Ok(None);
-            }
             let span = part.expr.span;
             operands.push(Operand { id, span });
         }
-        self.apply(shape.op, expr, &operands).map(Some)
+        self.apply(shape.op, expr, &operands)
     }
 
     /// `op(operands)`, with the bounds that `written` has if it is temporal.
@@ -113,27 +121,72 @@ impl<'e> Shape<'e> {
             (Kind::Temporal(modality, _), _) => Op::Temporal(on_all_paths(*modality, truth)?),
             _ => return None,
         };
-        let children = expr.kind.children().into_iter();
-        let mut parts: Vec<Part<'e>> = children.map(|expr| Part { expr, truth }).collect();
+        let part = |expr| Part {
+            expr,
+            truth,
+            is_followed: true,
+        };
+        let mut parts: Vec<Part<'e>> = expr.kind.children().into_iter().map(part).collect();
         // The negation of `a -> b` is `a & !b`, so a premise is never negated.
         if let Kind::Infix(Infix::Implies, ..) = expr.kind {
             parts[0].truth = true;
         }
-        Some(Shape { op, parts })
+        let mut shape = Shape { op, parts };
+        shape.settle();
+        Some(shape)
     }
 
-    /// Whether the state alone shows which of its demands a path has to meet.
-    fn is_settled(&self) -> bool {
-        match (self.op, &self.parts[..]) {
-            (Op::Or, parts) => parts.iter().filter(|part| is_temporal(part.expr)).count() <= 1,
+    /// Leaves to the state what it takes to tell which of the demands a path has to meet.
+    fn settle(&mut self) {
+        match (self.op, &mut self.parts[..]) {
+            (Op::Or, parts) => {
+                let followed = parts
+                    .iter()
+                    .rposition(|part| has_universal(part.expr, part.truth));
+                for (place, part) in parts.iter_mut().enumerate() {
+                    part.is_followed = Some(place) == followed;
+                }
+            }
             (Op::Temporal(Temporal::Finally | Temporal::Release), [first, ..]) => {
-                !is_temporal(first.expr)
+                first.is_followed = false;
             }
             (Op::Temporal(Temporal::Until), [meanwhile, goal]) => {
-                !is_temporal(goal.expr) || excludes(goal.expr, meanwhile.expr)
+                goal.is_followed = excludes(goal.expr, meanwhile.expr);
             }
-            _ => true,
+            _ => {}
         }
+    }
+}
+
+/// Whether one run can give `expr` this truth in its first state.
+fn asks_for_a_run(expr: &Expr, truth: bool) -> bool {
+    match &expr.kind {
+        Kind::Not(operand) => asks_for_a_run(operand, !truth),
+        Kind::Temporal(modality, _) => on_all_paths(*modality, !truth).is_some(),
+        _ => false,
+    }
+}
+
+/// Whether one of its outermost temporal operators is about all paths, if `expr` has this truth.
+fn has_universal(expr: &Expr, truth: bool) -> bool {
+    match &expr.kind {
+        Kind::Not(operand) => has_universal(operand, !truth),
+        Kind::And(parts) | Kind::Or(parts) => parts.iter().any(|part| has_universal(part, truth)),
+        Kind::Infix(Infix::Implies, premise, conclusion) => {
+            has_universal(premise, !truth) || has_universal(conclusion, truth)
+        }
+        Kind::Temporal(modality, _) => on_all_paths(*modality, truth).is_some(),
+        _ => false,
+    }
+}
+
+/// Whether its operands may be CTL formulas.
+fn may_have_paths(kind: &Kind) -> bool {
+    match kind {
+        Kind::Not(_) | Kind::And(_) | Kind::Or(_) | Kind::Temporal(..) => true,
+        Kind::Infix(Infix::Implies | Infix::Iff | Infix::Xor | Infix::Xnor, ..) => true,
+        Kind::Infix(Infix::Compare(op), ..) => matches!(op, Compare::Eq | Compare::Ne),
+        _ => false,
     }
 }
 

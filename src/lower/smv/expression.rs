@@ -91,6 +91,11 @@ impl Lowering<'_> {
 
     /// `whole`, which is `owner.name`.
     fn dotted_name(&mut self, whole: &Expr, owner: &Expr, name: &str) -> Lowered<Term> {
+        if let Some(path) = self.spelt_path(whole)
+            && let Some(term) = self.find(&path, whole.span)?
+        {
+            return Ok(term);
+        }
         let error = match self.field(owner, name, whole.span) {
             Ok(term) => return Ok(term),
             Err(error) => error,
@@ -117,6 +122,10 @@ impl Lowering<'_> {
     pub fn as_scalar(&self, term: &Term, span: Span) -> Lowered<Operand> {
         let (what, fix) = match term {
             Term::Scalar(id) => return Ok(Operand { id: *id, span }),
+            Term::Named(path) if self.selector_values.contains_key(path) => {
+                let id = self.selector_values[path];
+                return Ok(Operand { id, span });
+            }
             Term::Set(_) => (
                 "a set",
                 "a set stands on the right of an assignment, or of `in`",

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::lowering::Lowering;
 use super::words::{Word, word_width};
 use crate::lower::shared::{Lowered, Operand};
-use crate::model::{Arith, Compare, ExprId, Op, Sort, Value};
+use crate::model::{Arith, Compare, ExprId, Op, Sort};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Infix, Kind, Name};
 
@@ -33,7 +33,7 @@ impl Lowering<'_> {
     pub fn function(&mut self, expr: &Expr, operands: &[Operand]) -> Lowered<ExprId> {
         if let Kind::Temporal(..) = expr.kind {
             return Err(InputError::new(expr.span, "this is a CTL operator")
-                .help("it belongs in a `SPEC`; LTL has `G`, `F`, `X` and `U`"));
+                .help("it belongs in a `SPEC`, under `!`, `&`, `|`, `->` or `<->`; LTL has `G`, `F`, `X` and `U`"));
         }
         for &operand in operands {
             self.builder.at_one_instant(operand)?;
@@ -48,7 +48,7 @@ impl Lowering<'_> {
                     signed: written.signed,
                     width: written.width,
                 };
-                Ok(self.word(written.bits as Value, word))
+                self.written_word(&written.bits, word, expr.span)
             }
             (Kind::Infix(Infix::Concat, ..), &[high, low]) => self.concat(high, low),
             (Kind::Infix(Infix::ShiftLeft, ..), &[word, amount]) => {

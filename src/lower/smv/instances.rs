@@ -75,9 +75,11 @@ impl<'a> Lowering<'a> {
         }
         let error = InputError::new(*span, format!("there is no module or type `{text}`"));
         Err(match text.to_lowercase().as_str() {
-            "integer" | "int" | "real" | "clock" => {
-                error.help("types are finite: give a range, such as `0..100`")
-            }
+            "integer" | "int" => error.help("write `integer`, or a range such as `0..100`"),
+            "real" => InputError::new(*span, "Throng has no `real` variables")
+                .help("scale the model's units up, and use `integer` or a range"),
+            "clock" => InputError::new(*span, "Throng does not check timed models")
+                .help("count ticks in an `integer` or a range"),
             "bool" => error.help("write `boolean`"),
             _ => {
                 let known = self.modules.keys().copied().chain(["boolean"]);
@@ -187,6 +189,7 @@ impl<'a> Lowering<'a> {
             },
             Type::Enum(members) => self.enumeration(members)?,
             Type::Array(low, high, of) => return self.declare_array(&path, low, high, of, line),
+            Type::Instance { module, .. } if self.names_the_integers(module) => Domain::Integer,
             Type::Instance {
                 module,
                 arguments,
@@ -208,6 +211,12 @@ impl<'a> Lowering<'a> {
         let model = &mut self.builder.model;
         let value = model.add_var(path.to_string(), domain, None, rule);
         self.declare(path, Entry::Known(Term::Scalar(value)), line.span)
+    }
+
+    /// The word is not reserved, so a module may have that name.
+    fn names_the_integers(&self, name: &Name) -> bool {
+        matches!(name.text.as_str(), "integer" | "Integer")
+            && !self.modules.contains_key(&*name.text)
     }
 
     fn declare_array(
@@ -306,6 +315,7 @@ impl<'a> Lowering<'a> {
         for (path, value) in processes.iter().zip(values) {
             let name = field(path, "running");
             let value = self.builder.model.exprs.scalar(value);
+            self.selector_values.insert(Rc::clone(path), value);
             let selected = self.builder.compared(Compare::Eq, selector, value);
             let running = self.builder.define(&name, selected);
             self.declare(name, Entry::Known(Term::Scalar(running)), span)?;

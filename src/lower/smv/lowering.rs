@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
 use super::forecast::{Forecast, Size, item_span, too_many_steps};
@@ -32,6 +32,10 @@ pub struct Lowering<'a> {
     pub processes: IndexVec<ProcessId, Path>,
     /// Every declared name, in full.
     pub names: HashMap<Path, Entry<'a>>,
+    /// Those of them that only stand before a dot or an index in another.
+    pub implied_owners: HashSet<Path>,
+    /// What `_process_selector_` is while each process runs.
+    pub selector_values: HashMap<Path, ExprId>,
     /// The least and greatest index of each array.
     pub arrays: HashMap<Path, (i64, i64)>,
     /// The instance whose text is being lowered.
@@ -113,6 +117,8 @@ impl<'a> Lowering<'a> {
             instances: Vec::new(),
             processes: index_vec![Path::from("")],
             names: HashMap::new(),
+            implied_owners: HashSet::new(),
+            selector_values: HashMap::new(),
             arrays: HashMap::new(),
             scope: Path::from(""),
             assignments: HashMap::new(),

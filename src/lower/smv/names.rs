@@ -18,6 +18,9 @@ impl<'a> Lowering<'a> {
             let message = format!("the model has more than {} names", limits::VARIABLES);
             return Err(InputError::new(span, message).help("check a smaller instance"));
         }
+        if self.implied_owners.remove(&path) {
+            self.names.remove(&path);
+        }
         if self.names.try_insert(Rc::clone(&path), entry).is_err() {
             let message = format!("`{path}` is declared twice");
             return Err(InputError::new(span, message).help("rename or remove one of the two"));
@@ -61,18 +64,30 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The instance or array that `owner` names, which is declared if it is new.
+    /// The instance or array that `owner` names, which is declared if it is new. If it names anything
+    /// else, it is only the start of a name, as in `x.old` beside `x`.
     fn owner_path(&mut self, owner: &Expr) -> Lowered<Path> {
-        if owner.as_name() != Some("self") {
-            let path = self.new_path(owner)?;
-            let named = Entry::Known(Term::Named(Rc::clone(&path)));
-            self.names.entry(path).or_insert(named);
+        if owner.as_name() == Some("self") {
+            return Ok(Rc::clone(&self.scope));
         }
-        let Term::Named(path) = self.term(owner)? else {
-            let message = "this is neither a module instance nor an array";
-            return Err(InputError::new(owner.span, message).help("declare the name without it"));
-        };
-        Ok(path)
+        let path = self.new_path(owner)?;
+        let named = Entry::Known(Term::Named(Rc::clone(&path)));
+        if self.names.try_insert(Rc::clone(&path), named).is_ok() {
+            self.implied_owners.insert(Rc::clone(&path));
+        }
+        match self.term(owner) {
+            Ok(Term::Named(named)) => Ok(named),
+            _ => Ok(path),
+        }
+    }
+
+    /// The full name that `name` spells, if that is only names and dots.
+    pub fn spelt_path(&self, name: &Expr) -> Option<Path> {
+        match &name.kind {
+            Kind::Name(name) => Some(field(&self.scope, name)),
+            Kind::Field(owner, name) => Some(field(&self.spelt_path(owner)?, &name.text)),
+            _ => None,
+        }
     }
 
     /// What the full name `path` stands for, if it is declared.

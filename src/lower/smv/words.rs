@@ -1,9 +1,11 @@
 //! Words: their constants, conversions, slices and shifts.
 
+use dashu_int::UBig;
+
 use super::lowering::Lowering;
 use crate::limits;
 use crate::lower::shared::{Lowered, Operand};
-use crate::model::{Compare, Domain, ExprId, Op, Sort, Value};
+use crate::model::{Compare, Domain, ExprId, NARROW, Op, Sort, Value};
 use crate::source::{InputError, Span};
 
 /// The type of a word.
@@ -65,6 +67,23 @@ impl Lowering<'_> {
     /// The constant with the low bits of `bits`.
     pub fn word(&mut self, bits: Value, word: Word) -> ExprId {
         self.builder.word(bits, word.width, word.sort())
+    }
+
+    /// The constant with these bits. A wide one is narrow ones side by side.
+    pub fn written_word(&mut self, bits: &UBig, word: Word, span: Span) -> Lowered<ExprId> {
+        let piece = |low: u32| {
+            let own = (bits >> low as usize) & UBig::from(u128::MAX);
+            u128::try_from(own).unwrap_or(0) as Value
+        };
+        if word.width <= NARROW || (bits >> (NARROW as usize - 1)).is_zero() {
+            return Ok(self.word(piece(0), word));
+        }
+        let mut id = self.word(piece(0), Word::unsigned(NARROW));
+        for low in (NARROW..word.width).step_by(NARROW as usize) {
+            let high = self.word(piece(low), Word::unsigned(NARROW.min(word.width - low)));
+            id = self.concat(Operand { id: high, span }, Operand { id, span })?;
+        }
+        Ok(self.cast(id, word))
     }
 
     /// The constant for `number`, which is written at `span` and must fit.
@@ -197,8 +216,7 @@ impl Lowering<'_> {
         let id = amount.id;
         let limit = self.word(most.into(), Word::unsigned(width));
         let zero = self.word(0, Word::unsigned(width));
-        // Eight bits can pass the width of any word.
-        let can_pass = width >= 8 || (1 << width) - 1 > most;
+        let can_pass = width >= limits::SHIFT_BITS || (1 << width) - 1 > most;
         let exprs = &mut self.builder.model.exprs;
         let fits = if can_pass {
             exprs.compare(Compare::Le, id, limit)

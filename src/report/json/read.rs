@@ -89,7 +89,7 @@ fn result(json: &Json) -> Option<PropertyResult> {
     let verdict = Verdict::ALL
         .into_iter()
         .find(|verdict| json["verdict"] == verdict.name())?;
-    let kind = [Kind::Reach, Kind::Formula]
+    let kind = [Kind::Reach, Kind::Run, Kind::Formula]
         .into_iter()
         .find(|&kind| json["kind"] == kind_name(kind));
     let excuse = match verdict {

@@ -78,6 +78,7 @@ pub fn kind_name(kind: Kind) -> &'static str {
     match kind {
         Kind::Spec => "spec",
         Kind::Reach => "reach",
+        Kind::Run => "run",
         Kind::Formula => "formula",
     }
 }

@@ -56,6 +56,11 @@ impl Parser<'_> {
         if self.at("+") && self.kind(1) == TokenKind::Number {
             self.advance();
         }
+        if let Some((_, value)) = self.replicated.iter().rfind(|(name, _)| self.at(name)) {
+            let value = value.clone();
+            self.advance();
+            return Ok(value);
+        }
         let is_smv = self.dialect == Dialect::Smv;
         let kind = match self.kind(0) {
             TokenKind::Number => self.number()?,

@@ -1,5 +1,7 @@
 //! Integers, and SMV's word constants.
 
+use dashu_int::UBig;
+
 use crate::limits;
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Kind, WordConstant};
@@ -54,14 +56,18 @@ fn word_constant(text: &str) -> Result<WordConstant, String> {
     };
     let digits = digits.replace('_', "");
     let width = word_width(head.as_str(), &digits, radix)?;
-    let bits = u128::from_str_radix(&digits, radix)
-        .map_err(|_| format!("write {width} bits in base {radix}"))?;
+    // No more digits are worth reading than the widest word has bits.
+    let is_short = digits.trim_start_matches('0').len() <= limits::WORD_BITS as usize;
+    let bits = is_short
+        .then(|| UBig::from_str_radix(&digits, radix).ok())
+        .flatten();
+    let bits = bits.ok_or_else(|| format!("write {width} bits in base {radix}"))?;
     // A signed decimal may be 2^(width - 1), so that the least value can be written with a minus
     // before it.
     let largest = if signed && radix == 10 {
-        1 << (width - 1)
+        UBig::ONE << (width as usize - 1)
     } else {
-        u128::MAX >> (128 - width)
+        UBig::ones(width as usize)
     };
     if bits > largest {
         return Err(format!(
@@ -71,7 +77,7 @@ fn word_constant(text: &str) -> Result<WordConstant, String> {
     Ok(WordConstant {
         signed,
         width,
-        bits,
+        bits: Box::new(bits),
     })
 }
 

@@ -53,7 +53,7 @@ impl Parser<'_> {
     }
 
     /// The expression that runs from `start` to the last token taken, unless it is too deep.
-    pub(super) fn node(&self, kind: Kind, start: Span) -> Parsed<Expr> {
+    pub fn node(&self, kind: Kind, start: Span) -> Parsed<Expr> {
         let expr = Expr::new(kind, self.since(start));
         if expr.height > limits::NESTING {
             return Err(too_deep(expr.span));

@@ -105,7 +105,7 @@ impl Parser<'_> {
         Ok(Bounds { first, last })
     }
 
-    fn bound(&mut self, least: u32) -> Parsed<u32> {
+    pub fn bound(&mut self, least: u32) -> Parsed<u32> {
         let fix = match self.text(0).parse::<u32>() {
             Ok(bound) if bound < least => "write the smaller bound first",
             Ok(bound) if bound <= limits::TEMPORAL_BOUND => {

@@ -1,6 +1,7 @@
 //! The grammar of NuSMV models, with the paper's `MFSTLSPEC`.
 
 mod file;
+mod psl;
 mod section;
 mod tree;
 mod types;

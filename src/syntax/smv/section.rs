@@ -157,6 +157,12 @@ impl Parser<'_> {
         Ok(Item::Compassion(trigger, response))
     }
 
+    fn skip_section(&mut self) {
+        while !self.at_end() && !self.at_section() {
+            self.advance();
+        }
+    }
+
     fn property(&mut self, keyword: &'static str, start: Span) -> Parsed<Property> {
         let mut name = None;
         if self.eat("NAME") {
@@ -169,10 +175,15 @@ impl Parser<'_> {
             "MFSTLSPEC" => Claim::Mfstl(self.expr()?),
             "SPEC" | "CTLSPEC" => Claim::Ctl(self.expr()?),
             "INVARSPEC" => Claim::Invariant(self.expr()?),
-            _ => {
-                while !self.at_end() && !self.at_section() {
-                    self.advance();
+            "PSLSPEC" => {
+                let formula = self.psl_property();
+                if formula.is_err() {
+                    self.skip_section();
                 }
+                Claim::Psl(formula)
+            }
+            _ => {
+                self.skip_section();
                 Claim::Other(keyword)
             }
         };

@@ -1,7 +1,7 @@
 //! An SMV model as it is written.
 
 use crate::operators::Moment;
-use crate::source::Span;
+use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Name};
 
 #[derive(Debug)]
@@ -71,6 +71,8 @@ pub enum Claim {
     Unlabelled(Expr),
     Ctl(Expr),
     Invariant(Expr),
-    /// `PSLSPEC` or `COMPUTE`, whose text is passed over.
+    /// As LTL or CTL, or why it cannot be read so.
+    Psl(Result<Expr, InputError>),
+    /// `COMPUTE`, whose text is passed over.
     Other(&'static str),
 }
