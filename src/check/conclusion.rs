@@ -111,7 +111,7 @@ pub enum Why {
     DepthReached,
     /// The same, but a proof was asked for.
     ProversGaveUp,
-    /// It is proved, unless the model does something undefined.
+    /// It is decided, unless the model does something undefined.
     MayBeUndefined,
     /// No run gets to the goal of an `EF`, but it is not known that there is any run.
     MayHaveNoRun,
@@ -119,6 +119,8 @@ pub enum Why {
     OtherStarts,
     /// Every method has given up.
     TooLarge,
+    /// The same, in a model with `integer` variables.
+    HardIntegers,
     /// A saved trace uses this name, which the model has lost.
     Renamed(String),
     /// A saved trace may no longer be able to go on for ever.

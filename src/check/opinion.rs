@@ -20,13 +20,17 @@ pub fn opinion(inquiry: &Inquiry, plan: &Plan, slot: Slot, options: &Options) ->
         (Some(_), ..) if is_ef && !plan.is_true_of_each_start(slot) => {
             Finding::unknown(Why::OtherStarts)
         }
+        // The labels of its states rest on runs of any length.
+        (Some(_), _, Some(_)) if question.problem.is_branching() => {
+            Finding::unknown(Why::MayBeUndefined)
+        }
         (Some(found), ..) => Finding::Found {
             trace: Box::new(found.trace.clone()),
             method: found.method,
             is_shortest: found.trace.depth() <= answer.least_depth,
         },
         (None, Ending::Proved(proof), None) => proved(inquiry, question, proof, is_ef),
-        (None, _, defined_below) => open(answer, defined_below, options),
+        (None, _, defined_below) => open(answer, defined_below, plan, options),
     })
 }
 
@@ -70,7 +74,7 @@ fn proved(inquiry: &Inquiry, question: &Question, proof: &Proof, is_ef: bool) ->
     }
 }
 
-fn open(answer: &Answer, defined_below: Option<usize>, options: &Options) -> Finding {
+fn open(answer: &Answer, defined_below: Option<usize>, plan: &Plan, options: &Options) -> Finding {
     let (searched_below, why) = match &answer.ending {
         Ending::Proved(_) => (usize::MAX, Why::MayBeUndefined),
         Ending::Halted(halt) => (answer.least_depth, Why::Halted(halt.clone())),
@@ -79,7 +83,11 @@ fn open(answer: &Answer, defined_below: Option<usize>, options: &Options) -> Fin
                 .depth
                 .is_none_or(|depth| answer.least_depth <= depth) =>
         {
-            (answer.least_depth, Why::TooLarge)
+            let why = match plan.model.has_integers {
+                true => Why::HardIntegers,
+                false => Why::TooLarge,
+            };
+            (answer.least_depth, why)
         }
         Ending::Finished => (answer.least_depth, why_finished(options)),
     };

@@ -90,10 +90,12 @@ impl Patience<'_> {
             }
             Role::SingleStart => self.provers_have_time(status),
             &Role::EveryStart(slot) => {
-                let own = plan.of_property(slot).filter(|own| own.answer.is_some());
-                let lacks_others =
-                    |own: &Question| own.found().is_some() && !plan.is_true_of_each_start(slot);
-                own.is_none_or(lacks_others) && self.is_within_default(status)
+                let own = plan.of_property(slot);
+                let is_decided = |own: &Question| {
+                    own.proof().is_some()
+                        || (own.found().is_some() && plan.is_true_of_each_start(slot))
+                };
+                !own.is_some_and(is_decided) && self.is_within_default(status)
             }
             Role::Hazards if self.overtime.is_none() => self.provers_have_time(status),
             Role::FairRun(_) | Role::FirstState => !status.has_run && self.wants_run(inquiry, role),

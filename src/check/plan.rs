@@ -118,7 +118,7 @@ pub struct Tally {
     pub open_conditions: usize,
     /// Properties that have a run of the kind sought.
     pub found: usize,
-    /// Those of them that the run breaks.
+    /// Those of them that the run breaks, whatever other runs there are.
     pub violated: usize,
     pub lassos: usize,
     pub proved: usize,
@@ -176,11 +176,9 @@ impl Plan {
                 }
                 if let Some(found) = question.found() {
                     tally.found += 1;
-                    tally.violated += usize::from(
-                        !self.model.properties[self.properties[slot]]
-                            .claim
-                            .seeks_a_run(),
-                    );
+                    let claim = &self.model.properties[self.properties[slot]].claim;
+                    let is_broken = !claim.seeks_a_run() && !question.problem.is_branching();
+                    tally.violated += usize::from(is_broken);
                     tally.lassos += usize::from(found.trace.loop_start.is_some());
                     tally.has_fair_lasso |=
                         query.fair && query.slots.is_none() && found.trace.loop_start.is_some();

@@ -195,7 +195,7 @@ fn why_open(why: &Why, engine: Engine) -> String {
         Why::DepthReached => "the search reached --depth; for more, raise it or use --prove",
         Why::ProversGaveUp => "the provers gave up; a counterexample may lie deeper than --depth",
         Why::MayBeUndefined => {
-            "it holds unless the model does something undefined, such \
+            "it is decided unless the model does something undefined, such \
              as leave a range, and that is not ruled out"
         }
         Why::MayHaveNoRun => {
@@ -205,6 +205,9 @@ fn why_open(why: &Why, engine: Engine) -> String {
         Why::OtherStarts => "a run does it from one initial state, but the others are not decided",
         Why::TooLarge => {
             "the model is too large for every method that could go on; try smaller constants"
+        }
+        Why::HardIntegers => {
+            "its integers grow too large or are not linear; try a range for each `integer`"
         }
         Why::MayEnd => {
             "the saved trace still gets there, but may run into a dead end; run `throng check`"

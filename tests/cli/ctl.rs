@@ -139,3 +139,19 @@ fn an_emitted_model_keeps_its_ctl() {
     assert_eq!(own.verdicts(), ["violated 1"; 3]);
     assert_eq!(emitted.verdicts(), own.verdicts());
 }
+
+#[test]
+fn a_depth_hides_no_undefined_step_that_a_label_rests_on() {
+    for formula in ["EX AG EF x = 0", "!(EF AG EF x = 0)"] {
+        let model = "VAR x : 0..7; ASSIGN init(x) := 0; next(x) := x + 1;";
+        let output = check(&main_with(&format!("{model} SPEC {formula}")), &["-k", "3"]);
+        assert_eq!(output.verdicts(), ["unknown"], "{formula}");
+    }
+}
+
+#[test]
+fn a_first_state_with_no_such_run_is_found_at_any_depth() {
+    let model = format!("{COUNTER} FROZENVAR f : boolean; SPEC EF (f & n = 2)");
+    let output = check(&main_with(&model), &["-k", "1"]);
+    assert_eq!(output.verdicts(), ["violated 0"]);
+}

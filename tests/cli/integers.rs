@@ -82,3 +82,22 @@ fn the_other_commands_take_integers_or_say_why_not() {
             .contains("cannot hold an `integer`")
     );
 }
+
+#[test]
+fn a_proof_with_no_run_is_vacuous() {
+    for model in [
+        "INIT x > 1 & x < 1 INVARSPEC FALSE",
+        "INIT x = 0 TRANS next(x) = x + 1 & x < 3 LTLSPEC F x = 9",
+    ] {
+        let output = check(&main_with(&format!("VAR x : integer; {model}")), &[]);
+        assert_eq!(output.verdicts(), ["vacuous"], "{model}");
+    }
+}
+
+#[test]
+fn a_counterexample_past_the_largest_integer_ends_the_search() {
+    let model = "VAR x : integer; INVARSPEC x <= 4611686018427387903";
+    let output = check(&main_with(model), &[]);
+    let reason = output.json()["results"][0]["reason"].to_string();
+    assert!(reason.contains("grow too large"), "{reason}");
+}

@@ -26,7 +26,7 @@ impl Method for Induction {
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let denial = Denial::of(problem);
         let Some(target) = denial.goal() else {
-            return Ok(Outcome::Finished);
+            return without_runs(problem, &denial, turn);
         };
         let mut base = Frames::new(problem, true, turn)?;
         let mut step = Frames::new(problem, false, turn)?;
@@ -46,4 +46,17 @@ impl Method for Induction {
         }
         Ok(Outcome::Finished)
     }
+}
+
+/// Proves any formula if there is no first state, and one that only a loop can break if every run soon ends.
+fn without_runs(problem: &Problem, denial: &Denial, turn: &Arc<Turn>) -> Work<Outcome> {
+    let mut frames = Frames::new(problem, true, turn)?;
+    let most_steps = if denial.needs_loop() { MOST_STEPS } else { 0 };
+    for _ in 0..=most_steps {
+        frames.extend()?;
+        if frames.solve(&[])?.is_none() {
+            return Ok(Outcome::Proof(Vec::new()));
+        }
+    }
+    Ok(Outcome::Finished)
 }

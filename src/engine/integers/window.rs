@@ -8,6 +8,9 @@ use crate::engine::problem::Problem;
 use crate::solver::Workload;
 use crate::turn::{Turn, Work};
 
+/// Frames that no run reaches are cheap to add, and would soon fill the memory.
+const MOST_GATES: usize = 1 << 23;
+
 /// It takes products and words too. It misses runs, so it calls no depth clean.
 pub struct Window;
 
@@ -20,7 +23,8 @@ impl Method for Window {
         let system = problem.encode_for_search(turn)?;
         let solver = problem.solver(Workload::Unrolling, turn);
         let mut search = Search::new(&system, problem.settings.counters, solver);
-        while problem.wants(search.frames.frames()) {
+        let most_frames = MOST_GATES / system.machine.aig.len();
+        while problem.wants(search.frames.frames()) && search.frames.frames() <= most_frames {
             turn.poll()?;
             if search.extend() >= problem.least_depth() && search.solve()? {
                 problem.report(system.witness(&search.run()), self.name())?;
