@@ -2,13 +2,14 @@
 //!
 //! It may use everything but `cli`.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 use std::time::Instant;
 
 use crate::check::{Matter, Observer, Options, Store};
 use crate::emit::{self, Combination};
-use crate::lower::{self, Overrides, Reading, Refusal};
+use crate::lower::{self, Attachment, Overrides, Reading, Refusal};
 use crate::model::{Family, PropertyId};
 use crate::reduce::member::{self, Built, Member};
 use crate::report::checkpoint::Checkpoint;
@@ -152,8 +153,7 @@ fn deeply(name: &str, load: impl FnOnce(&Turn) -> Loaded + Send) -> Loaded {
 
 pub(crate) fn load_file(path: &Path, overrides: &Overrides, turn: &Turn) -> Loaded {
     let name = path.display().to_string();
-    let file =
-        std::fs::File::open(path).map_err(|error| vec![Diagnostic::unreadable(&name, &error)])?;
+    let file = open(path)?;
     load_stream(&name, file, language_of(path), overrides, turn)
 }
 
@@ -165,12 +165,7 @@ pub(crate) fn load_stream(
     overrides: &Overrides,
     turn: &Turn,
 ) -> Loaded {
-    let mut bytes = Vec::new();
-    let read = stream
-        .take(limits::FILE_BYTES as u64 + 1)
-        .read_to_end(&mut bytes);
-    read.map_err(|error| vec![Diagnostic::unreadable(name, &error)])?;
-    refuse_if_large(name, bytes.len())?;
+    let bytes = bytes_of(name, stream)?;
     if syntax::aiger::is_binary(&bytes) {
         return loaded(lower::read_binary(name, &bytes, overrides, turn));
     }
@@ -179,9 +174,25 @@ pub(crate) fn load_stream(
         Some(language) => language,
         None if syntax::starts_as_smv(&text) => Language::Smv,
         None if syntax::aiger::starts_as_aiger(&text) => Language::Aiger,
+        None if syntax::net::starts_as_xml(&text) => Language::Net,
         None => Language::Service,
     };
     load_text(name, &text, language, overrides, turn)
+}
+
+fn bytes_of(name: &str, stream: impl Read) -> Result<Vec<u8>, Vec<Diagnostic>> {
+    let mut bytes = Vec::new();
+    let read = stream
+        .take(limits::FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes);
+    read.map_err(|error| vec![Diagnostic::unreadable(name, &error)])?;
+    refuse_if_large(name, bytes.len())?;
+    Ok(bytes)
+}
+
+fn open(path: &Path) -> Result<File, Vec<Diagnostic>> {
+    let name = path.display().to_string();
+    File::open(path).map_err(|error| vec![Diagnostic::unreadable(&name, &error)])
 }
 
 fn load_text(
@@ -191,11 +202,28 @@ fn load_text(
     overrides: &Overrides,
     turn: &Turn,
 ) -> Loaded {
-    refuse_if_large(
+    let mut size = text.len() + overrides.specs.iter().map(String::len).sum::<usize>();
+    refuse_if_large(name, size)?;
+    let mut property_files = Vec::new();
+    for path in overrides
+        .property_files
+        .iter()
+        .filter(|_| language == Language::Net)
+    {
+        let own = path.display().to_string();
+        let text = decode(&bytes_of(&own, open(path)?)?);
+        size += text.len();
+        refuse_if_large(name, size)?;
+        property_files.push(Attachment { name: own, text });
+    }
+    loaded(lower::read(
         name,
-        text.len() + overrides.specs.iter().map(String::len).sum::<usize>(),
-    )?;
-    loaded(lower::read(name, text, language, overrides, turn))
+        text,
+        language,
+        overrides,
+        &property_files,
+        turn,
+    ))
 }
 
 fn loaded(reading: Result<Reading, Refusal>) -> Loaded {
@@ -215,6 +243,7 @@ pub(crate) fn language_of(path: &Path) -> Option<Language> {
         "sps" => Some(Language::Service),
         "smv" => Some(Language::Smv),
         "aig" | "aag" => Some(Language::Aiger),
+        "pnml" => Some(Language::Net),
         "fotl" => Some(Language::Formula),
         _ => None,
     }

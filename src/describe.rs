@@ -12,14 +12,14 @@ use crate::model::{
 use crate::syntax::ast::{
     Binding, CaseArm, Conditional, Expr, Infix, Kind, Name, Slice, WordConstant,
 };
-use crate::syntax::{Dialect, print};
+use crate::syntax::{Dialect, net, print};
 
 /// The expression as a user would write it, cut short if it is long.
 pub fn text(model: &Model, id: ExprId) -> String {
     const LONGEST: usize = 160;
     let dialect = match model.notation {
         Notation::Smv | Notation::Circuit => Dialect::Smv,
-        Notation::Service | Notation::Processes => Dialect::Service,
+        Notation::Service | Notation::Processes | Notation::Net => Dialect::Service,
     };
     // Shared subexpressions can make the full text exponentially long.
     let mut budget = LONGEST;
@@ -136,6 +136,9 @@ pub fn spelt_out(
         Op::Temporal(Temporal::Next) if model.exprs[node.args[0]].op == Op::LastStep => arg(0),
         Op::At(state) => name(&model.service.states[state]),
         Op::Stuck => name("stuck"),
+        Op::Count(of) if model.notation == Notation::Net => {
+            Kind::Count(Name::made_up(net::spelling(&model.service.phases[of]))).into()
+        }
         Op::Count(of) => Kind::Count(Name::made_up(&model.service.phases[of])).into(),
         Op::Parameter(id) => name(&model.parameters[id].name),
         Op::Mark(own) => name(mark(&model.service, own)),

@@ -50,6 +50,8 @@ pub const LOWERING_STEPS: usize = 4 * EXPRESSIONS;
 pub const TEMPORAL_BOUND: u32 = 1_000;
 /// Parts of a PSL property that its `forall` and its derived operators write more than once.
 pub const PSL_COPIES: usize = 100_000;
+/// Tokens in one place of a net, at the start.
+pub const TOKENS: u64 = 1_000_000_000_000;
 /// Errors reported for one file.
 pub const ERRORS: usize = 20;
 

@@ -43,6 +43,7 @@ pub(crate) enum Source {
     #[default]
     Other,
     Smv,
+    Net,
     /// Its variables are so many inputs, then so many latches, and then its outputs.
     Circuit {
         inputs: usize,

@@ -6,7 +6,7 @@ use std::time::Duration;
 use index_vec::IndexSlice;
 
 use crate::engine::Gap;
-use crate::model::{Claim, Crowd, Family, Parameter, PhaseId, PropertyId, Unsupported};
+use crate::model::{Claim, Crowd, Family, Notation, Parameter, PhaseId, PropertyId, Unsupported};
 use crate::reduce::population::Domains;
 use crate::schedule::{Halt, Proof};
 use crate::trace::Trace;
@@ -202,6 +202,7 @@ impl Subject {
         let types = &property.service.phases;
         let clients = match slots {
             _ if types.is_empty() || family.crowd().is_some() => Clients::None,
+            _ if model.notation == Notation::Net => Clients::None,
             Some(slots) => {
                 Clients::Bounded(types.iter().cloned().zip(slots.iter().copied()).collect())
             }

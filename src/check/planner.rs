@@ -11,7 +11,7 @@ use super::plan::{Plan, Question, Role, Slot};
 use super::probes::{self, Probe};
 use crate::engine::{
     Aim, Coverage, DeadEndDiagrams, DeadEndSearch, Engine, Method, Problem, Settings, Share,
-    SingleStart, TrueAtStart, seats,
+    SingleStart, TrueAtStart, net_seats, seats,
 };
 use crate::model::hazard::Hazards;
 use crate::model::{
@@ -173,7 +173,8 @@ impl Planner<'_> {
             self.ask(Role::FirstState, any_run)?;
         }
         self.ask_about_fair_runs(asked)?;
-        if !self.model.has_integers {
+        // A net is seldom written by hand, and its dead transitions are no sign of a slip.
+        if !self.model.has_integers && self.model.notation != Notation::Net {
             self.ask_about_parts(properties)?;
         }
         Ok(hazards)
@@ -302,6 +303,12 @@ impl Planner<'_> {
             &model,
             &queries.iter().map(|(_, query)| query).collect_vec(),
         );
+        let of_properties = queries
+            .iter()
+            .filter(|(role, _)| matches!(role, Role::Property(_)));
+        let of_properties = of_properties.map(|(_, query)| query).collect_vec();
+        let mut net_seats =
+            net_seats(&model, &of_properties, options.engine == Engine::Explicit).into_iter();
         for ((role, query), seat) in queries.into_iter().zip(seats) {
             turn.poll()?;
             // A run of any length shows that a proof tests something.
@@ -319,6 +326,9 @@ impl Planner<'_> {
             };
             let mut problem = Problem::new(Arc::clone(&model), query, settings)?;
             problem.seat = seat;
+            if matches!(role, Role::Property(_)) {
+                problem.net = net_seats.next().flatten();
+            }
             let problem = Arc::new(problem);
             let shares = match role {
                 Role::Property(_) => options.engine.shares(&problem),

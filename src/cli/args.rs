@@ -75,6 +75,9 @@ pub struct ModelArgs {
     /// This formula instead of the file's properties; may be repeated
     #[arg(long = "spec", value_name = "FORMULA", allow_hyphen_values = true)]
     pub specs: Vec<String>,
+    /// For a Petri net, a property file of the Model Checking Contest; may be repeated
+    #[arg(long = "properties", value_name = "FILE")]
+    pub property_files: Vec<PathBuf>,
     #[command(flatten)]
     pub consts: ConstArgs,
     /// How pending clients are counted
@@ -87,7 +90,7 @@ pub struct ModelArgs {
 
 #[derive(Args)]
 pub struct RunArgs {
-    /// Models (.sps, .smv, .aig or .aag), folders of models, or - for standard input
+    /// Models (.sps, .smv, .pnml, .aig or .aag), folders of models, or - for standard input
     #[arg(value_name = "FILE", required = true)]
     pub files: Vec<PathBuf>,
     /// Search for counterexamples of up to K steps
@@ -264,7 +267,7 @@ pub struct EmitArgs {
     /// What to write to standard output
     #[arg(value_enum)]
     pub target: Target,
-    /// A model (.sps, .smv, .aig or .aag), or - for standard input
+    /// A model (.sps, .smv, .pnml, .aig or .aag), or - for standard input
     pub file: PathBuf,
     /// Make the output exact for runs of up to K steps
     #[arg(short = 'k', long, value_name = "K", default_value_t = DEFAULT_DEPTH)]
@@ -341,7 +344,10 @@ impl ModelArgs {
     }
 
     pub fn overrides(&self) -> Overrides {
-        self.consts.overrides(self.specs.clone())
+        Overrides {
+            property_files: self.property_files.clone(),
+            ..self.consts.overrides(self.specs.clone())
+        }
     }
 }
 

@@ -94,7 +94,7 @@ fn snapshot(paths: &[PathBuf], wanted: Wanted) -> Vec<Stamp> {
 
 /// Checks again whenever a file changes, until Ctrl-C. It exits as the last check did.
 fn watch(args: &CheckArgs, wanted: Wanted) -> Exit {
-    let paths = &args.run.files;
+    let paths = &[&args.run.files[..], &args.run.model.property_files].concat();
     if paths.iter().any(|path| files::is_standard_input(path)) {
         return output::refuse(
             "standard input cannot be watched",

@@ -44,8 +44,7 @@ pub fn find(paths: &[PathBuf], wanted: Wanted) -> Listing {
         }
         listing.files.extend(found);
         if listing.files.len() == before {
-            let help =
-                "a model ends in .sps, .smv, .aig or .aag, and a file for `throng sat` in .fotl";
+            let help = "a model ends in .sps, .smv, .pnml, .aig or .aag, and a file for `throng sat` in .fotl";
             listing.errors.push(Diagnostic::error(
                 &path.display().to_string(),
                 "this folder holds no model",

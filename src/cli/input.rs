@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 use super::files::{self, Listing, Wanted};
 use crate::api::{self, Loaded, Model};
 use crate::lower::Overrides;
-use crate::model::Crowd;
+use crate::model::{Crowd, Notation};
 use crate::report::Diagnostic;
 use crate::schedule::{Budget, supervised};
 use crate::source::{decode, nearest};
@@ -62,6 +62,7 @@ pub fn read(paths: &[PathBuf], overrides: &Overrides, wanted: Wanted, budget: &B
     // A constant may be declared by a file that could not be read.
     if errors.is_empty() {
         errors = unknown_consts(&models, overrides);
+        errors.extend(unused_property_files(&models, overrides));
         if !errors.is_empty() {
             models.clear();
         }
@@ -117,6 +118,14 @@ fn unknown_consts(models: &[Model], overrides: &Overrides) -> Vec<Diagnostic> {
         ));
     }
     errors
+}
+
+fn unused_property_files(models: &[Model], overrides: &Overrides) -> Option<Diagnostic> {
+    let is_net = |model: &Model| model.family.written().notation == Notation::Net;
+    let file = overrides.property_files.first()?.display().to_string();
+    let message = "--properties is for a Petri net, and there is none";
+    let help = "to pick a property by its name, write -p or --property";
+    (!models.iter().any(is_net)).then(|| Diagnostic::error(&file, message, help))
 }
 
 /// The one model at `path`.

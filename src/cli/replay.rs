@@ -104,6 +104,9 @@ fn joint_overrides(args: &ReplayArgs, mut saved: Overrides) -> Result<Overrides,
     saved
         .consts
         .retain(|(name, _)| own.ranges.iter().all(|(ranged, _)| ranged != name));
+    if !own.property_files.is_empty() {
+        saved.property_files = own.property_files;
+    }
     saved.consts.extend(own.consts);
     saved.ranges.extend(own.ranges);
     let names_written_property = args

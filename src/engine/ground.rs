@@ -17,6 +17,13 @@ pub enum Ground {
     AtStart,
     /// So many configurations are reachable, and each was looked at.
     Listed(usize),
+    /// No firings of a net's transitions add up to a marking that breaks it.
+    StateEquation,
+    /// Stubborn sets lead to so many markings, and each was looked at.
+    Stubborn(usize),
+    /// So many pairs of a marking and of what the formula still demands are reachable, and no loop among
+    /// them breaks it.
+    Product(usize),
     /// So many more invariants only keep track of a followed client, or of the formula.
     Bookkeeping(usize),
     /// This number is bounded below and falls at these steps, so they come to an end.

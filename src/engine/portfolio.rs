@@ -11,6 +11,7 @@ use super::induction::Induction;
 use super::integers;
 use super::k_liveness::KLiveness;
 use super::method::{Method, Shape, Share};
+use super::net;
 use super::numeric::{Flow, Numeric};
 use super::problem::{Aim, Problem};
 
@@ -30,6 +31,8 @@ const METHODS: &[&dyn Method] = &[
     &Induction,
 ];
 
+/// On a Petri net, the general methods' weights are divided by this.
+const BESIDE_A_NET: u32 = 3;
 const MOST_FURTHER_SEARCHES: usize = 3;
 
 /// Which methods work on a property. Each choice searches for counterexamples.
@@ -51,7 +54,7 @@ pub enum Engine {
     Linear,
     /// The search, and proofs by binary decision diagrams
     Bdd,
-    /// The search, and beside it one that visits a service's configurations one by one
+    /// The search, and beside it one that visits a service's configurations one by one, and proves if it sees them all
     Explicit,
     /// The search, and proofs on the numbers themselves, for every value of the parameters
     Numeric,
@@ -62,8 +65,8 @@ impl Engine {
     pub(crate) fn name_if_search_only(self) -> Option<&'static str> {
         match self {
             Engine::Bmc => Some(Bmc.name()),
-            Engine::Explicit => Some(Explicit.name()),
             Engine::Auto
+            | Engine::Explicit
             | Engine::Kind
             | Engine::Ic3
             | Engine::Klive
@@ -114,12 +117,22 @@ impl Engine {
             Engine::Bdd => beside_search(&Diagrams),
             Engine::Explicit => vec![
                 Share::full(&Explicit),
+                Share::full(&Enumeration),
                 Share {
                     method: &Bmc,
                     weight: 1,
                 },
             ],
         };
+        if let (Some(seat), Engine::Auto | Engine::Explicit) = (&problem.net, self) {
+            // For a goal, the net's own searches do all that these do.
+            let is_outdone = |name| [Explicit.name(), Enumeration.name()].contains(&name);
+            shares.retain(|share| !(seat.has_goal() && is_outdone(share.method.name())));
+            for share in &mut shares {
+                share.weight = share.weight.div_ceil(BESIDE_A_NET);
+            }
+            shares.extend(net::shares(problem, self == Engine::Explicit));
+        }
         shares.retain(|share| share.weight > 0 && share.method.takes(problem));
         if is_general {
             shares.retain(|share| share.method.reasons_on_numbers());

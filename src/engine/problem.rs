@@ -8,6 +8,7 @@ use super::bundle::Seat;
 use super::counting::lemma::Lemma;
 use super::depths::Depths;
 use super::ground::Gap;
+use super::net::NetSeat;
 use crate::certify::Certified;
 use crate::circuit::{self, Candidates, Counters, Counts, Equivalences, System};
 use crate::model::{Model, Query, TransitionId, Witness};
@@ -67,6 +68,8 @@ pub struct Problem {
     written: Option<Written>,
     /// Its place among the problems with the same circuit, if it has no counts.
     pub seat: Option<Seat>,
+    /// Its place among the properties of a Petri net, if it is one.
+    pub net: Option<NetSeat>,
     /// A trace from a checkpoint.
     pub saved_trace: OnceLock<Trace>,
     /// Its proof on the numbers, once it has one.
@@ -103,6 +106,7 @@ impl Problem {
             settings,
             written,
             seat: None,
+            net: None,
             saved_trace: OnceLock::new(),
             depths: Depths::default(),
             shortest: Mutex::default(),

@@ -11,10 +11,13 @@ use super::bmc::{EndlessSearch, Fate, Search};
 use super::method::{Method, Outcome};
 use super::problem::Problem;
 use crate::circuit::{Lit, Register, System, Unrolling};
-use crate::model::{Domain, Model, Rule, Sort, Value, Witness, symbol_value};
+use crate::model::{
+    Domain, Model, Notation, Rule, Sort, TransitionId, Value, Witness, symbol_value,
+};
+use crate::replay::{self, Stepper};
 use crate::solver::Workload;
 use crate::trace::{self, Trace};
-use crate::turn::{Turn, Work};
+use crate::turn::{Stop, Turn, Work};
 
 /// Offers the problem's saved trace, if that is still a counterexample.
 pub struct Recall;
@@ -55,6 +58,9 @@ impl Recall {
     /// Names that the model no longer has are passed over, and its new variables may do what they
     /// like.
     pub fn follow(problem: &Problem, trace: &Trace, turn: &Arc<Turn>) -> Work<Recalled> {
+        if problem.model.notation == Notation::Net {
+            return follow_by_name(problem, trace, turn);
+        }
         let system = problem.encode_for_search(turn)?;
         let solver = problem.solver(Workload::Unrolling, turn);
         let mut search = Search::new(&system, problem.settings.counters, solver);
@@ -94,6 +100,36 @@ impl Recall {
             ..system.witness(&search.run())
         }))
     }
+}
+
+/// A net's run is the names of its transitions, so it needs no solver, however long it is.
+fn follow_by_name(problem: &Problem, trace: &Trace, turn: &Turn) -> Work<Recalled> {
+    let Problem { model, query, .. } = problem;
+    let names = query.service.names.iter();
+    let ids: HashMap<&String, TransitionId> =
+        names.zip(query.service.transitions.indices()).collect();
+    let mut stepper = Stepper::new(model, query, &[]).map_err(Stop::Fault)?;
+    let mut counts = stepper.counts();
+    let mut fired = Vec::new();
+    for (at, state) in trace.states.iter().enumerate().skip(1) {
+        turn.poll()?;
+        let step = state
+            .transition
+            .as_ref()
+            .and_then(|name| ids.get(name).copied());
+        match step {
+            Some(id) if stepper.is_enabled(id) => stepper.fire(id, &mut counts),
+            None if state.transition.is_none() && stepper.enabled().next().is_none() => {}
+            _ => return Ok(Recalled::Stops(at)),
+        }
+        stepper.go_to(&counts);
+        fired.push(step);
+    }
+    let witness = Witness::of_steps(fired, trace.loop_start);
+    Ok(match replay::replay(model, query, &witness) {
+        Ok(_) => Recalled::Counterexample(witness),
+        Err(_) => Recalled::Harmless,
+    })
 }
 
 /// The first state that cannot be `followed` along with those before it, if there is one.

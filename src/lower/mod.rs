@@ -7,6 +7,7 @@
 
 mod aiger;
 mod formula;
+mod net;
 mod protocol;
 mod service;
 mod shared;
@@ -15,6 +16,7 @@ mod smv;
 mod tests;
 
 use std::ops::RangeInclusive;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::limits;
@@ -35,6 +37,14 @@ pub struct Overrides {
     /// Formulas to check instead of the file's properties.
     /// They are named `spec1`, `spec2` and so on.
     pub specs: Vec<String>,
+    /// Property files of the Model Checking Contest, for a Petri net. Other models pass them over.
+    pub property_files: Vec<PathBuf>,
+}
+
+/// A file that has been read beside a model.
+pub struct Attachment {
+    pub name: String,
+    pub text: String,
 }
 
 /// A file that has been read.
@@ -65,6 +75,7 @@ pub struct Refusal {
 struct Text {
     sources: Arc<Sources>,
     file: Span,
+    property_files: Vec<Span>,
     specs: Vec<Span>,
 }
 
@@ -73,18 +84,20 @@ pub fn read(
     text: &str,
     language: Language,
     overrides: &Overrides,
+    property_files: &[Attachment],
     turn: &Turn,
 ) -> Result<Reading, Refusal> {
     let language = match language {
         Language::Service if syntax::starts_as_protocol(text) => Language::Protocol,
         other => other,
     };
-    let text = Text::new(name, text, overrides);
+    let text = Text::new(name, text, overrides, property_files);
     let reading = match language {
         Language::Service | Language::Protocol | Language::Formula => {
             read_service(&text, language, overrides, turn)
         }
         Language::Smv => read_smv(&text, turn),
+        Language::Net => read_net(&text, turn),
         Language::Aiger => read_circuit(&text, text.sources.text(text.file).as_bytes(), turn),
     };
     reading.map_err(|errors| text.refusal(errors))
@@ -97,19 +110,24 @@ pub fn read_binary(
     overrides: &Overrides,
     turn: &Turn,
 ) -> Result<Reading, Refusal> {
-    let text = Text::new(name, &syntax::aiger::visible_text(bytes), overrides);
+    let text = Text::new(name, &syntax::aiger::visible_text(bytes), overrides, &[]);
     read_circuit(&text, bytes, turn).map_err(|errors| text.refusal(errors))
 }
 
 impl Text {
-    fn new(name: &str, text: &str, overrides: &Overrides) -> Text {
+    fn new(name: &str, text: &str, overrides: &Overrides, property_files: &[Attachment]) -> Text {
         let mut sources = Sources::default();
         let file = sources.add(name, text);
+        let property_files = property_files.iter();
+        let property_files = property_files
+            .map(|own| sources.add(&own.name, &own.text))
+            .collect();
         let specs = overrides.specs.iter();
         let specs = specs.map(|spec| sources.add("--spec", spec)).collect();
         Text {
             sources: Arc::new(sources),
             file,
+            property_files,
             specs,
         }
     }
@@ -195,6 +213,17 @@ fn read_smv(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
     Ok(Reading::of(model))
 }
 
+fn read_net(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
+    let input = net::Input {
+        sources: &text.sources,
+        file: text.file,
+        property_files: &text.property_files,
+        specs: &text.specs,
+        turn,
+    };
+    net::lower(&input).map(Reading::of)
+}
+
 /// The model that `text` is, for tests.
 #[cfg(test)]
 pub fn model_of(text: &str, language: Language) -> Model {
@@ -203,6 +232,7 @@ pub fn model_of(text: &str, language: Language) -> Model {
         text,
         language,
         &Overrides::default(),
+        &[],
         &Turn::default(),
     );
     reading.unwrap().family.written().clone()

@@ -6,7 +6,7 @@ use crate::turn::Turn;
 
 fn refusal(text: &str, language: Language) -> Refusal {
     let overrides = Overrides::default();
-    read("test", text, language, &overrides, &Turn::default()).unwrap_err()
+    read("test", text, language, &overrides, &[], &Turn::default()).unwrap_err()
 }
 
 #[test]

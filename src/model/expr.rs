@@ -23,7 +23,7 @@ pub struct Exprs {
 }
 
 /// What the count of one phase is multiplied by in a sum. Weights are ordered by their phases first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Weight {
     pub of: PhaseId,
     pub factor: i64,

@@ -46,6 +46,8 @@ pub enum Unsupported {
     Psl,
     /// CTL that needs the set of all states, in a model with `integer` variables.
     InfiniteCtl,
+    /// One of the Model Checking Contest that is neither reachability nor LTL.
+    Examination,
 }
 
 impl Claim {

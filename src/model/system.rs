@@ -59,6 +59,8 @@ pub enum Notation {
     Smv,
     /// As SMV's, but the free variables are a circuit's inputs, and the stepped ones its latches.
     Circuit,
+    /// As a service's, but its types are a Petri net's places, and each transition has a name of its own.
+    Net,
 }
 
 /// What makes a step of a model.

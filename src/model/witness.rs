@@ -31,6 +31,18 @@ pub struct Witness {
     pub picks: Vec<Vec<Pick>>,
 }
 
+impl Witness {
+    /// For a model that has nothing but counts.
+    pub fn of_steps(fired: Vec<Option<TransitionId>>, loop_start: Option<usize>) -> Witness {
+        Witness {
+            values: vec![IndexVec::new(); fired.len() + 1],
+            fired,
+            loop_start,
+            ..Witness::default()
+        }
+    }
+}
+
 /// A client that the formula's followed quantifiers are about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tag {

@@ -290,15 +290,8 @@ impl Interpreter<'_> {
         now: &Configuration,
     ) -> IndexVec<PhaseId, Value> {
         let mut counts = now.counts.clone();
-        for &(ClientEvent { event, of, .. }, clients) in events {
-            match event {
-                Event::Request => counts[of] += clients,
-                Event::Answer | Event::Drop => counts[of] -= clients,
-                Event::Move(target) => {
-                    counts[of] -= clients;
-                    counts[target] += clients;
-                }
-            }
+        for (of, change) in count_changes(events) {
+            counts[of] += change;
         }
         for (count, &most) in counts
             .iter_mut()
@@ -342,4 +335,16 @@ pub fn sized_events(transition: &Transition, now: &Configuration) -> Vec<(Client
         (own, clients)
     };
     transition.events.iter().map(sized).collect()
+}
+
+/// What some `sized_events` add to each count. A count may come several times.
+pub fn count_changes(events: &[(ClientEvent, Value)]) -> impl Iterator<Item = (PhaseId, Value)> {
+    let changes = events
+        .iter()
+        .flat_map(|&(ClientEvent { event, of, .. }, clients)| match event {
+            Event::Request => [Some((of, clients)), None],
+            Event::Answer | Event::Drop => [Some((of, -clients)), None],
+            Event::Move(target) => [Some((of, -clients)), Some((target, clients))],
+        });
+    changes.flatten()
 }

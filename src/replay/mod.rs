@@ -16,6 +16,7 @@ mod observations;
 mod rejection;
 mod roster;
 mod skeleton;
+mod stepper;
 mod temporal;
 #[cfg(test)]
 mod tests;
@@ -34,6 +35,7 @@ use observations::Observations;
 pub use rejection::Rejection;
 use roster::Roster;
 use skeleton::Skeleton;
+pub use stepper::Stepper;
 use temporal::Timeline;
 use truth::Truth;
 use usage::Usage;

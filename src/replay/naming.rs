@@ -61,6 +61,7 @@ fn source(model: &Model) -> Source {
     match model.notation {
         Notation::Service | Notation::Processes => Source::Other,
         Notation::Smv => Source::Smv,
+        Notation::Net => Source::Net,
         Notation::Circuit => Source::Circuit {
             inputs: vars_where(model, |var| var.rule == Rule::Free).len(),
             latches: vars_where(model, |var| matches!(var.rule, Rule::Stepped(_))).len(),

@@ -70,6 +70,17 @@ fn line(ground: &Ground) -> String {
         Ground::Listed(count) => {
             format!("it holds in each reachable configuration, of which there are {count}")
         }
+        Ground::StateEquation => {
+            "no firings of the transitions add up to a marking that breaks it".to_owned()
+        }
+        Ground::Stubborn(count) => format!(
+            "it holds in {}, and all other runs only change the order of independent steps, or add steps that do not help",
+            counted(*count, "marking", "markings")
+        ),
+        Ground::Product(count) => format!(
+            "no run breaks it among {} of a marking and what the formula still demands",
+            counted(*count, "pair", "pairs")
+        ),
         Ground::Bookkeeping(count) => {
             let more = counted(*count, "invariant keeps", "invariants keep");
             format!("{more} track of the formula and of the clients that it follows")

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use super::words::counted;
 use crate::describe;
 use crate::engine::Census;
-use crate::model::{Claim, Family, Model, Paths, Property, Rule, Stepping, Var};
+use crate::model::{Claim, Family, Model, Notation, Paths, Property, Rule, Stepping, Var};
 use crate::source::whole_line;
 
 /// A list shows no more entries as text.
@@ -70,6 +70,11 @@ impl Info<'_> {
             parameters,
             ..
         } = self.model();
+        let counted_kind = if self.model().notation == Notation::Net {
+            "places"
+        } else {
+            "clients"
+        };
         let states = service.states.iter().filter(|name| !name.is_empty());
         let phases = service
             .phases
@@ -80,7 +85,7 @@ impl Info<'_> {
                 "parameters",
                 parameters.iter().map(|own| &*own.name).collect(),
             ),
-            ("clients", phases.map(String::as_str).collect()),
+            (counted_kind, phases.map(String::as_str).collect()),
             ("control states", states.map(String::as_str).collect()),
             (
                 "transitions",

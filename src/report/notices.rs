@@ -153,7 +153,7 @@ fn no_property(file: &str, notation: Notation) -> Diagnostic {
         |example| format!("add a line such as `{example}`, or give a formula with --spec");
     let help = match notation {
         Notation::Smv => add_line("LTLSPEC G …"),
-        Notation::Service | Notation::Processes => add_line("spec name: G …"),
+        Notation::Service | Notation::Processes | Notation::Net => add_line("spec name: G …"),
         Notation::Circuit => {
             "a circuit needs a bad state, a justice property or an output".to_owned()
         }

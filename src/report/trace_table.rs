@@ -6,7 +6,7 @@ use super::fold::{Fold, folds};
 use super::table::{self, Align, Column};
 use super::{processes, words};
 use crate::source::whole_line;
-use crate::trace::{State, Trace};
+use crate::trace::{Source, State, Trace};
 
 /// With more counts than this, they are listed as they change, and get no columns.
 const MOST_COUNT_COLUMNS: usize = 6;
@@ -145,6 +145,19 @@ fn variable_columns(trace: &Trace, steps: &[usize], detail: Detail) -> Vec<Colum
         Column::new(heading, align, rows.iter().map(cell))
     };
     let text = |text: &Option<String>| text.clone().unwrap_or_default();
+    if trace.source == Source::Net {
+        // Only a stutter has no name.
+        let step = |row: &Row<'_>| text(&row.state.transition.clone().or(row.state.event.clone()));
+        let heading = if detail == Detail::Full {
+            "tokens"
+        } else {
+            "changes"
+        };
+        return vec![
+            column("transition", Align::Left, &step),
+            column(heading, Align::Left, &|row| values(trace, row, 0)),
+        ];
+    }
     let mut columns = vec![
         column("transition", Align::Left, &|row| {
             text(&row.state.transition)

@@ -21,7 +21,7 @@ enum Kind {
 
 /// `None` unless the trace is that of a circuit or an SMV model.
 pub fn write(trace: &Trace) -> Option<String> {
-    if trace.source == Source::Other || trace.processes.is_some() {
+    if matches!(trace.source, Source::Other | Source::Net) || trace.processes.is_some() {
         return None;
     }
     let waves = waves(trace);

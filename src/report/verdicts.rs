@@ -228,6 +228,9 @@ fn why_unsupported(why: Unsupported) -> String {
             "this CTL formula needs a finite model; give each `integer` a range, or write LTL"
                 .to_owned()
         }
+        Unsupported::Examination => {
+            "of the contest's examinations, Throng checks reachability and LTL".to_owned()
+        }
         Unsupported::Psl => "Throng checks only the PSL that is LTL or CTL".to_owned(),
     }
 }

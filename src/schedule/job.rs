@@ -20,6 +20,8 @@ pub const TICK: Duration = Duration::from_millis(2);
 /// The weights of a problem's methods are scaled down to this sum, so that it cannot crowd out other problems.
 const MOST_WEIGHT: u32 = 48;
 
+/// The part of its share that a problem keeps once it has its verdict, and only a shorter run is sought.
+const SHORTENING: f64 = 1.0 / 16.0;
 /// How long a proof waits for one that another tool can check.
 const CERTIFICATE_GRACE: Duration = Duration::from_secs(5);
 
@@ -198,10 +200,15 @@ impl<Key> Job<Key> {
             task.pace = Pace::after(task.used);
             task.charged = Duration::ZERO;
         }
+        let urgency = if self.problem.found().is_some() {
+            SHORTENING
+        } else {
+            1.0
+        };
         for task in self.tasks.iter_mut().filter(|task| task.is_running) {
             task.used += passed;
             let part = task.pace.part(task.used, task.turn.milestones());
-            task.charged += passed.div_f64(part * task.turn.backing());
+            task.charged += passed.div_f64(urgency * part * task.turn.backing());
             self.used += passed;
         }
     }

@@ -7,6 +7,7 @@ mod backend;
 #[cfg(feature = "cadical")]
 mod cadical;
 mod focused;
+pub mod linear;
 mod lit;
 mod tiered;
 mod varisat;

@@ -70,7 +70,9 @@ impl Sources {
             .partition_point(|&start| start <= span.start);
         let line = lines_begun.saturating_sub(1);
         let line_start = self.line_starts.get(line).copied().unwrap_or(0) as usize;
-        let line_text = self.text[line_start..].split('\n').next().unwrap_or("");
+        let next_start = self.line_starts.get(line + 1);
+        let line_end = next_start.map_or(self.text.len(), |&start| start as usize);
+        let line_text = self.text[line_start..line_end].trim_end_matches('\n');
         let parts_begun = self.parts.partition_point(|part| part.first_line <= line);
         let part = self.parts.get(parts_begun.saturating_sub(1));
         let first_line = part.map_or(0, |part| part.first_line);

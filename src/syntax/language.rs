@@ -16,6 +16,8 @@ pub enum Language {
     Formula,
     /// A circuit in AIGER, as in a `.aag` file. Only [`Model::read`](crate::Model::read) takes the binary form.
     Aiger,
+    /// A place/transition net in PNML, as in a `.pnml` file.
+    Net,
 }
 
 /// Which words are reserved, and how tightly operators bind.

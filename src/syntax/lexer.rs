@@ -74,7 +74,13 @@ pub fn starts_as_protocol(text: &str) -> bool {
 }
 
 /// The tokens of `text`, which starts at byte `base` of the sources. The last one is `End`.
-pub fn tokens(text: &str, base: usize, dialect: Dialect, turn: &Turn) -> Vec<Token> {
+pub fn tokens(
+    text: &str,
+    base: usize,
+    dialect: Dialect,
+    has_quotes: bool,
+    turn: &Turn,
+) -> Vec<Token> {
     let mut tokens = Vec::new();
     let mut last_end = 0;
     loop {
@@ -84,7 +90,10 @@ pub fn tokens(text: &str, base: usize, dialect: Dialect, turn: &Turn) -> Vec<Tok
         if let Some(first) = rest.chars().next()
             && turn.poll().is_ok()
         {
-            let (kind, length) = token(rest, first, dialect);
+            let (kind, length) = match quoted_name_length(rest).filter(|_| has_quotes) {
+                Some(length) => (TokenKind::Name, length),
+                None => token(rest, first, dialect),
+            };
             last_end = start + length;
             tokens.push(Token {
                 kind,
@@ -147,14 +156,9 @@ fn token(text: &str, first: char, dialect: Dialect) -> (TokenKind, usize) {
         let end = text.find(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
         return (TokenKind::Number, end.unwrap_or(text.len()));
     }
-    if dialect == Dialect::Smv {
-        if text.starts_with("/--") {
-            // A closed comment has been skipped by now.
-            return (TokenKind::Stray, text.len());
-        }
-        if let Some(length) = quoted_name_length(text) {
-            return (TokenKind::Name, length);
-        }
+    if dialect == Dialect::Smv && text.starts_with("/--") {
+        // A closed comment has been skipped by now.
+        return (TokenKind::Stray, text.len());
     }
     let plain_spellings = OPERATORS.iter().map(|&plain| (plain, plain));
     let mut spellings = OTHER_SPELLINGS.iter().copied().chain(plain_spellings);

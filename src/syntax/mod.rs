@@ -7,6 +7,7 @@ pub mod ast;
 mod expr;
 mod language;
 mod lexer;
+pub mod net;
 mod parser;
 pub mod population;
 mod precedence;

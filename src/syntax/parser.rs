@@ -38,7 +38,23 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, part: Span, dialect: Dialect, turn: &'a Turn) -> Parser<'a> {
-        let tokens = lexer::tokens(sources.text(part), part.start as usize, dialect, turn);
+        Parser::of(sources, part, dialect, dialect == Dialect::Smv, turn)
+    }
+
+    /// For the formulas of a service, with names as a net may have them.
+    pub fn with_quoted_names(sources: &'a Sources, part: Span, turn: &'a Turn) -> Parser<'a> {
+        Parser::of(sources, part, Dialect::Service, true, turn)
+    }
+
+    fn of(
+        sources: &'a Sources,
+        part: Span,
+        dialect: Dialect,
+        has_quotes: bool,
+        turn: &'a Turn,
+    ) -> Parser<'a> {
+        let text = sources.text(part);
+        let tokens = lexer::tokens(text, part.start as usize, dialect, has_quotes, turn);
         let mfstl = dialect == Dialect::Service;
         Parser {
             sources,

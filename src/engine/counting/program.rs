@@ -8,11 +8,10 @@ use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Variable};
 
 use super::moves::Move;
 use super::row::{Place, Row};
+use crate::solver::linear::whole_numbers;
 
 /// A program cannot be paused, so it gets no longer than this.
 const TIME_LIMIT: Duration = Duration::from_secs(3);
-const TOLERANCE: f64 = 1e-7;
-const LARGEST_DENOMINATOR: f64 = 1e7;
 const NOT_NEGATIVE: (f64, f64) = (0.0, f64::INFINITY);
 
 /// Each row must gain its need: for all j, the sum over t of `gain[j][t] * fired[t]` is at least
@@ -130,7 +129,8 @@ impl Program {
             }
         }
         let values = solve(&mut problem, factors).ok().flatten()?;
-        Some(whole_numbers(&values))
+        let factors = whole_numbers(&values).into_iter();
+        Some(factors.map(|factor| factor.max(0)).collect())
     }
 }
 
@@ -153,37 +153,4 @@ fn solve(problem: &mut Problem, variables: &[Variable]) -> Result<Option<Vec<f64
         .iter()
         .map(|&variable| solution.var_value(variable));
     Ok(Some(values.collect()))
-}
-
-/// The values times a common denominator, rounded.
-fn whole_numbers(values: &[f64]) -> Vec<i128> {
-    let mut scale = 1.0;
-    for &value in values {
-        let denominator = denominator_of(value * scale, scale);
-        if scale * denominator <= LARGEST_DENOMINATOR {
-            scale *= denominator.max(1.0);
-        }
-    }
-    let whole = |value: &f64| (value * scale).round().max(0.0) as i128;
-    values.iter().map(whole).collect()
-}
-
-/// A small number that makes `scaled` nearly whole, where that is a value times `scale`.
-///
-/// It tries the denominators of the continued fraction's convergents, until they get too large.
-fn denominator_of(scaled: f64, scale: f64) -> f64 {
-    let is_off = |denominator: f64| {
-        let multiple = scaled * denominator;
-        (multiple.round() - multiple).abs() > TOLERANCE * scale * denominator
-    };
-    let mut rest = scaled;
-    let mut before = 0.0;
-    let mut denominator = 1.0;
-    while is_off(denominator) && scale * denominator < LARGEST_DENOMINATOR {
-        rest = 1.0 / rest.fract();
-        let next = rest.floor() * denominator + before;
-        before = denominator;
-        denominator = next;
-    }
-    denominator
 }

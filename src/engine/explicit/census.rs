@@ -2,9 +2,9 @@
 
 use super::interpreter::Interpreter;
 use super::search::MOST_STARTS;
-use super::store::Store;
 use crate::engine::census::Census;
 use crate::engine::problem::Problem;
+use crate::engine::store::Store;
 use crate::model::Stepping;
 use crate::turn::{Turn, Work};
 

@@ -7,7 +7,7 @@ use super::automaton::{Automaton, Choice, Demands, can_finish};
 use super::graph::{Edge, Graph, supersets};
 use super::interpreter::{Atoms, Interpreter, Step};
 use super::layout::UNKNOWN;
-use super::store::Store;
+use crate::engine::store::Store;
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
 

@@ -9,7 +9,7 @@ use super::interpreter::Step;
 use super::layout::Layout;
 use super::outline::{Outline, Traffic};
 use super::progress::Progress;
-use super::store::Store;
+use crate::engine::store::Store;
 use crate::model::{Effect, PhaseId, Service, Transition, TransitionId};
 
 /// More than any count that a search gets to.

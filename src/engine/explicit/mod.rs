@@ -15,7 +15,6 @@ mod outline;
 mod program;
 mod progress;
 mod search;
-mod store;
 
 pub use census::census;
 pub use enumeration::Enumeration;

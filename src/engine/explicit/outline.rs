@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::automaton::Demands;
 use super::explore::Explored;
 use super::graph::{Edge, FAR, Graph};
-use super::store::Store;
+use crate::engine::store::Store;
 use crate::model::{PhaseId, Service};
 use crate::turn::{Turn, Work};
 

@@ -16,10 +16,10 @@ use super::layout::control_state;
 use super::loops::Loops;
 use super::outline::Outline;
 use super::progress::{MOST_COUNTS_IN_LOOPS, Progress};
-use super::store::Store;
 use crate::engine::counting::{Guide, Marking};
 use crate::engine::method::{Method, Outcome};
 use crate::engine::problem::Problem;
+use crate::engine::store::Store;
 use crate::model::{Stepping, TransitionId, Witness};
 use crate::turn::{Turn, Work};
 

@@ -139,7 +139,7 @@ impl Builder {
 
     /// Whether counts may stand in any linear expression, and not only in a sum with one sign.
     fn has_linear_arithmetic(&self) -> bool {
-        self.model.notation == Notation::Service
+        matches!(self.model.notation, Notation::Service | Notation::Net)
     }
 
     /// The weights of the counts in the sum of two numbers, each times its factor.

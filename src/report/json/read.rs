@@ -82,6 +82,7 @@ pub fn read_overrides(json: &Json) -> Overrides {
         consts: integers(&json["consts"]),
         ranges: fields(&json["ranges"]).filter_map(range).collect(),
         specs: field(json, "specs").unwrap_or_default(),
+        property_files: field(json, "property_files").unwrap_or_default(),
     }
 }
 

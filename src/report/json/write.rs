@@ -54,6 +54,7 @@ pub fn add_overrides(
         consts,
         ranges,
         specs,
+        property_files,
     }: &Overrides,
 ) {
     if !ranges.is_empty() {
@@ -67,6 +68,10 @@ pub fn add_overrides(
     }
     if !specs.is_empty() {
         json["specs"] = specs.clone().into();
+    }
+    if !property_files.is_empty() {
+        let names = property_files.iter().map(|path| path.to_string_lossy());
+        json["property_files"] = names.collect();
     }
 }
 
