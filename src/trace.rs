@@ -265,6 +265,7 @@ impl Trace {
             types: self.types.clone(),
             vars: self.vars.clone(),
             inputs: self.inputs.clone(),
+            source: self.source,
             processes: self.processes,
             parameters: self.parameters.clone(),
             states: self.states.iter().take(steps + 1).cloned().collect(),

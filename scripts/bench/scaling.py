@@ -1,8 +1,10 @@
 """How time and memory grow when one dimension of a job grows tenfold."""
 
+import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import nets
 from report import print_heading, print_row
 from timing import read_throng
 from tools import Bench
@@ -86,13 +88,17 @@ DIMENSIONS = [
     Dimension("depth, --engine bmc", 100, deep_violation, options="--engine bmc"),
     Dimension("depth of a clean lasso search", 100, no_violation, options="--engine bmc -k {size}"),
     Dimension("SMV modules", 2000, many_modules, suffix=".smv"),
+    Dimension("a net's places, for a run", 2000, nets.ring, "--spec 'G #p50 = 0'", ".pnml"),
+    Dimension("a net's places, for a proof", 2000, nets.ring, "--spec 'G #p50 < 2'", ".pnml"),
+    Dimension("a net's transitions", 5000, nets.web, "--spec 'G #p400 < 10'", ".pnml"),
+    Dimension("a net's tokens, all of which move", 2000, nets.pipeline, suffix=".pnml"),
 ]
 
 
 def cell(bench: Bench, dimension: Dimension, size: int) -> str:
     file = bench.scratch(f"scaled{dimension.suffix}")
     file.write_text(dimension.model(size))
-    options = dimension.options.format(size=size).split()
+    options = shlex.split(dimension.options.format(size=size))
     command = [bench.binary, "check", str(file), "--format", "json", *options]
     run = bench.stopwatch.measure(command, read_throng, kill_after=3 * bench.stopwatch.limit)
     # Only a run that was killed has no figure for its memory.

@@ -1,14 +1,17 @@
-//! A Graphviz drawing: a service's states and the flow of its clients, or which variables of an SMV model read
-//! which.
+//! A Graphviz drawing: a service's states and the flow of its clients, a Petri net, or which variables of an
+//! SMV model read which.
 
 use itertools::Itertools;
 
-use crate::model::{Constraint, ExprId, Model, Op, Rule, Stepping, Transition, VarId};
+use crate::model::{
+    Amount, Constraint, Event, ExprId, Model, Notation, Op, Rule, Stepping, Transition, VarId,
+};
 use crate::report::drawing::{self, Station};
 use crate::source::one_line;
 
 pub fn emit(model: &Model) -> String {
     let statements = match model.stepping {
+        _ if model.notation == Notation::Net => net(model),
         // Two transitions of one name can have the same event and the same label.
         Stepping::Transitions if !model.service.names.is_empty() => {
             service(model).into_iter().unique().collect()
@@ -31,6 +34,35 @@ fn quoted(text: &str) -> String {
         .replace('"', "\\\"")
         .replace('&', "&amp;");
     format!("\"{escaped}\"")
+}
+
+/// What an inhibitor arc, a read arc or a capacity asks for stands in the transition's box.
+fn net(model: &Model) -> Vec<String> {
+    let service = &model.service;
+    let mut lines = Vec::new();
+    for (place, name) in service.phases.iter_enumerated() {
+        let label = match service.openings[0].count(place) {
+            0 => quoted(name),
+            tokens => quoted(&format!("{name} = {tokens}")),
+        };
+        lines.push(format!("p{place} [shape=ellipse, label={label}]"));
+    }
+    for ((id, transition), name) in service.transitions.iter_enumerated().zip(&service.names) {
+        let label = label(model, transition, name.clone());
+        lines.push(format!("t{id} [style=solid, label={label}]"));
+        for own in &transition.events {
+            let arc = match own.event {
+                Event::Request => format!("t{id} -> p{}", own.of),
+                _ => format!("p{} -> t{id}", own.of),
+            };
+            lines.push(match own.amount {
+                Amount::Exactly(1) => arc,
+                Amount::Exactly(weight) => format!("{arc} [label={weight}]"),
+                _ => format!("{arc} [label=all]"),
+            });
+        }
+    }
+    lines
 }
 
 fn service(model: &Model) -> Vec<String> {

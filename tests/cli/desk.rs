@@ -113,7 +113,7 @@ fn every_trace_of_the_examples_replays_and_a_repair_ends_it() {
         let [file, property] = ["file", "property"].map(|key| result[key].as_str().unwrap());
         let trace = format!(
             "traces/{}.{property}.itf.json",
-            &file["examples/".len()..file.len() - 4]
+            &file["examples/".len()..file.rfind('.').unwrap()]
         );
         let replayed = folder.throng(&["replay", file, &trace, "--format", "json"]);
         assert_eq!(

@@ -14,6 +14,7 @@ mod following;
 mod integers;
 mod layers;
 mod limits;
+mod nets;
 mod numbers;
 mod peers;
 mod protocols;

@@ -45,7 +45,7 @@ impl Folder {
     /// It holds a copy of `examples`.
     pub fn new() -> Folder {
         let folder = Folder(tempfile::tempdir().unwrap());
-        for file in files_in("examples", &["sps", "smv", "aag"]) {
+        for file in files_in("examples", &["sps", "smv", "aag", "pnml", "xml"]) {
             folder.write(
                 file.strip_prefix(root()).unwrap().to_str().unwrap(),
                 fs::read(&file).unwrap(),

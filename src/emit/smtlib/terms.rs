@@ -70,11 +70,11 @@ impl<'a> Terms<'a> {
     }
 
     pub fn count(&self, of: PhaseId) -> String {
-        format!("|#{}|", self.subject.service.phases[of])
+        quoted(&format!("#{}", self.subject.service.phases[of]))
     }
 
     pub fn mark(&self, mark: Mark) -> String {
-        format!("|{}|", describe::mark(&self.subject.service, mark))
+        quoted(&describe::mark(&self.subject.service, mark))
     }
 
     /// What is used more than once is bound by a `let`, so that the text stays short.
@@ -216,4 +216,13 @@ impl<'a> Terms<'a> {
             Amount::UpTo(_) => format!("(ite (< {0} {1}) {0} {1})", rest(), number()),
         }
     }
+}
+
+/// A symbol for any name. Between its bars, SMT-LIB allows no bar and no backslash.
+fn quoted(name: &str) -> String {
+    let safe = name
+        .replace('%', "%25")
+        .replace('|', "%7C")
+        .replace('\\', "%5C");
+    format!("|{safe}|")
 }

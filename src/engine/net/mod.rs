@@ -19,6 +19,8 @@ mod structure;
 mod stubborn;
 mod survey;
 mod temporal;
+#[cfg(test)]
+mod tests;
 mod traps;
 mod tree;
 mod trim;

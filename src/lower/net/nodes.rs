@@ -6,7 +6,7 @@ use itertools::Itertools;
 use crate::limits;
 use crate::lower::shared::Lowered;
 use crate::model::{PhaseId, TransitionId};
-use crate::source::{InputError, one_line};
+use crate::source::{InputError, is_steering};
 use crate::syntax::ast::Name;
 use crate::syntax::net::{Label, Net};
 
@@ -45,12 +45,18 @@ impl<'a> Nodes<'a> {
         let named = labelled.iter();
         let named = named.filter_map(|&(label, node)| Some((label.name.as_deref()?, node)));
         let uses = named.clone().counts_by(|(name, _)| name);
-        let is_own = |&(name, _): &(&str, Node)| uses[name] == 1 && !nodes.by_id.contains_key(name);
+        let is_own = |&(name, _): &(&str, Node)| {
+            uses[name] == 1 && !nodes.by_id.contains_key(name) && !name.contains(is_steering)
+        };
         nodes.by_name = named.filter(is_own).collect();
         Ok(nodes)
     }
 
     fn declare(&mut self, id: &'a Name, node: Node) -> Lowered<()> {
+        if id.text.contains(is_steering) {
+            let error = InputError::new(id.span, "this id has a control character in it");
+            return Err(error.help("give it a plain one"));
+        }
         if self.by_id.insert(&id.text, node).is_some() {
             let message = format!("another node has the id `{}`", id.text);
             return Err(InputError::new(id.span, message).help("give each an id of its own"));
@@ -111,8 +117,8 @@ impl<'a> Nodes<'a> {
 
     /// What traces call a node: its name if that tells it from all others, or else its id.
     pub fn shown(&self, label: &Label) -> String {
-        let is_telling = |name: &&str| self.by_name.contains_key(name) && one_line(name) == *name;
-        let name = label.name.as_deref().filter(is_telling);
-        name.map_or_else(|| label.id.text.escape_debug().to_string(), str::to_owned)
+        let is_telling = |name: &&String| self.by_name.contains_key(name.as_str());
+        let name = label.name.as_ref().filter(is_telling);
+        name.unwrap_or(&label.id.text).clone()
     }
 }

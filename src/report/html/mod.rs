@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 use super::whole::Report;
 use super::{drawing, json, text};
 use crate::describe;
-use crate::model::{Family, Model, StateId, Stepping, Transition};
+use crate::model::{Family, Model, Notation, StateId, Stepping, Transition};
 
 /// A diagram of more states or phases is of no use to the eye.
 const MOST_NODES: usize = 24;
@@ -14,7 +14,10 @@ const MOST_NODES: usize = 24;
 /// The states of a service and the flow of its clients, for the page to draw.
 pub fn diagram(family: &Family) -> Option<Json> {
     let model = family.written();
-    if family.crowd().is_some() || model.stepping != Stepping::Transitions {
+    if family.crowd().is_some()
+        || model.notation == Notation::Net
+        || model.stepping != Stepping::Transitions
+    {
         return None;
     }
     Some(json!({
