@@ -109,7 +109,6 @@ fn follow_by_name(problem: &Problem, trace: &Trace, turn: &Turn) -> Work<Recalle
     let ids: HashMap<&String, TransitionId> =
         names.zip(query.service.transitions.indices()).collect();
     let mut stepper = Stepper::new(model, query, &[]).map_err(Stop::Fault)?;
-    let mut counts = stepper.counts();
     let mut fired = Vec::new();
     for (at, state) in trace.states.iter().enumerate().skip(1) {
         turn.poll()?;
@@ -118,11 +117,10 @@ fn follow_by_name(problem: &Problem, trace: &Trace, turn: &Turn) -> Work<Recalle
             .as_ref()
             .and_then(|name| ids.get(name).copied());
         match step {
-            Some(id) if stepper.is_enabled(id) => stepper.fire(id, &mut counts),
-            None if state.transition.is_none() && stepper.enabled().next().is_none() => {}
+            Some(id) if stepper.enabled().contains(&id) => stepper.go_to(&stepper.after(id)),
+            None if state.transition.is_none() && stepper.enabled().is_empty() => {}
             _ => return Ok(Recalled::Stops(at)),
         }
-        stepper.go_to(&counts);
         fired.push(step);
     }
     let witness = Witness::of_steps(fired, trace.loop_start);

@@ -31,6 +31,12 @@ impl Store {
 
     /// The row's number. It is `len()` before the call just if the row is new.
     pub fn insert(&mut self, row: &[i64]) -> usize {
+        let entries = row.iter().copied().enumerate();
+        self.insert_sparse(entries.filter(|&(_, value)| value != 0))
+    }
+
+    /// The same, for the numbers of a row that are not 0, each after its place.
+    pub fn insert_sparse(&mut self, row: impl IntoIterator<Item = (usize, i64)>) -> usize {
         let Store {
             bytes,
             ends,
@@ -55,15 +61,22 @@ impl Store {
 
     pub fn read(&self, id: usize, row: &mut [i64]) {
         row.fill(0);
+        for (place, value) in self.read_sparse(id) {
+            row[place] = value;
+        }
+    }
+
+    pub fn read_sparse(&self, id: usize) -> impl Iterator<Item = (usize, i64)> {
         let packed = bytes_of(&self.bytes, &self.ends, id as u32);
         let numbers = packed.split_inclusive(|byte| byte & MORE == 0);
-        let mut numbers = numbers.map(read_number);
         let mut next = 0;
-        while let Some((zeros, value)) = numbers.next_tuple() {
-            let place = next + zeros as usize;
-            row[place] = from_zigzag(value);
-            next = place + 1;
-        }
+        numbers
+            .map(read_number)
+            .tuples()
+            .map(move |(zeros, value)| {
+                next += zeros as usize + 1;
+                (next - 1, from_zigzag(value))
+            })
     }
 }
 
@@ -73,14 +86,12 @@ fn bytes_of<'a>(bytes: &'a [u8], ends: &[u32], id: u32) -> &'a [u8] {
     &bytes[start as usize..ends[id] as usize]
 }
 
-fn push_row(bytes: &mut Vec<u8>, row: &[i64]) {
+fn push_row(bytes: &mut Vec<u8>, row: impl IntoIterator<Item = (usize, i64)>) {
     let mut next = 0;
-    for (place, &value) in row.iter().enumerate() {
-        if value != 0 {
-            push_number(bytes, (place - next) as u64);
-            push_number(bytes, to_zigzag(value));
-            next = place + 1;
-        }
+    for (place, value) in row {
+        push_number(bytes, (place - next) as u64);
+        push_number(bytes, to_zigzag(value));
+        next = place + 1;
     }
 }
 

@@ -108,6 +108,24 @@ impl<'a> Interpreter<'a> {
         self.evaluator.evaluate(late, now, next);
     }
 
+    /// Like `evaluate`, for a model with no variable where only the `candidates` can be enabled. It returns
+    /// those that are.
+    pub fn evaluate_among(
+        &mut self,
+        now: &Configuration,
+        candidates: impl Iterator<Item = TransitionId>,
+    ) -> Vec<TransitionId> {
+        let (early, late) = self.order.split_at(self.first_late);
+        self.evaluator.evaluate(early, now, &now.vars);
+        let transitions = &self.query.service.transitions;
+        let enabled = candidates
+            .filter(|&id| self.is_enabled(&transitions[id], now))
+            .collect_vec();
+        self.evaluator.stuck = enabled.is_empty();
+        self.evaluator.evaluate(late, now, &now.vars);
+        enabled
+    }
+
     /// `witness` must have passed [`check_shape`].
     pub fn follow(&mut self, witness: &Witness) -> Result<Run, Rejection> {
         let depth = witness.fired.len();

@@ -35,7 +35,7 @@ use observations::Observations;
 pub use rejection::Rejection;
 use roster::Roster;
 use skeleton::Skeleton;
-pub use stepper::Stepper;
+pub use stepper::{Stepper, Tokens};
 use temporal::Timeline;
 use truth::Truth;
 use usage::Usage;

@@ -10,7 +10,7 @@ use super::stubborn::{Stubborn, is_stubborn};
 use crate::engine::problem::Problem;
 use crate::engine::store::Store;
 use crate::model::ExprId;
-use crate::replay::Stepper;
+use crate::replay::{Stepper, Tokens};
 use crate::turn::{Stop, Turn, Work};
 
 const MOST_BYTES: usize = 1 << 30;
@@ -21,21 +21,19 @@ fn failure(why: impl std::fmt::Display) -> Stop {
 
 /// Calls `visit` on each row that is `start`, or that a visit adds to the store. It returns their number.
 fn visit_all(
-    start: Vec<i64>,
+    start: Tokens,
     turn: &Turn,
-    mut visit: impl FnMut(&[i64], &mut Store) -> Work<()>,
+    mut visit: impl FnMut(Tokens, &mut Store) -> Work<()>,
 ) -> Work<usize> {
     let mut store = Store::default();
-    store.insert(&start);
-    let mut row = start;
+    store.insert_sparse(start);
     let mut visited = 0;
     while visited < store.len() {
         turn.poll()?;
         if store.size() > MOST_BYTES {
             return Err(Stop::TooLarge);
         }
-        store.read(visited, &mut row);
-        visit(&row, &mut store)?;
+        visit(store.read_sparse(visited).collect(), &mut store)?;
         visited += 1;
     }
     Ok(visited)
@@ -58,26 +56,26 @@ pub fn check_unreachable(
     let mut stepper = Stepper::new(&problem.model, &problem.query, &invariants).map_err(failure)?;
     let net = seat.net();
     let mut stubborn = Stubborn::new(net);
-    let mut next = stepper.counts();
-    visit_all(stepper.counts(), turn, |counts, store| {
-        stepper.go_to(counts);
+    let mut values = net.start.clone();
+    visit_all(stepper.tokens().clone(), turn, |tokens, store| {
+        net.add_tokens(&mut values, stepper.tokens(), -1);
+        net.add_tokens(&mut values, &tokens, 1);
+        stepper.go_to(&tokens);
         if !invariants.iter().all(|&own| stepper.holds(own)) {
             return Err(failure("one breaks the invariant"));
         }
-        let mut steps = stepper.enabled().collect_vec();
-        if let Some(goal) = goal {
-            let values = net.values_of(counts);
-            if stubborn.find(net, &values, goal, steps.len()) {
-                if !is_stubborn(net, &values, goal, &stubborn.members) {
-                    return Err(failure("a step is left out that may be needed"));
-                }
-                steps.retain(|step| stubborn.members.contains(step));
+        let mut steps = stepper.enabled().to_vec();
+        if let Some(goal) = goal
+            && stubborn.find(net, &values, goal, steps.len())
+        {
+            let members = stubborn.members.iter().copied().collect();
+            if !is_stubborn(net, &values, goal, &members) {
+                return Err(failure("a step is left out that may be needed"));
             }
+            steps.retain(|step| members.contains(step));
         }
         for step in steps {
-            next.copy_from_slice(counts);
-            stepper.fire(step, &mut next);
-            store.insert(&next);
+            store.insert_sparse(stepper.after(step));
         }
         Ok(())
     })
@@ -92,38 +90,40 @@ pub fn check_no_lasso(
     problem: &Problem,
     atoms: &[ExprId],
     automaton: &mut Automaton,
-    rank: impl Fn(&[i64], u32) -> Option<u32>,
+    rank: impl Fn(&Tokens, u32) -> Option<u32>,
     turn: &Turn,
 ) -> Work<usize> {
     let mut stepper = Stepper::new(&problem.model, &problem.query, atoms).map_err(failure)?;
+    // A row has the automaton's state after the places.
     let places = problem.query.service.phases.len();
-    let mut next = [stepper.counts(), vec![Automaton::START.into()]].concat();
+    let start = [&stepper.tokens()[..], &[(places, Automaton::START.into())]].concat();
+    let rank =
+        |tokens: &Tokens, state| rank(tokens, state).ok_or_else(|| failure("one is missing"));
     let mut always_put_off: Vec<Set> = Vec::new();
-    let rank = |row: &[i64]| {
-        rank(&row[..places], row[places] as u32).ok_or_else(|| failure("one is missing"))
-    };
-    visit_all(next.clone(), turn, |row, store| {
-        stepper.go_to(row);
+    visit_all(start, turn, |mut tokens, store| {
+        let state = tokens
+            .pop()
+            .map_or(Automaton::DONE, |(_, state)| state as u32);
+        stepper.go_to(&tokens);
         let letter = automaton.letter(|place| stepper.holds(atoms[place]));
-        let edges = automaton.edges(row[places] as u32, letter)?;
-        let own = rank(row)? as usize;
+        let edges = automaton.edges(state, letter)?;
+        let own = rank(&tokens, state)? as usize;
         always_put_off.resize(always_put_off.len().max(own + 1), Set::MAX);
-        let mut steps = stepper.enabled().map(Some).collect_vec();
-        steps.extend(steps.is_empty().then_some(None));
-        for (edge, step) in edges.iter().cartesian_product(steps) {
-            next.copy_from_slice(row);
-            if let Some(step) = step {
-                stepper.fire(step, &mut next);
-            }
-            next[places] = edge.target.into();
-            let reached = rank(&next)? as usize;
+        let mut successors = stepper
+            .enabled()
+            .iter()
+            .map(|&id| stepper.after(id))
+            .collect_vec();
+        successors.extend(successors.is_empty().then_some(tokens));
+        for (edge, next) in edges.iter().cartesian_product(&successors) {
+            let reached = rank(next, edge.target)? as usize;
             if reached == own {
                 always_put_off[own] &= edge.put_off;
             }
             if edge.target == Automaton::DONE || reached > own || always_put_off[own] == 0 {
                 return Err(failure("a run may break the formula"));
             }
-            store.insert(&next);
+            store.insert_sparse(next.iter().copied().chain([(places, edge.target.into())]));
         }
         Ok(())
     })

@@ -58,7 +58,7 @@ impl Marking {
         let mut marking = Marking {
             net: Arc::clone(net),
             values: net.start.clone(),
-            fingerprint: net.fingerprint(&net.start.raw),
+            fingerprint: net.fingerprint(net.start.iter().copied().enumerate().take(net.places)),
             settled: net.start.clone(),
             unsettled: Vec::new(),
             watchers: net.start.iter().map(|_| Vec::new()).collect(),

@@ -256,20 +256,20 @@ impl Net {
         (0..self.places).map(SumId::new)
     }
 
-    /// The values of all sums, from those of the places.
-    pub fn values_of(&self, counts: &[i64]) -> Values {
-        let mut values = index_vec![0; self.start.len()];
-        for (shares, &count) in self.shares.iter().zip(counts) {
-            for share in shares {
-                values[share.sum] += share.by * count;
+    /// Adds some tokens, so many times, to the values of all sums.
+    pub fn add_tokens(&self, values: &mut Values, tokens: &[(usize, i64)], times: i64) {
+        for &(place, count) in tokens {
+            for share in &self.shares[place] {
+                values[share.sum] += share.by * count * times;
             }
         }
-        values
     }
 
-    pub fn fingerprint(&self, counts: &[i64]) -> Fingerprint {
-        let places = self.tokens.iter().zip(counts);
-        places.fold(0, |sum, (&token, &count)| with_tokens(sum, token, count))
+    /// That of the marking with so many tokens in each of these places.
+    pub fn fingerprint(&self, tokens: impl Iterator<Item = (usize, i64)>) -> Fingerprint {
+        tokens.fold(0, |sum, (place, count)| {
+            with_tokens(sum, self.tokens[place], count)
+        })
     }
 
     /// The transitions that can help to make `goal` true, directly or by enabling others. A run to it is

@@ -3,7 +3,7 @@
 //! Such a set has one transition of every run to the goal. The first of them in a run is enabled already, and
 //! can be moved to its front. So a shortest run is kept too.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use index_vec::{IndexVec, index_vec};
 
 use super::condition::{Bound, Condition, ValueSlice, Way};
@@ -140,20 +140,16 @@ pub fn is_stubborn(
     net: &Net,
     values: &ValueSlice,
     goal: &Condition,
-    members: &[TransitionId],
+    members: &HashSet<TransitionId>,
 ) -> bool {
-    let mut is_member = index_vec![false; net.moves.len()];
-    for &id in members {
-        is_member[id] = true;
-    }
-    let mut known = vec![None; net.ways()];
+    let mut known: HashMap<Way, bool> = HashMap::new();
     let mut may_come_true = |bound: Bound| {
         let has_outsider = || {
             net.movers(bound.way)
                 .iter()
-                .any(|mover| !is_member[mover.id])
+                .any(|mover| !members.contains(&mover.id))
         };
-        bound.holds(values) || *known[bound.way.index()].get_or_insert_with(has_outsider)
+        bound.holds(values) || *known.entry(bound.way).or_insert_with(has_outsider)
     };
     let mut harmed = HashSet::new();
     for &id in members {
@@ -165,5 +161,5 @@ pub fn is_stubborn(
         }
     }
     let mut victims = harmed.into_iter().flat_map(|way| net.testers(way));
-    !net.has_resets && !goal.is_met(&mut may_come_true) && victims.all(|&id| is_member[id])
+    !net.has_resets && !goal.is_met(&mut may_come_true) && victims.all(|id| members.contains(id))
 }

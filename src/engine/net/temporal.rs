@@ -14,8 +14,10 @@ use crate::engine::ground::Ground;
 use crate::engine::method::{Method, Outcome};
 use crate::engine::problem::Problem;
 use crate::model::ExprId;
+use crate::replay::Tokens;
 use crate::turn::{Turn, Work};
 
+const PAIRS_PER_PLACE: usize = 16;
 const FEWEST_PAIRS: usize = 64;
 const MOST_PAIRS_IN_A_DIVE: usize = 1 << 18;
 /// The dives that look for a shorter lasso, after each that is found.
@@ -137,19 +139,40 @@ impl Method for WholeProduct {
         let Some(subject) = Subject::of(problem) else {
             return Ok(Outcome::Finished);
         };
-        let Some(automaton) = subject.automaton(subject.seat.simplified(problem, turn)?) else {
-            return Ok(Outcome::Finished);
+        // A small product is seen sooner than the atoms are decided.
+        let few = PAIRS_PER_PLACE * subject.seat.net().places;
+        if let Some(outcome) = self.search(&subject, subject.conditions, few, turn)? {
+            return Ok(outcome);
+        }
+        let simplified = subject.seat.simplified(problem, turn)?;
+        let outcome = self.search(&subject, simplified, MOST_NODES, turn)?;
+        Ok(outcome.unwrap_or(Outcome::Finished))
+    }
+}
+
+impl WholeProduct {
+    /// `None` if the automaton is too large, or there are more than `most_pairs`.
+    fn search(
+        &self,
+        subject: &Subject<'_>,
+        conditions: &[Condition],
+        most_pairs: usize,
+        turn: &Turn,
+    ) -> Work<Option<Outcome>> {
+        let Some(automaton) = subject.automaton(conditions) else {
+            return Ok(None);
         };
         let net = subject.seat.net();
         let mut product = Product::new(net, automaton);
-        let ending = product.search(&mut Walker::new(0), MOST_NODES, usize::MAX, turn)?;
+        let ending = product.search(&mut Walker::new(0), most_pairs, usize::MAX, turn)?;
         if !matches!(ending, Ending::Exhausted) {
-            subject.report(&mut product, ending, self.name(), turn)?;
-            return Ok(Outcome::Finished);
+            let is_found = subject.report(&mut product, ending, self.name(), turn)?;
+            return Ok(is_found.then_some(Outcome::Finished));
         }
         let (mut automaton, ranks) = product.into_ranks();
-        let rank = |counts: &[i64], state| ranks(pair(net.fingerprint(counts), state));
-        let pairs = check_no_lasso(problem, subject.atoms, &mut automaton, rank, turn)?;
-        Ok(Outcome::Proof(vec![Ground::Product(pairs)]))
+        let rank =
+            |tokens: &Tokens, state| ranks(pair(net.fingerprint(tokens.iter().copied()), state));
+        let pairs = check_no_lasso(subject.problem, subject.atoms, &mut automaton, rank, turn)?;
+        Ok(Some(Outcome::Proof(vec![Ground::Product(pairs)])))
     }
 }

@@ -27,6 +27,7 @@ use crate::engine::problem::{Problem, Settings};
 use crate::lower::{Overrides, read};
 use crate::model::{PropertyId, Semantics, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
+use crate::replay::Tokens;
 use crate::solver::Solver;
 use crate::syntax::Language;
 use crate::turn::{Stop, Turn};
@@ -60,6 +61,16 @@ fn problem_of(net: &RandomNet, spec: &str, depth: Option<usize>) -> Problem {
     let mut problem = Problem::new(Arc::new(model), query, settings).unwrap();
     problem.net = Some(seat.unwrap());
     problem
+}
+
+fn values_of(net: &Net, counts: &[i64]) -> Values {
+    let mut values = vec![0; net.start.len()].into();
+    net.add_tokens(
+        &mut values,
+        &Vec::from_iter(counts.iter().copied().enumerate()),
+        1,
+    );
+    values
 }
 
 /// A net with a goal, and the steps to that as the test's own interpreter has them.
@@ -102,7 +113,7 @@ impl Case {
     fn all_values(&self) -> Vec<Values> {
         let markings = self.written.markings().into_iter();
         markings
-            .map(|(own, _)| self.net().values_of(&own))
+            .map(|(own, _)| values_of(self.net(), &own))
             .collect()
     }
 
@@ -112,7 +123,7 @@ impl Case {
         mut keeps: impl FnMut(&Values) -> Vec<TransitionId>,
     ) -> (Option<usize>, usize) {
         let net = self.net();
-        let markings = self.written.markings_by(|own| match net.values_of(own) {
+        let markings = self.written.markings_by(|own| match values_of(net, own) {
             values if self.goal().holds(&values) => Vec::new(),
             values => keeps(&values)
                 .into_iter()
@@ -121,7 +132,7 @@ impl Case {
         });
         let first = markings
             .iter()
-            .find(|(own, _)| self.goal().holds(&net.values_of(own)));
+            .find(|(own, _)| self.goal().holds(&values_of(net, own)));
         (first.map(|&(_, depth)| depth), markings.len())
     }
 
@@ -155,7 +166,12 @@ fn leaving_out_transitions_keeps_the_verdict_and_the_depth() {
             if !stubborn.find(net, values, case.goal(), usize::MAX) {
                 return net.live.clone();
             }
-            assert!(is_stubborn(net, values, case.goal(), &stubborn.members));
+            assert!(is_stubborn(
+                net,
+                values,
+                case.goal(),
+                &stubborn.members.iter().copied().collect()
+            ));
             stubborn.enabled.clone()
         });
         assert_eq!(depth, whole, "{}", case.context());
@@ -304,7 +320,7 @@ fn a_false_claim_fails_its_check() {
                 case.net(),
                 &case.net().start,
                 case.goal(),
-                &[]
+                &Default::default()
             ));
         }
 
@@ -321,7 +337,7 @@ fn a_false_claim_fails_its_check() {
         )
         .unwrap();
         let ranks = rng.u32(1..4);
-        let rank = |counts: &[i64], _| Some(counts[0] as u32 % ranks);
+        let rank = |tokens: &Tokens, _| Some(tokens.len() as u32 % ranks);
         assert!(matches!(
             check_no_lasso(&problem, atoms, &mut automaton, rank, &turn),
             Err(Stop::Fault(_))
