@@ -92,6 +92,9 @@ impl Engine {
         let mut shares = match self {
             Engine::Auto => METHODS
                 .iter()
+                .filter(|method| {
+                    method.name() != Enumeration.name() || Enumeration::is_promising(problem)
+                })
                 .map(|&method| Share {
                     method,
                     weight: method.weight(Shape::of(problem)),

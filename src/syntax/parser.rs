@@ -22,6 +22,8 @@ pub struct Parser<'a> {
     /// Whether quantifiers, counts, `W` and the loose `!` are read: in services, and in
     /// `MFSTLSPEC`.
     pub mfstl: bool,
+    /// Whether a name may stand in double quotes.
+    pub has_quotes: bool,
     /// The names that a service declares. They win over the past operators and over `(Ex)`.
     pub declared: HashSet<&'a str>,
     /// The names of its client types and phases. They win over `all`, `up` and `drop`.
@@ -63,6 +65,7 @@ impl<'a> Parser<'a> {
             position: 0,
             dialect,
             mfstl,
+            has_quotes,
             declared: HashSet::new(),
             clients: HashSet::new(),
             until_ends: false,

@@ -270,9 +270,15 @@ fn a_closed_pipe_is_quiet() {
 #[test]
 fn an_engine_that_only_searches_says_that_it_does_not_prove() {
     let text = "service s\nclients job\nstates a\ninitial a\na -> a on req job\nspec p: G a\n";
-    for engine in ["bmc", "explicit"] {
-        let report = check(text, &["--engine", engine, "--depth", "3"]).json();
-        let expected = format!("--engine {engine} does not prove");
-        assert_eq!(report["results"][0]["reason"], expected.as_str());
-    }
+    let report = check(text, &["--engine", "bmc", "--depth", "3"]).json();
+    assert_eq!(
+        report["results"][0]["reason"],
+        "--engine bmc does not prove"
+    );
+}
+
+#[test]
+fn an_explicit_search_that_has_seen_every_state_is_a_proof() {
+    let text = "clients job var n : 0..3 = 0  on req job when n < 3 do n := n + 1  spec G #job < 4";
+    assert_eq!(check(text, &["--engine", "explicit"]).verdicts(), ["holds"]);
 }

@@ -41,6 +41,9 @@ fn each_editors_way_to_write_an_arc_means_the_same() {
         (arc("<inscription><value>Default,2</value></inscription><type value='inhibition'/>"), 2),
         ("<inhibitorArc source='b' target='t' weight='2'/>".to_owned(), 2),
         (arc("<type value='test'/>"), 0),
+        (arc("<inscription><value>Default,0</value></inscription><type value='inhibitor'/>"), 1),
+        ("<arc source='a' target='t' type='normal' inscription='1' weight='2'/>".to_owned(), 1),
+        ("<arc source='a' target='t' type='timed' inscription='[0,inf)' weight='2'/>".to_owned(), 1),
         ("<arc source='a' target='t'><arctype><text>reset</text></arctype></arc>".to_owned(), 1),
         (format!("<arc source='a' target='t'>{two}</arc>"), 1),
         (
@@ -83,6 +86,14 @@ fn what_cannot_be_read_is_refused_with_its_line_and_cause() {
             "coloured",
         ),
         (marked("Default,1,Red,2"), 4, "coloured"),
+        (marked("Red,1"), 4, "coloured"),
+        (
+            with("<place id='c'><initialMarking><token/></initialMarking></place>"),
+            4,
+            "no number",
+        ),
+        (with("<page><net/></page>"), 4, "inside a net"),
+        (with("") + "<pnml/>", 4, "second root"),
         (marked("-1"), 4, "no number of tokens"),
         (marked("9999999999999"), 4, "more than"),
         (with("<place id='a'/>"), 4, "another node"),
@@ -95,9 +106,9 @@ fn what_cannot_be_read_is_refused_with_its_line_and_cause() {
             "no node has the id `u`",
         ),
         (
-            with("<arc source='a' target='t' type='timed'/>"),
+            with("<arc source='a' target='t' type='transport'/>"),
             4,
-            "type `timed`",
+            "type `transport`",
         ),
         (
             with("<referencePlace id='q' ref='r'/><referencePlace id='r' ref='q'/>"),
@@ -248,6 +259,33 @@ fn any_name_can_be_asked_about_and_stays_text() {
         mistaken.stderr.contains("write `enabled(t)`"),
         "{}",
         mistaken.stderr
+    );
+}
+
+#[test]
+fn what_is_passed_over_or_ambiguous_earns_a_warning() {
+    for (more, warning) in [
+        ("<place id='c'><name>b</name></place>", "taken as an id"),
+        (
+            "<transition id='u'><priority>2</priority></transition>",
+            "priorities are ignored",
+        ),
+        (
+            "<arc source='a' target='t' inscription='[1,2]'/>",
+            "times and priorities",
+        ),
+    ] {
+        let output = check(
+            &net_with(&format!("{MOVER}{more}")),
+            &["--spec", "G #b < 9"],
+        );
+        assert!(output.messages("warnings")[0].contains(warning), "{more}");
+    }
+    let reserved = check(&net_with(MOVER), &["--spec", "G #G = 0"]).json();
+    assert!(
+        reserved["errors"][0]["help"]
+            .to_string()
+            .contains("double quotes")
     );
 }
 

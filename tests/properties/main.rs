@@ -322,11 +322,10 @@ fn on_unbounded_servers_the_searches_agree_and_no_prover_contradicts_them() {
         server.is_bounded = false;
         let [sat, explicit] = [Engine::Bmc, Engine::Explicit]
             .map(|engine| check_server(&server, engine, DEPTH, 60_000));
-        assert_eq!(
-            (sat.verdict, sat.depth),
-            (explicit.verdict, explicit.depth),
-            "{server:?}"
-        );
+        // A search that has seen every state is a proof.
+        let is_proved = (sat.verdict, explicit.verdict) == (Verdict::Unknown, Verdict::Holds);
+        let is_same = (sat.verdict, sat.depth) == (explicit.verdict, explicit.depth);
+        assert!(is_proved || is_same, "{server:?}");
         if sat.verdict == Verdict::Violated && sat.depth > Some(1) {
             for engine in [
                 Engine::Auto,

@@ -27,18 +27,21 @@ fn invariant_of(problem: &Problem) -> Option<ExprId> {
         .invariant_in(problem.written_query().formula)
 }
 
+impl Enumeration {
+    /// It pays on the many small instances of a family, and on services whose clients are there from the start.
+    pub fn is_promising(problem: &Problem) -> bool {
+        !problem.model.parameters.is_empty() || problem.query.service.most_clients(0) > 0
+    }
+}
+
 impl Method for Enumeration {
     fn name(&self) -> &'static str {
         "enumeration"
     }
 
-    /// It is for the many small instances of a family, and for services whose clients are there from
-    /// the start.
     fn takes(&self, problem: &Problem) -> bool {
         let Problem { model, query, .. } = problem;
-        let may_be_small = !model.parameters.is_empty() || query.service.most_clients(0) > 0;
-        may_be_small
-            && model.stepping == Stepping::Transitions
+        model.stepping == Stepping::Transitions
             && query.slots.is_none()
             && query.markers.is_empty()
             && !problem.follows_clients()

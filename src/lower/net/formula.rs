@@ -32,6 +32,20 @@ impl<'a> Formulas<'a> {
         self.builder.truth_value(operand)
     }
 
+    /// For a formula by hand. The contest's have only ids.
+    pub fn warn_of_ambiguous_names(&mut self, expr: &Expr) {
+        if let Kind::Name(text) | Kind::Count(Name { text, .. }) = &expr.kind
+            && self.nodes.is_ambiguous(text)
+        {
+            let message = format!("`{text}` is taken as an id, though another node has that name");
+            let warning = InputError::new(expr.span, message).help("if that is meant, use its id");
+            self.builder.model.warnings.push(warning);
+        }
+        for child in expr.kind.children() {
+            self.warn_of_ambiguous_names(child);
+        }
+    }
+
     fn operand(&mut self, expr: &Expr) -> Lowered<Operand> {
         let span = expr.span;
         self.turn.poll()?;

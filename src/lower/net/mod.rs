@@ -83,6 +83,7 @@ fn add_spec(
     number: usize,
 ) -> Lowered<()> {
     let written = ast::parse_spec(input.sources, spec, formulas.nodes.names(), input.turn)?;
+    formulas.warn_of_ambiguous_names(&written);
     let claim = Claim::Ltl(formulas.truth(&written)?);
     add_property(
         &mut formulas.builder.model,

@@ -1,6 +1,6 @@
 //! What the ids and the names in a net stand for.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 
 use crate::limits;
@@ -20,6 +20,8 @@ pub struct Nodes<'a> {
     by_id: HashMap<&'a str, Node>,
     /// The names that only one node has, and that are no id.
     by_name: HashMap<&'a str, Node>,
+    /// The ids that are also the name of another node.
+    ambiguous: HashSet<&'a str>,
 }
 
 impl<'a> Nodes<'a> {
@@ -37,6 +39,7 @@ impl<'a> Nodes<'a> {
         let mut nodes = Nodes {
             by_id: HashMap::new(),
             by_name: HashMap::new(),
+            ambiguous: HashSet::new(),
         };
         for &(label, node) in &labelled {
             nodes.declare(&label.id, node)?;
@@ -48,7 +51,10 @@ impl<'a> Nodes<'a> {
         let is_own = |&(name, _): &(&str, Node)| {
             uses[name] == 1 && !nodes.by_id.contains_key(name) && !name.contains(is_steering)
         };
-        nodes.by_name = named.filter(is_own).collect();
+        nodes.by_name = named.clone().filter(is_own).collect();
+        let clashes =
+            named.filter(|(name, node)| nodes.by_id.get(name).is_some_and(|own| own != node));
+        nodes.ambiguous = clashes.map(|(name, _)| name).collect();
         Ok(nodes)
     }
 
@@ -108,6 +114,10 @@ impl<'a> Nodes<'a> {
     pub fn called(&self, text: &str) -> Option<Node> {
         let find = |text: &str| self.by_id.get(text).or(self.by_name.get(text)).copied();
         find(text).or_else(|| find(text.strip_prefix('"')?.strip_suffix('"')?))
+    }
+
+    pub fn is_ambiguous(&self, text: &str) -> bool {
+        self.ambiguous.contains(text.trim_matches('"'))
     }
 
     /// All that a formula can call a node.

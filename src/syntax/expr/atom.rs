@@ -76,6 +76,10 @@ impl Parser<'_> {
             }
             TokenKind::Symbol("#") if self.mfstl => {
                 self.advance();
+                if self.has_quotes && !is_smv && !self.is_name(0) {
+                    let help = "put a name that is reserved, or no plain word, in double quotes";
+                    return Err(self.missing("the name of a place", help));
+                }
                 Kind::Count(self.name("a client type")?)
             }
             TokenKind::Name | TokenKind::Symbol("req" | "ans" | "next") if self.text(1) == "(" => {

@@ -96,6 +96,10 @@ impl Net {
             }
             match node.name.as_str() {
                 "page" => self.add_page(node)?,
+                "net" => {
+                    let help = "flatten the subprocess, or save it in a file of its own";
+                    return Err(node.error("this is a net inside a net", help));
+                }
                 "place" => self.places.push(place(node)?),
                 "transition" => self.add_transition(node)?,
                 "referencePlace" | "referenceTransition" => self.references.push(Reference {
@@ -103,7 +107,7 @@ impl Net {
                     target: required(node, "ref")?,
                 }),
                 "arc" | "inputArc" | "outputArc" | "inhibitorArc" | "transportArc" => {
-                    self.arcs.push(arc(node)?);
+                    self.add_arc(node)?;
                 }
                 _ => {}
             }
@@ -114,14 +118,42 @@ impl Net {
     fn add_transition(&mut self, node: &Element) -> Parsed<()> {
         let has = |name, plain: &[&str]| value(node, name).is_some_and(|own| !plain.contains(&own));
         let is_ranked = has("priority", &["0", "1"]) || has("timed", &["false"]);
-        if (is_ranked || node.child("delay").is_some()) && self.warnings.is_empty() {
+        if is_ranked || node.child("delay").is_some() {
+            self.warn_of_times(node);
+        }
+        self.transitions.push(label(node)?);
+        Ok(())
+    }
+
+    fn add_arc(&mut self, node: &Element) -> Parsed<()> {
+        // TAPAAL has the weight beside the inscription, which for an input is an interval of ages.
+        let interval = value(node, "inscription").filter(|text| text.starts_with(['[', '(']));
+        if interval.is_some_and(|text| text.replace(' ', "") != "[0,inf)") {
+            self.warn_of_times(node);
+        }
+        let weight = match number(node, "weight")? {
+            None if interval.is_none() => number(node, "inscription")?,
+            weight => weight,
+        };
+        let kind = kind_of_arc(node)?;
+        // An inhibitor with the weight 0, as PIPE saves one, is a test for an empty place.
+        let least = u64::from(kind == ArcKind::Inhibitor);
+        self.arcs.push(Arc {
+            source: required(node, "source")?,
+            target: required(node, "target")?,
+            weight: weight.unwrap_or(1).max(least),
+            kind,
+        });
+        Ok(())
+    }
+
+    fn warn_of_times(&mut self, node: &Element) {
+        if self.warnings.is_empty() {
             self.warnings.push(node.error(
                 "times and priorities are ignored, so any enabled transition may fire",
                 "a counterexample may be a run that they rule out",
             ));
         }
-        self.transitions.push(label(node)?);
-        Ok(())
     }
 }
 
@@ -155,23 +187,30 @@ fn value<'a>(node: &'a Element, name: &str) -> Option<&'a str> {
 
 /// An annotation that counts tokens. PIPE writes it as `Default,2`, with a pair for each colour.
 fn number(node: &Element, name: &str) -> Parsed<Option<u64>> {
-    let Some(text) = value(node, name) else {
-        return Ok(None);
-    };
     let element = node.child(name).unwrap_or(node);
+    let no_number = || {
+        let help = "write a whole number that is not negative, as in `<text>2</text>`";
+        element.error("this is no number of tokens", help)
+    };
+    let Some(text) = value(node, name) else {
+        let mut inside = node.child(name).into_iter().flat_map(|own| &own.children);
+        let is_empty =
+            inside.all(|own| ["text", "value", "graphics", "toolspecific"].contains(&&*own.name));
+        return if is_empty { Ok(None) } else { Err(no_number()) };
+    };
     let parts: Vec<&str> = text.split(',').map(str::trim).collect();
     let digits = match parts[..] {
-        ["Default", _, ref others @ ..]
-            if others.chunks(2).any(|pair| pair.last() != Some(&"0")) =>
+        ["Default", digits, ref others @ ..]
+            if others.chunks(2).all(|pair| pair.last() == Some(&"0")) =>
         {
+            digits
+        }
+        [colour, _, ..] if colour.starts_with(char::is_alphabetic) => {
             return Err(coloured(element));
         }
-        ["Default", digits, ..] => digits,
         _ => text,
     };
-    let help = "write a whole number that is not negative";
-    let bad = |_| element.error("this is no number of tokens", help);
-    digits.parse().map(Some).map_err(bad)
+    digits.parse().map(Some).map_err(|_| no_number())
 }
 
 fn label(node: &Element) -> Parsed<Label> {
@@ -190,23 +229,18 @@ fn place(node: &Element) -> Parsed<Place> {
     })
 }
 
-fn arc(node: &Element) -> Parsed<Arc> {
+fn kind_of_arc(node: &Element) -> Parsed<ArcKind> {
     let written = value(node, "arctype").or(value(node, "type"));
-    let kind = match written.unwrap_or(&node.name).to_ascii_lowercase().as_str() {
-        "normal" | "regular" | "arc" | "inputarc" | "outputarc" => ArcKind::Normal,
-        "inhibitor" | "inhibition" | "inhibitorarc" => ArcKind::Inhibitor,
-        "read" | "test" => ArcKind::Read,
-        "reset" => ArcKind::Reset,
-        other => {
-            let message = format!("Throng does not know arcs of the type `{other}`");
-            return Err(node.error(message, "the types are normal, inhibitor, read and reset"));
-        }
-    };
-    let weight = number(node, "inscription")?.or(number(node, "weight")?);
-    Ok(Arc {
-        source: required(node, "source")?,
-        target: required(node, "target")?,
-        weight: weight.unwrap_or(1),
-        kind,
-    })
+    Ok(
+        match written.unwrap_or(&node.name).to_ascii_lowercase().as_str() {
+            "normal" | "regular" | "timed" | "arc" | "inputarc" | "outputarc" => ArcKind::Normal,
+            "inhibitor" | "inhibition" | "tapninhibitor" | "inhibitorarc" => ArcKind::Inhibitor,
+            "read" | "test" => ArcKind::Read,
+            "reset" => ArcKind::Reset,
+            other => {
+                let message = format!("Throng does not know arcs of the type `{other}`");
+                return Err(node.error(message, "the types are normal, inhibitor, read and reset"));
+            }
+        },
+    )
 }

@@ -57,6 +57,7 @@ pub fn parse(sources: &Sources, part: Span, turn: &Turn) -> Parsed<Element> {
         part.start as usize + offset
     };
     let mut open: Vec<Element> = Vec::new();
+    let mut root = None;
     loop {
         turn.poll()?;
         let start = at(reader.buffer_position());
@@ -67,6 +68,9 @@ pub fn parse(sources: &Sources, part: Span, turn: &Turn) -> Parsed<Element> {
         let span = Span::new(start, at(reader.buffer_position()));
         let content = match event {
             Event::Start(_) if open.len() >= limits::NESTING => return Err(too_deep(span)),
+            Event::Start(_) if root.is_some() => {
+                return Err(malformed(span, "a second root element"));
+            }
             Event::Start(tag) => {
                 open.push(opened(&tag, span)?);
                 continue;
@@ -75,11 +79,11 @@ pub fn parse(sources: &Sources, part: Span, turn: &Turn) -> Parsed<Element> {
                 let closed = open.pop().unwrap_or_default();
                 match open.last_mut() {
                     Some(parent) => parent.children.push(closed),
-                    None => return Ok(closed),
+                    None => root = Some(closed),
                 }
                 continue;
             }
-            Event::Eof => return Err(unfinished(open.last(), span)),
+            Event::Eof => return root.ok_or_else(|| unfinished(open.last(), span)),
             Event::Text(text) => text.into_inner(),
             Event::CData(text) => text.into_inner(),
             Event::GeneralRef(_) => unescape(sources.text(span)).map_err(|_| entity(span))?,
