@@ -80,6 +80,11 @@ fn check_text(
     report.results.remove(0)
 }
 
+/// Then the explicit search has a proof. The SAT search never has one.
+fn has_seen_every_state(engine: Engine, result: &PropertyResult) -> bool {
+    engine == Engine::Explicit && matches!(result.verdict, Verdict::Holds | Verdict::Vacuous)
+}
+
 #[test]
 fn each_search_finds_the_least_depth_that_enumeration_does() {
     run(1, 500, |case: Case| {
@@ -88,6 +93,11 @@ fn each_search_finds_the_least_depth_that_enumeration_does() {
             let result = check(&case, engine, DEPTH, |options| {
                 options.jobs = 1.try_into().ok()
             });
+            if least.is_none() && has_seen_every_state(engine, &result) {
+                let deeper = check(&case, Engine::Bmc, 5 * DEPTH, |_| {});
+                assert_eq!(deeper.verdict, Verdict::Unknown, "{case:?}");
+                continue;
+            }
             let expected = least.map_or((Verdict::Unknown, Some(DEPTH)), |least| {
                 (Verdict::Violated, Some(least))
             });
@@ -162,6 +172,11 @@ fn agrees_with_named_clients(followed: &Followed, most: usize) -> TestResult {
     });
     for engine in [Engine::Bmc, Engine::Explicit] {
         let result = check(engine, most);
+        if least.is_none() && has_seen_every_state(engine, &result) {
+            let deeper = check(Engine::Bmc, 3 * most);
+            assert_eq!(deeper.verdict, Verdict::Unknown, "{text}");
+            continue;
+        }
         assert_eq!(
             (result.verdict, result.depth),
             expected,
@@ -322,8 +337,8 @@ fn on_unbounded_servers_the_searches_agree_and_no_prover_contradicts_them() {
         server.is_bounded = false;
         let [sat, explicit] = [Engine::Bmc, Engine::Explicit]
             .map(|engine| check_server(&server, engine, DEPTH, 60_000));
-        // A search that has seen every state is a proof.
-        let is_proved = (sat.verdict, explicit.verdict) == (Verdict::Unknown, Verdict::Holds);
+        let is_proved =
+            sat.verdict == Verdict::Unknown && has_seen_every_state(Engine::Explicit, &explicit);
         let is_same = (sat.verdict, sat.depth) == (explicit.verdict, explicit.depth);
         assert!(is_proved || is_same, "{server:?}");
         if sat.verdict == Verdict::Violated && sat.depth > Some(1) {
