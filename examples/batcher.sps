@@ -6,7 +6,7 @@ clients record { appended, syncing }
 serve fifo
 var woken : boolean = FALSE
 
-append: on req appended do woken := TRUE
+append: on req appended    do woken := TRUE
 sync:   on up to BATCH appended -> syncing when woken & #syncing = 0 do woken := FALSE
 ack:    on ans all syncing when #syncing > 0
 

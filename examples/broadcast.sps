@@ -7,6 +7,6 @@ initial source, waiting
 crashes
 
 source -> delivered on send news
-any -> delivered on receive news
+any    -> delivered on receive news
 
 spec agreement: G ((exists x) (delivered(x) & !crashed(x)) -> F (forall x) (delivered(x) | crashed(x)))    -- expect: violated 2

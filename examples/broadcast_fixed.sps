@@ -5,9 +5,9 @@ states source, waiting, delivered
 initial source, waiting
 crashes
 
-source -> delivered on send news
-waiting -> source on receive news
-source, delivered -> same on receive news
+source            -> delivered on send news
+waiting           -> source    on receive news
+source, delivered -> same      on receive news
 
 assume G (forall x) (source(x) -> F (delivered(x) | crashed(x)))
 

@@ -5,12 +5,12 @@ param N >= 1
 param T >= 0
 require N > 3 * T
 clients process { waiting = N - T, vouched, has_red, has_blue }
-var red  : 0..N = 0      -- the honest votes for each value
+var red : 0..N = 0    -- the honest votes for each value
 var blue : 0..N = 0
 define quorum = (N + T) / 2 + 1
 
-vouch: on waiting -> vouched when red < N  do red := red + 1
-vouch: on waiting -> vouched when blue < N do blue := blue + 1
+vouch:   on waiting -> vouched  when red < N do red := red + 1
+vouch:   on waiting -> vouched  when blue < N do blue := blue + 1
 -- The liars may vote for both values.
 deliver: on vouched -> has_red  when red + T >= quorum
 deliver: on vouched -> has_blue when blue + T >= quorum

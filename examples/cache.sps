@@ -9,6 +9,6 @@ upgrade: on shared -> modified, all shared -> invalid
 evict:   on shared -> invalid
 evict:   on modified -> invalid
 
-invariant one_writer: #modified <= 1                    -- expect: holds
-invariant no_stale_copy: #modified = 1 -> #shared = 0   -- expect: holds
-reach read_by_three: #shared = 3                        -- expect: holds 3
+invariant one_writer: #modified <= 1                     -- expect: holds
+invariant no_stale_copy: #modified = 1 -> #shared = 0    -- expect: holds
+reach read_by_three: #shared = 3                         -- expect: holds 3

@@ -5,11 +5,11 @@ states willing, unwilling, prepared, committed, aborted
 initial willing, unwilling
 define all_voted = (forall x) !(willing(x) | unwilling(x))
 
-willing -> prepared on local prepare
-unwilling -> aborted on send veto
-prepared -> committed on local commit when all_voted & !transit(veto)
-willing, unwilling, prepared -> aborted on receive veto
-committed, aborted -> same on receive veto
+willing                      -> prepared  on local prepare
+unwilling                    -> aborted   on send veto
+prepared                     -> committed on local commit when all_voted & !transit(veto)
+willing, unwilling, prepared -> aborted   on receive veto
+committed, aborted           -> same      on receive veto
 
 spec atomic: G !((exists x) committed(x) & (exists x) aborted(x))    -- expect: holds
 spec veto_wins: G (transit(veto) -> F (forall x) aborted(x))         -- expect: holds

@@ -6,8 +6,8 @@ messages zero, one
 states in0, in1, out0, out1
 initial in0, in1
 
-in0 -> out0 on send zero
-in1 -> out1 on send one
+in0        -> out0 on send zero
+in1        -> out1 on send one
 out0, out1 -> out0 on receive zero
 out0, out1 -> same on receive one
 

@@ -7,7 +7,7 @@ var free : 0..SIZE = SIZE
 
 arrive:   on req waiting
 start:    on waiting -> running when free > 0 do free := free - 1
-finish:   on ans running do free := free + 1
+finish:   on ans running        do free := free + 1
 time_out: on drop running
 
 invariant never_overdrawn: #running <= SIZE    -- expect: holds

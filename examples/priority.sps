@@ -5,13 +5,13 @@ clients high, low
 states accept, serve
 initial accept
 
-accept -> serve on req high
-accept -> serve on req low
-accept -> serve on tau
-serve -> accept on ans high
-serve -> accept on ans low when #high = 0
-serve -> accept on tau when #high + #low = 0
-accept -> same on req high    -- a burst
+accept -> serve  on req high
+accept -> serve  on req low
+accept -> serve  on tau
+serve  -> accept on ans high
+serve  -> accept on ans low when #high = 0
+serve  -> accept on tau     when #high + #low = 0
+accept -> same   on req high    -- a burst
 
 assume G F serve
 

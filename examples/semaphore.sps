@@ -16,5 +16,5 @@ cancel:  on drop queued
 cancel:  on drop granted
 
 fair release, wake
-invariant accounted: permits + #granted + #inside = PERMITS                    -- expect: violated 4
-spec no_one_is_stranded: G (forall x) (queued(x) -> F (granted(x) | dropped(x))) -- expect: violated 6
+invariant accounted: permits + #granted + #inside = PERMITS                         -- expect: violated 4
+spec no_one_is_stranded: G (forall x) (queued(x) -> F (granted(x) | dropped(x)))    -- expect: violated 6

@@ -5,9 +5,9 @@ clients task { queued, granted, inside }
 serve queued fifo
 var permits : 0..PERMITS = PERMITS
 
-enter:   on req inside when permits > 0 do permits := permits - 1
-wait:    on req queued when permits = 0
-release: on ans inside when #queued = 0 & permits < PERMITS do permits := permits + 1
+enter:   on req inside   when permits > 0 do permits := permits - 1
+wait:    on req queued   when permits = 0
+release: on ans inside   when #queued = 0 & permits < PERMITS do permits := permits + 1
 release: on ans inside, queued -> granted
 wake:    on granted -> inside
 cancel:  on drop queued
@@ -15,5 +15,5 @@ cancel:  on drop granted when #queued = 0 & permits < PERMITS do permits := perm
 cancel:  on drop granted, queued -> granted
 
 fair release, wake
-invariant accounted: permits + #granted + #inside = PERMITS                    -- expect: holds
-spec no_one_is_stranded: G (forall x) (queued(x) -> F (granted(x) | dropped(x))) -- expect: holds
+invariant accounted: permits + #granted + #inside = PERMITS                         -- expect: holds
+spec no_one_is_stranded: G (forall x) (queued(x) -> F (granted(x) | dropped(x)))    -- expect: holds

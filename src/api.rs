@@ -1,6 +1,6 @@
 //! What the library offers: reading a model, checking it, and combining two.
 //!
-//! It may use everything but `cli`.
+//! It may use everything but `lsp` and `cli`.
 
 use std::fs::File;
 use std::io::Read;
@@ -14,11 +14,11 @@ use crate::model::{Family, PropertyId};
 use crate::reduce::member::{self, Built, Member};
 use crate::report::checkpoint::Checkpoint;
 use crate::report::{Diagnostic, Report};
-use crate::schedule::{Budget, with_deep_stack};
+use crate::schedule::{Budget, Halt, with_deep_stack};
 use crate::source::decode;
 use crate::syntax::{self, Language};
 use crate::turn::Turn;
-use crate::{check as checking, limits};
+use crate::{check as checking, layout, limits};
 
 /// A model that has been read, with its names resolved and its types checked.
 #[derive(Clone, Debug)]
@@ -145,6 +145,39 @@ pub fn combine(how: Combination, first: &Model, second: &Model) -> Result<String
     combined.map_err(|halt| Diagnostic::halted(first.file(), &halt))?
 }
 
+/// `text` as `throng fmt` lays it out.
+pub(crate) fn format_text(
+    name: &str,
+    text: &str,
+    language: Language,
+    turn: &Turn,
+) -> Result<String, Vec<Diagnostic>> {
+    if !matches!(
+        language,
+        Language::Service | Language::Protocol | Language::Formula
+    ) {
+        let message = "only services, protocols and formula files are laid out";
+        return Err(vec![Diagnostic::error(
+            name,
+            message,
+            "name a .sps or a .fotl file",
+        )]);
+    }
+    refuse_if_large(name, text.len())?;
+    layout::laid_out(name, text, language, turn).map_err(|refusal| match refusal {
+        layout::Refusal::Errors(sources, errors) => {
+            let errors = errors.into_iter();
+            errors
+                .map(|error| Diagnostic::error_at(&sources, error))
+                .collect()
+        }
+        layout::Refusal::Changed => {
+            let fault = Halt::Fault("its layout would have changed this file's meaning".to_owned());
+            vec![Diagnostic::halted(name, &fault)]
+        }
+    })
+}
+
 /// Runs `load` with a stack that the nesting limits are sized for, and with no limit of time.
 fn deeply(name: &str, load: impl FnOnce(&Turn) -> Loaded + Send) -> Loaded {
     with_deep_stack(|| load(&Turn::default()))
@@ -170,17 +203,24 @@ pub(crate) fn load_stream(
         return loaded(lower::read_binary(name, &bytes, overrides, turn));
     }
     let text = decode(&bytes);
-    let language = match language {
-        Some(language) => language,
-        None if syntax::starts_as_smv(&text) => Language::Smv,
-        None if syntax::aiger::starts_as_aiger(&text) => Language::Aiger,
-        None if syntax::net::starts_as_xml(&text) => Language::Net,
-        None => Language::Service,
-    };
+    let language = language.unwrap_or_else(|| language_by_start(&text));
     load_text(name, &text, language, overrides, turn)
 }
 
-fn bytes_of(name: &str, stream: impl Read) -> Result<Vec<u8>, Vec<Diagnostic>> {
+/// The language that the first word of `text` tells.
+pub(crate) fn language_by_start(text: &str) -> Language {
+    if syntax::starts_as_smv(text) {
+        Language::Smv
+    } else if syntax::aiger::starts_as_aiger(text) {
+        Language::Aiger
+    } else if syntax::net::starts_as_xml(text) {
+        Language::Net
+    } else {
+        Language::Service
+    }
+}
+
+pub(crate) fn bytes_of(name: &str, stream: impl Read) -> Result<Vec<u8>, Vec<Diagnostic>> {
     let mut bytes = Vec::new();
     let read = stream
         .take(limits::FILE_BYTES as u64 + 1)
@@ -190,12 +230,12 @@ fn bytes_of(name: &str, stream: impl Read) -> Result<Vec<u8>, Vec<Diagnostic>> {
     Ok(bytes)
 }
 
-fn open(path: &Path) -> Result<File, Vec<Diagnostic>> {
+pub(crate) fn open(path: &Path) -> Result<File, Vec<Diagnostic>> {
     let name = path.display().to_string();
     File::open(path).map_err(|error| vec![Diagnostic::unreadable(&name, &error)])
 }
 
-fn load_text(
+pub(crate) fn load_text(
     name: &str,
     text: &str,
     language: Language,

@@ -55,6 +55,10 @@ pub enum Command {
     Merge(MergeArgs),
     /// Write the service that accepts the union or the intersection of two services' words
     Combine(CombineArgs),
+    /// Lay out services, protocols and formula files, in place
+    Fmt(FormatArgs),
+    /// Serve an editor on standard input and output, by the Language Server Protocol
+    Lsp(LspArgs),
     /// Write a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -316,6 +320,35 @@ pub enum ReportFormat {
     Junit,
     /// Annotations for GitHub Actions
     Github,
+}
+
+#[derive(Args)]
+pub struct FormatArgs {
+    /// Files (.sps or .fotl), folders of them, or - for standard input to standard output
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// Change nothing: name each file that is not laid out, and then exit with 1
+    #[arg(long)]
+    pub check: bool,
+}
+
+#[derive(Args)]
+pub struct LspArgs {
+    /// The time for one check of one file
+    #[arg(long, value_name = "T", value_parser = duration, default_value = "10s")]
+    pub timeout: Duration,
+    /// The memory for one check of one file
+    #[arg(long, value_name = "SIZE", value_parser = bytes, default_value = "1G")]
+    pub memory: u64,
+    /// Let a check use N cores [default: all]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// Some editors pass this. It changes nothing
+    #[arg(long, hide = true)]
+    stdio: bool,
+    /// Do one check for a server
+    #[arg(long, hide = true)]
+    pub worker: bool,
 }
 
 impl ConstArgs {

@@ -13,6 +13,27 @@ use crate::syntax::Language;
 pub enum Wanted {
     Models,
     Formulas,
+    /// Those that `throng fmt` lays out.
+    Formattable,
+}
+
+impl Wanted {
+    fn takes(self, language: Language) -> bool {
+        match self {
+            Wanted::Models => language != Language::Formula,
+            Wanted::Formulas => language == Language::Formula,
+            Wanted::Formattable => matches!(language, Language::Service | Language::Formula),
+        }
+    }
+
+    fn extensions(self) -> &'static str {
+        match self {
+            Wanted::Formattable => "`throng fmt` takes files that end in .sps or .fotl",
+            Wanted::Models | Wanted::Formulas => {
+                "a model ends in .sps, .smv, .pnml, .aig or .aag, and a file for `throng sat` in .fotl"
+            }
+        }
+    }
 }
 
 #[derive(Default)]
@@ -44,11 +65,10 @@ pub fn find(paths: &[PathBuf], wanted: Wanted) -> Listing {
         }
         listing.files.extend(found);
         if listing.files.len() == before {
-            let help = "a model ends in .sps, .smv, .pnml, .aig or .aag, and a file for `throng sat` in .fotl";
             listing.errors.push(Diagnostic::error(
                 &path.display().to_string(),
                 "this folder holds no model",
-                help,
+                wanted.extensions(),
             ));
         }
     }
@@ -85,10 +105,7 @@ impl Listing {
     }
 
     fn add_file(&mut self, path: PathBuf, wanted: Wanted) {
-        let Some(language) = language_of(&path) else {
-            return;
-        };
-        if (language == Language::Formula) != (wanted == Wanted::Formulas) {
+        if !language_of(&path).is_some_and(|language| wanted.takes(language)) {
             return;
         }
         // No one may ever write to a pipe. A broken link gets its error when it is read.

@@ -19,7 +19,7 @@ use crate::turn::Turn;
 
 /// However short the time limit is, ordinary files are read, so that their properties are listed.
 const LEAST_TIME: Duration = Duration::from_millis(250);
-const STANDARD_INPUT: &str = "<stdin>";
+pub const STANDARD_INPUT: &str = "<stdin>";
 
 /// The models that could be read, and what is wrong with the others.
 pub struct Input {

@@ -11,6 +11,7 @@ mod compare;
 mod destinations;
 mod emit;
 mod files;
+mod format;
 mod info;
 mod input;
 mod merge;
@@ -18,6 +19,7 @@ mod output;
 mod progress;
 mod publish;
 mod replay;
+mod serve;
 mod signals;
 mod simulate;
 mod values;
@@ -42,6 +44,8 @@ pub fn run() -> ExitCode {
         Command::Info(args) => info::run(&args),
         Command::Merge(args) => merge::run(&args),
         Command::Combine(args) => combine::run(&args),
+        Command::Fmt(args) => format::run(&args),
+        Command::Lsp(args) => serve::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "throng", &mut script);

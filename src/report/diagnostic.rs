@@ -5,7 +5,7 @@ use std::fmt;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use crate::schedule::Halt;
-use crate::source::{InputError, Sources, one_line, without_commands};
+use crate::source::{Edit, InputError, Sources, Span, one_line, without_commands};
 use crate::trace::Trace;
 
 /// Whether a diagnostic stops a file from being checked.
@@ -40,6 +40,10 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The shortest run that shows the fault, where it depends on the state.
     pub trace: Option<Box<Trace>>,
+    /// What it marks, in the model's sources.
+    pub(crate) span: Option<Span>,
+    /// The change that mends it.
+    pub(crate) edit: Option<Box<Edit>>,
     /// The source line, and the bytes of it to underline.
     excerpt: Option<(String, std::ops::Range<usize>)>,
 }
@@ -60,6 +64,8 @@ impl Diagnostic {
             message,
             help,
             trace: None,
+            span: None,
+            edit: None,
             excerpt: None,
         }
     }
@@ -144,7 +150,10 @@ impl Diagnostic {
         // A generated file can be one line of megabytes.
         let after: String = rest.chars().take(CONTEXT).collect();
         let underline = before.len()..before.len() + marked.len().min(after.len());
+        let edit = error.repair.and_then(|repair| repair.edit(sources));
         Diagnostic {
+            span: Some(error.span),
+            edit: edit.map(Box::new),
             line: Some(place.line),
             column: Some(before.chars().count() + 1),
             excerpt: Some((format!("{before}{after}"), underline)),

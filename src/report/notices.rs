@@ -6,7 +6,7 @@ use super::diagnostic::{Diagnostic, Severity};
 use super::words::assignments;
 use crate::check::{DeadPart, Doubt, Matter, Notice};
 use crate::model::Notation;
-use crate::source::{InputError, Sources, Span, nearest};
+use crate::source::{InputError, Repair, Sources, Span, nearest};
 
 impl From<Notice> for Diagnostic {
     fn from(Notice { sources, matter }: Notice) -> Diagnostic {
@@ -55,7 +55,15 @@ impl From<Notice> for Diagnostic {
 }
 
 fn warning(sources: &Sources, span: Span, doubt: Doubt) -> Diagnostic {
-    let error = InputError::new(span, cause(&doubt)).help(fix(&doubt));
+    let mut error = InputError::new(span, cause(&doubt)).help(fix(&doubt));
+    if let Doubt::Neglected {
+        name: Some(name),
+        is_overtaken: false,
+        ..
+    } = &doubt
+    {
+        error = error.repaired(Repair::AddLine(format!("fair {name}")));
+    }
     let warning = Diagnostic::at(Severity::Warning, sources, error);
     match doubt {
         Doubt::OutOfRange { trace, .. } | Doubt::DeadEnd(trace) => warning.with_trace(trace),

@@ -137,6 +137,28 @@ pub fn account(result: &PropertyResult, detail: Detail) -> String {
     parts.join("\n\n") + "\n"
 }
 
+/// The verdict, and its trace or the argument of its proof.
+pub fn with_evidence(result: &PropertyResult) -> String {
+    let heading = format!(
+        "{}  {}  {}",
+        result.label(),
+        result.property,
+        summary(result)
+    );
+    let mut lines = vec![whole_line(&heading), String::new()];
+    if let Some(trace) = &result.trace {
+        lines.extend(trace_table::lines(trace, Detail::Brief));
+    }
+    lines.extend(
+        result
+            .gap
+            .iter()
+            .chain(&result.proof)
+            .map(|line| whole_line(line)),
+    );
+    joined(lines)
+}
+
 fn joined(lines: Vec<String>) -> String {
     lines.into_iter().map(|line| line + "\n").collect()
 }

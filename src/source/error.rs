@@ -1,5 +1,6 @@
 //! What is wrong with a place in the text, and how to mend it.
 
+use super::repair::Repair;
 use super::span::Span;
 use crate::turn::Stop;
 
@@ -9,6 +10,8 @@ pub struct InputError {
     pub span: Span,
     pub message: String,
     pub help: Option<String>,
+    /// What an editor can do about it.
+    pub repair: Option<Box<Repair>>,
 }
 
 impl InputError {
@@ -17,6 +20,7 @@ impl InputError {
             span,
             message: message.into(),
             help: None,
+            repair: None,
         }
     }
 
@@ -28,6 +32,23 @@ impl InputError {
         }
     }
 
+    pub fn repaired(self, repair: Repair) -> InputError {
+        InputError {
+            repair: Some(Box::new(repair)),
+            ..self
+        }
+    }
+
+    /// Says that `new` should stand for the word `old` in what is marked.
+    pub fn replacing(self, old: &str, new: &str) -> InputError {
+        let repair = Repair::Replace {
+            within: self.span,
+            old: old.to_owned(),
+            new: new.to_owned(),
+        };
+        self.repaired(repair)
+    }
+
     /// Suggests the candidate nearest to `name`, or gives `otherwise` as the fix.
     pub fn suggest<'a>(
         self,
@@ -36,7 +57,9 @@ impl InputError {
         otherwise: &str,
     ) -> InputError {
         match nearest(name, candidates) {
-            Some(near) => self.help(format!("did you mean `{near}`?")),
+            Some(near) => self
+                .help(format!("did you mean `{near}`?"))
+                .replacing(name, near),
             None => self.help(otherwise),
         }
     }

@@ -15,6 +15,11 @@ impl Span {
         }
     }
 
+    /// Whether byte `offset` is in it, or at its end, as a cursor is after a word.
+    pub fn touches(self, offset: u32) -> bool {
+        self.start <= offset && offset <= self.end
+    }
+
     /// From the start of `self` to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span {

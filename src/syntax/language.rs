@@ -20,6 +20,16 @@ pub enum Language {
     Net,
 }
 
+impl Language {
+    /// That of its formulas.
+    pub(crate) fn dialect(self) -> Dialect {
+        match self {
+            Language::Smv => Dialect::Smv,
+            _ => Dialect::Service,
+        }
+    }
+}
+
 /// Which words are reserved, and how tightly operators bind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

@@ -23,6 +23,23 @@ pub struct Token {
     pub span: Span,
     /// Whether it is the first token on its line.
     pub starts_line: bool,
+    pub role: Role,
+}
+
+/// What the parser has taken a token for, where its spelling does not tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    /// It belongs to the token before: the `(` of a call, the `[` of bounds, or a name's colon.
+    Suffix,
+    /// A `-` or `+` before its one operand.
+    Sign,
+    /// The colon of `(forall x:T)`.
+    Joint,
+    /// The first of a transition's states.
+    Source,
+    /// The `->` between a transition's states.
+    Arrow,
 }
 
 /// Longer spellings stand before their prefixes.
@@ -99,6 +116,7 @@ pub fn tokens(
                 kind,
                 span: Span::new(base + start, base + last_end),
                 starts_line,
+                role: Role::Plain,
             });
         } else {
             // Just after the last token, so that "the file ends here" points at a line with text.
@@ -107,6 +125,7 @@ pub fn tokens(
                 kind: TokenKind::End,
                 span,
                 starts_line,
+                role: Role::Plain,
             });
             return tokens;
         }

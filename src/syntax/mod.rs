@@ -4,6 +4,7 @@
 
 pub mod aiger;
 pub mod ast;
+mod complaints;
 mod expr;
 mod language;
 mod lexer;
@@ -13,11 +14,13 @@ pub mod population;
 mod precedence;
 pub mod print;
 pub mod service;
+mod sketch;
 pub mod smv;
 #[cfg(test)]
 mod tests;
 mod words;
 
 pub use language::{Dialect, Language};
-pub use lexer::{starts_as_protocol, starts_as_smv};
-pub use words::is_reserved;
+pub use lexer::{Role, TokenKind, starts_as_protocol, starts_as_smv};
+pub use sketch::{Sketch, Tree};
+pub use words::{is_reserved, reserved_words, statement_words};

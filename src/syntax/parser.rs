@@ -1,11 +1,12 @@
-//! The cursor over tokens that all grammars share, and its error messages.
+//! The cursor over tokens that all grammars share.
 
 use hashbrown::HashSet;
 
 use super::ast::{Expr, Name};
+use super::complaints::too_deep;
 use super::language::Dialect;
-use super::lexer::{self, Token, TokenKind};
-use super::words::{SECTIONS, is_reserved, reserved_words};
+use super::lexer::{self, Role, Token, TokenKind};
+use super::words::{SECTIONS, is_reserved};
 use crate::limits;
 use crate::source::{InputError, Sources, Span};
 use crate::turn::Turn;
@@ -36,6 +37,8 @@ pub struct Parser<'a> {
     pub copied_parts: usize,
     /// How many calls of `nested` are under way.
     nesting: usize,
+    /// The index of the first token of each statement so far.
+    statement_starts: Vec<usize>,
 }
 
 impl<'a> Parser<'a> {
@@ -72,6 +75,7 @@ impl<'a> Parser<'a> {
             replicated: Vec::new(),
             copied_parts: 0,
             nesting: 0,
+            statement_starts: Vec::new(),
         }
     }
 
@@ -111,6 +115,19 @@ impl<'a> Parser<'a> {
         let span = self.span();
         self.position = (self.position + 1).min(self.tokens.len() - 1);
         span
+    }
+
+    /// Notes what the current token is taken for, if it is `text`.
+    pub fn mark(&mut self, text: &str, role: Role) {
+        if self.at(text) {
+            self.tokens[self.position].role = role;
+        }
+    }
+
+    /// The tokens but for `End`, and the index of the first of each statement.
+    pub fn into_tokens(mut self) -> (Vec<Token>, Vec<usize>) {
+        self.tokens.pop();
+        (self.tokens, self.statement_starts)
     }
 
     pub fn rewind(&mut self) {
@@ -180,10 +197,14 @@ impl<'a> Parser<'a> {
     /// Takes `text`, or fails with `shape`, the form of the whole statement, as the fix.
     pub fn expect(&mut self, text: &str, shape: &str) -> Parsed<()> {
         if self.eat(text) {
-            Ok(())
-        } else {
-            Err(self.missing(&format!("`{text}`"), shape))
+            return Ok(());
         }
+        let error = self.missing(&format!("`{text}`"), shape);
+        Err(match (text, self.text(0)) {
+            (";", _) if self.starts_line(0) || self.at_end() => self.lacking(text, error),
+            (":=", "=") | ("=", ":=") => self.meaning(text, error),
+            _ => error,
+        })
     }
 
     /// Takes the bracket that closes the one at `opening`.
@@ -195,7 +216,7 @@ impl<'a> Parser<'a> {
         if line_has_ended && self.kind(0) != TokenKind::Stray {
             let message = format!("this `{}` is never closed", self.sources.text(opening));
             let fix = format!("add `{bracket}` before {}", self.found());
-            return Err(InputError::new(opening, message).help(fix));
+            return Err(self.lacking(bracket, InputError::new(opening, message).help(fix)));
         }
         let fix = "check the brackets and the operators between them";
         Err(self.unexpected(&format!("an operator or `{bracket}`"), fix))
@@ -233,7 +254,7 @@ impl<'a> Parser<'a> {
     /// Fails if one more name ends the line of a list.
     pub fn refuse_missing_comma(&self) -> Parsed<()> {
         if self.at_trailing_name() && self.text(1) != "->" {
-            return Err(self.unexpected("`,`", "put commas between the names"));
+            return Err(self.missing_comma());
         }
         Ok(())
     }
@@ -283,6 +304,7 @@ impl<'a> Parser<'a> {
         while !self.at_end() && errors.len() < limits::ERRORS {
             self.turn.poll().map_err(|stop| vec![stop.into()])?;
             let start = self.position;
+            self.statement_starts.push(start);
             if let Err(error) = statement(self) {
                 errors.push(error);
                 // The same error would come again if no token were taken.
@@ -300,122 +322,4 @@ impl<'a> Parser<'a> {
             Err(errors)
         }
     }
-
-    /// The current token, as a message shows it.
-    fn found(&self) -> String {
-        match self.sources.text(self.span()) {
-            "" => "the end of the text".to_owned(),
-            text => format!("`{}`", text.chars().take(40).collect::<String>()),
-        }
-    }
-
-    /// Like `unexpected`, but what is missing at the end of a line is reported there, not on the
-    /// next line.
-    pub fn missing(&self, expected: &str, fix: &str) -> InputError {
-        let mut error = self.unexpected(expected, fix);
-        let is_own_line = self.kind(0) == TokenKind::Stray || self.foreign_directive().is_some();
-        if self.position > 0 && self.starts_line(0) && !is_own_line {
-            let end = self.since(Span::default()).end;
-            error.span = Span { start: end, end };
-        }
-        error
-    }
-
-    /// The error for a current token that is not `expected`.
-    pub fn unexpected(&self, expected: &str, fix: &str) -> InputError {
-        let text = self.text(0);
-        if self.dialect == Dialect::Smv
-            && let Some(error) = self.foreign_directive()
-        {
-            return error;
-        }
-        if self.kind(0) == TokenKind::Stray {
-            return stray(text, self.span());
-        }
-        let message = format!("expected {expected}, found {}", self.found());
-        let error = InputError::new(self.span(), message);
-        if self.is_name(0)
-            && text.len() > 1
-            && let Some(keyword) =
-                reserved_words(self.dialect).find(|word| word.eq_ignore_ascii_case(text))
-        {
-            return error.help(wrong_case(keyword));
-        }
-        error.help(match text {
-            "/" if matches!(self.text(1), "/" | "*") => COMMENTS,
-            "and" | "AND" => "write `&`",
-            "or" | "OR" => "write `|`",
-            "implies" => "write `->`",
-            _ => self.fix_for_last_word().unwrap_or(fix),
-        })
-    }
-
-    /// The error if the current token starts a line for the C preprocessor, or one of a timed model.
-    fn foreign_directive(&self) -> Option<InputError> {
-        let (message, help) = match (self.text(0), self.text(1)) {
-            ("#", "define" | "include" | "if" | "ifdef" | "ifndef" | "undef") => (
-                "this line is for the C preprocessor",
-                "run that first: `cpp model.smv | throng check -`",
-            ),
-            ("@", "TIME_DOMAIN") => (
-                "Throng does not check timed models",
-                "count ticks in an `integer` or a range",
-            ),
-            _ => return None,
-        };
-        Some(InputError::new(self.span(), message).help(help))
-    }
-
-    /// The fix if the last token is a word of another language, which has been taken for a name.
-    fn fix_for_last_word(&self) -> Option<&'static str> {
-        let word = self.last_text();
-        match word {
-            _ if self.dialect == Dialect::Smv || self.declared.contains(word) => None,
-            "always" => Some("\"always\" is written `G`, and \"eventually\" `F`"),
-            "eventually" => Some("\"eventually\" is written `F`, and \"always\" `G`"),
-            "if" => Some("a choice of values is written `n := c ? a : b`, and a guard `when c`"),
-            _ => None,
-        }
-    }
-}
-
-pub const COMMENTS: &str = "a comment starts with `--`";
-
-pub fn wrong_case(keyword: &str) -> String {
-    format!("keywords are case-sensitive: write `{keyword}`")
-}
-
-pub fn reserved_as_name(word: &str) -> String {
-    format!("`{word}` is a reserved word; as a name, write `{word}_`")
-}
-
-pub fn too_deep(span: Span) -> InputError {
-    let message = format!("this is nested more than {} levels deep", limits::NESTING);
-    InputError::new(span, message).help("give its parts names with a definition")
-}
-
-/// The error for text that is no token.
-fn stray(text: &str, span: Span) -> InputError {
-    if text.starts_with("/--") {
-        return InputError::new(span, "this comment is never closed").help("end it with `--/`");
-    }
-    let first = text.chars().next().unwrap_or(' ');
-    let fix = match first {
-        '‐' | '‑' | '‒' | '–' | '—' | '―' => {
-            "this is a typographic dash: write `-` as in `->`, or `--` for a comment"
-        }
-        '%' => "write `mod` for a remainder; a comment starts with `--`",
-        '~' => "write `!` for \"not\", and `G (a -> F b)` for \"a leads to b\"",
-        '^' => "write `&` for \"and\"",
-        '"' | '\'' | '“' | '”' | '‘' | '’' | '`' => "write names without quotes",
-        '\0' | '\u{fffd}' => {
-            "this is not a text file, or its encoding is damaged: save it as UTF-8"
-        }
-        _ => "remove it, or start a comment before it with `--`",
-    };
-    let message = format!(
-        "the character `{}` has no meaning here",
-        first.escape_debug()
-    );
-    InputError::new(span, message).help(fix)
 }

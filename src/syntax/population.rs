@@ -7,7 +7,7 @@ use super::parser::{Parsed, Parser};
 use super::precedence::Level;
 use crate::source::{InputError, Span};
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Protocol {
     pub messages: Vec<Name>,
     pub delivery: Option<Delivery>,
@@ -15,7 +15,7 @@ pub struct Protocol {
 }
 
 /// When a process pays its debt of a receive.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub enum Delivery {
     #[default]
     Eventual,
@@ -25,7 +25,7 @@ pub enum Delivery {
 }
 
 /// `send M`, `receive M` or `local NAME`.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Action {
     pub verb: Verb,
     /// Of the message, or of the local action.

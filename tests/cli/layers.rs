@@ -10,11 +10,13 @@ use crate::support::root;
 const BASE: [&str; 5] = ["limits", "operators", "turn", "source", "trace"];
 
 /// Each other module, with those that it may use. It may also use all that those may use.
-const LAYERS: [(&str, &[&str]); 16] = [
+const LAYERS: [(&str, &[&str]); 19] = [
     ("syntax", &[]),
     ("model", &[]),
     ("solver", &[]),
     ("describe", &["syntax", "model"]),
+    ("layout", &["syntax"]),
+    ("outline", &["syntax"]),
     ("lower", &["describe"]),
     ("reduce", &["describe"]),
     ("replay", &["describe"]),
@@ -25,12 +27,15 @@ const LAYERS: [(&str, &[&str]); 16] = [
     ("check", &["schedule"]),
     ("report", &["check", "lower"]),
     ("emit", &["report"]),
-    ("api", &["emit"]),
-    ("cli", &["api"]),
+    ("api", &["emit", "layout"]),
+    ("lsp", &["api", "outline"]),
+    ("cli", &["lsp"]),
 ];
 
 /// Only these deal in syntax trees.
-const WITH_SYNTAX: [&str; 5] = ["describe", "lower", "emit", "api", "cli"];
+const WITH_SYNTAX: [&str; 8] = [
+    "describe", "layout", "outline", "lower", "emit", "api", "lsp", "cli",
+];
 
 fn may_use(user: &str, used: &str) -> bool {
     if let Some(place) = BASE.iter().position(|&name| name == user) {

@@ -24,7 +24,7 @@ fn nusmv_agrees_on_every_example_in_both_semantics() {
     folder.write("examples/awkward.sps", AWKWARD);
     for semantics in ["exact", "paper"] {
         if semantics == "paper" {
-            for file in files_in("examples", &["sps"])
+            for file in files_in("examples", &["sps", "pnml"])
                 .into_iter()
                 .filter(|file| !is_of_the_paper(file))
             {

@@ -158,9 +158,11 @@ pub fn expectations(text: &str) -> Vec<&str> {
         .collect()
 }
 
-/// Whether the paper's semantics can check an example: it has no phases, and follows no client.
+/// Whether the paper's semantics can check an example: it is no net, has no phases, and follows no client.
 pub fn is_of_the_paper(example: &Path) -> bool {
     let text = fs::read_to_string(example).unwrap();
     let has_phases = |line: &str| line.starts_with("clients") && line.contains('{');
-    !text.lines().any(has_phases) && !example.to_string_lossy().contains("stack")
+    !text.contains("<pnml")
+        && !text.lines().any(has_phases)
+        && !example.to_string_lossy().contains("stack")
 }

@@ -6,6 +6,7 @@ mod circuits;
 mod ctl;
 mod enumeration;
 mod integers;
+mod layout;
 mod lines;
 mod named;
 mod protocols;

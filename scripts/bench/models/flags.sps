@@ -31,5 +31,5 @@ live -> same on ans change do f10 := !f10, f13 := f13 <-> !f11
 live -> same on ans change do f11 := !f11, f0 := f0 <-> !f12
 live -> same on ans change do f12 := !f12, f1 := f1 <-> !f13
 live -> same on ans change do f13 := !f13, f2 := f2 <-> !f0
-live -> same on req alarm when f0 & !f1 & f2 & f3 & !f4 & f5 & f6 & !f7 & f8 & f9 & !f10 & f11 & f12 & !f13
+live -> same on req alarm  when f0 & !f1 & f2 & f3 & !f4 & f5 & f6 & !f7 & f8 & f9 & !f10 & f11 & f12 & !f13
 spec quiet: G (#alarm > 0 -> F #alarm = 0)    -- expect: violated

@@ -80,7 +80,7 @@ impl<'a> Lowering<'a> {
                 .help("scale the model's units up, and use `integer` or a range"),
             "clock" => InputError::new(*span, "Throng does not check timed models")
                 .help("count ticks in an `integer` or a range"),
-            "bool" => error.help("write `boolean`"),
+            "bool" => error.help("write `boolean`").replacing(text, "boolean"),
             _ => {
                 let known = self.modules.keys().copied().chain(["boolean"]);
                 error.suggest(text, known, "declare it with `MODULE`")

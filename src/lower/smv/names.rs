@@ -142,9 +142,8 @@ impl<'a> Lowering<'a> {
             && self.names.contains_key(&field(owner, head))
         {
             let spaced = name.replace('-', " - ");
-            return error.help(format!(
-                "in SMV a name may hold `-`: to subtract, write `{spaced}`"
-            ));
+            let help = format!("in SMV a name may hold `-`: to subtract, write `{spaced}`");
+            return error.help(help).replacing(name, &spaced);
         }
         let prefix = field(owner, "");
         let local = self

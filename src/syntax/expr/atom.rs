@@ -2,9 +2,10 @@
 
 use crate::source::InputError;
 use crate::syntax::ast::{CaseArm, Expr, Kind, Slice};
+use crate::syntax::complaints::reserved_as_name;
 use crate::syntax::language::Dialect;
-use crate::syntax::lexer::TokenKind;
-use crate::syntax::parser::{Parsed, Parser, reserved_as_name};
+use crate::syntax::lexer::{Role, TokenKind};
+use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::words::is_reserved;
 
 impl Parser<'_> {
@@ -54,6 +55,7 @@ impl Parser<'_> {
     fn atom(&mut self) -> Parsed<Expr> {
         let start = self.span();
         if self.at("+") && self.kind(1) == TokenKind::Number {
+            self.mark("+", Role::Sign);
             self.advance();
         }
         if let Some((_, value)) = self.replicated.iter().rfind(|(name, _)| self.at(name)) {
@@ -84,6 +86,7 @@ impl Parser<'_> {
             }
             TokenKind::Name | TokenKind::Symbol("req" | "ans" | "next") if self.text(1) == "(" => {
                 let function = self.take_as_name();
+                self.mark("(", Role::Suffix);
                 Kind::Call(function, self.enclosed_list(")")?)
             }
             TokenKind::Name | TokenKind::Symbol("stuck") => Kind::Name(self.take_as_name().text),

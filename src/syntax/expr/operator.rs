@@ -4,8 +4,10 @@ use crate::limits;
 use crate::operators::Temporal;
 use crate::source::Span;
 use crate::syntax::ast::{Conditional, Expr, Infix, Kind};
+use crate::syntax::complaints::too_deep;
 use crate::syntax::language::Dialect;
-use crate::syntax::parser::{Parsed, Parser, too_deep};
+use crate::syntax::lexer::Role;
+use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::precedence::Level;
 
 impl Parser<'_> {
@@ -130,6 +132,7 @@ impl Parser<'_> {
     /// An atom, or a prefix operator with what it applies to.
     fn operand(&mut self) -> Parsed<Expr> {
         let start = self.span();
+        self.mark("-", Role::Sign);
         let kind = if self.eat("!") {
             let floor = if self.mfstl {
                 Level::Prefix

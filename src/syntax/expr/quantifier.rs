@@ -3,6 +3,7 @@
 use crate::operators::Quantifier;
 use crate::source::InputError;
 use crate::syntax::ast::{Binding, Name};
+use crate::syntax::lexer::Role;
 use crate::syntax::parser::{Parsed, Parser};
 
 impl Parser<'_> {
@@ -28,6 +29,7 @@ impl Parser<'_> {
         if is_spelt_out || self.eat(",") {
             variables.extend(self.list(|parser| parser.name("a client variable"))?);
         }
+        self.mark(":", Role::Joint);
         let client_type = self.optional(":", |parser| parser.name("a client type"))?;
         if !self.eat(")") {
             let message = "a quantifier stands in brackets of its own";

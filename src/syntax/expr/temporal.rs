@@ -4,7 +4,7 @@ use super::quantifier::quantifier_of;
 use crate::limits;
 use crate::operators::Temporal;
 use crate::syntax::ast::{Bounds, Kind, Modality};
-use crate::syntax::lexer::TokenKind;
+use crate::syntax::lexer::{Role, TokenKind};
 use crate::syntax::parser::{Parsed, Parser};
 
 impl Parser<'_> {
@@ -84,9 +84,11 @@ impl Parser<'_> {
     /// `[2, 5]` or `[2, +oo)`.
     fn ltl_bounds(&mut self) -> Parsed<Bounds> {
         const SHAPE: &str = "write bounds as `[2, 5]` or `[2, +oo)`";
+        self.mark("[", Role::Suffix);
         self.expect("[", SHAPE)?;
         let first = self.bound(0)?;
         self.expect(",", SHAPE)?;
+        self.mark("+", Role::Sign);
         if self.eat("+") {
             self.expect("oo", SHAPE)?;
             self.expect(")", SHAPE)?;

@@ -50,7 +50,9 @@ impl Parser<'_> {
     }
 
     fn starts_move(&self) -> bool {
-        self.text(1) == "->" || self.at("all") || self.at_up_to() || self.at_number()
+        // A mistyped arrow gets its own error.
+        let has_arrow = self.text(1) == "->" || self.kind(1) == TokenKind::Stray;
+        has_arrow || self.at("all") || self.at_up_to() || self.at_number()
     }
 
     fn at_up_to(&self) -> bool {
@@ -103,19 +105,30 @@ impl Parser<'_> {
 
     /// The error for what starts no event.
     fn no_event(&self) -> InputError {
-        let fix = match self.text(0) {
-            "cancel" | "timeout" | "abort" | "reject" | "shed" | "kill" | "remove" => {
-                "a client that leaves with no answer is dropped: `on drop a`"
+        let (fix, word) = match self.text(0) {
+            "cancel" | "timeout" | "abort" | "reject" | "shed" | "kill" | "remove" => (
+                "a client that leaves with no answer is dropped: `on drop a`",
+                Some("drop"),
+            ),
+            "request" | "new" | "arrive" | "spawn" => {
+                ("a new client is a request: `on req a`", Some("req"))
             }
-            "request" | "new" | "arrive" | "spawn" => "a new client is a request: `on req a`",
-            "answer" | "reply" | "respond" | "finish" => "an answer is written `on ans a`",
-            "move" => "a move has no word before it: `on a -> b`",
-            "every" | "each" | "notify_all" => "to take everyone, write `on all a -> b`",
-            "upto" | "up_to" | "at_most" => "write it as in `on up to 3 a -> b`",
-            "when" | "do" => "a step with no event is written `on tau`",
-            _ => SHAPE,
+            "answer" | "reply" | "respond" | "finish" => {
+                ("an answer is written `on ans a`", Some("ans"))
+            }
+            "move" => ("a move has no word before it: `on a -> b`", None),
+            "every" | "each" | "notify_all" => {
+                ("to take everyone, write `on all a -> b`", Some("all"))
+            }
+            "upto" | "up_to" | "at_most" => ("write it as in `on up to 3 a -> b`", Some("up to")),
+            "when" | "do" => ("a step with no event is written `on tau`", None),
+            _ => (SHAPE, None),
         };
-        self.missing("an event", fix)
+        let error = self.missing("an event", fix);
+        match word {
+            Some(word) if !self.starts_line(0) => self.meaning(word, error),
+            _ => error,
+        }
     }
 }
 

@@ -20,19 +20,8 @@ pub fn parse(
     turn: &Turn,
 ) -> Result<Service, Vec<InputError>> {
     let mut parser = Parser::new(sources, file, Dialect::Service, turn);
-    parser.note_declared_names();
-    if language == Language::Formula {
-        parser.note_predicates();
-    }
     let mut service = Service::default();
-    if language == Language::Protocol {
-        service.protocol = Some(Protocol::default());
-    }
-    parser.statements(
-        |parser| parser.statement(&mut service, language),
-        |parser| parser.looks_like_statement(language),
-    )?;
-    ask_if_nonempty(&mut service);
+    parser.service(&mut service, language)?;
     if !specs.is_empty() {
         service.properties.clear();
     }
@@ -82,6 +71,27 @@ fn ask_if_nonempty(service: &mut Service) {
 }
 
 impl Parser<'_> {
+    /// Reads all statements into `service`. After an error it has those that are sound.
+    pub fn service(
+        &mut self,
+        service: &mut Service,
+        language: Language,
+    ) -> Result<(), Vec<InputError>> {
+        self.note_declared_names();
+        if language == Language::Formula {
+            self.note_predicates();
+        }
+        if language == Language::Protocol {
+            service.protocol = Some(Protocol::default());
+        }
+        self.statements(
+            |parser| parser.statement(service, language),
+            |parser| parser.looks_like_statement(language),
+        )?;
+        ask_if_nonempty(service);
+        Ok(())
+    }
+
     /// Whether reading can go on here after an error: at a keyword, at a transition's name, or close
     /// before `-> state on`.
     fn looks_like_statement(&self, language: Language) -> bool {

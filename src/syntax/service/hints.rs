@@ -1,8 +1,9 @@
 //! Guesses what the writer of a faulty statement meant.
 
-use crate::source::{InputError, nearest};
+use crate::source::{InputError, Repair, nearest};
+use crate::syntax::complaints::{COMMENTS, wrong_case};
 use crate::syntax::language::{Dialect, Language};
-use crate::syntax::parser::{COMMENTS, Parsed, Parser, wrong_case};
+use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::words::{PROTOCOL_WORDS, reserved_words, statement_words};
 
 pub const FAIR_LINE: &str = "give the transition a name, as in `take: on ans job`, \
@@ -60,18 +61,39 @@ impl Parser<'_> {
             ")" | "]" => "this bracket closes nothing: remove it",
             _ => &self.fix_for_unknown_word(language),
         };
-        self.unexpected("a declaration, a transition or a property", fix)
+        let error = self.unexpected("a declaration, a transition or a property", fix);
+        match self.text(0) {
+            _ if error.repair.is_some() => error,
+            "#" if self.starts_line(0) => self.meaning("--", error),
+            "if" | "where" | "guard" => self.meaning("when", error),
+            "parameter" | "params" | "parameters" => self.meaning("param", error),
+            "requires" | "constraint" => self.meaning("require", error),
+            "assert" | "inv" => self.meaning("invariant", error),
+            _ => match self.nearest_keyword(language) {
+                // Unless the help is about something else.
+                Some(keyword) if fix.contains(&format!("`{keyword}`")) => {
+                    self.meaning(keyword, error)
+                }
+                _ => error,
+            },
+        }
+    }
+
+    /// The keyword that the current token may be a misspelling of.
+    fn nearest_keyword(&self, language: Language) -> Option<&'static str> {
+        let openers = statement_words(language).iter().copied();
+        let keywords = reserved_words(Dialect::Service).chain(openers);
+        nearest(self.text(0), keywords).filter(|&keyword| !self.at(keyword))
     }
 
     fn fix_for_unknown_word(&self, language: Language) -> String {
         let word = self.text(0);
         let openers = statement_words(language);
-        let keywords = reserved_words(Dialect::Service).chain(openers.iter().copied());
         let opening = match language {
             Language::Service => "`name:`, a state or `on`",
             _ => "a state",
         };
-        match nearest(word, keywords).filter(|&keyword| keyword != word) {
+        match self.nearest_keyword(language) {
             Some(keyword) if keyword.eq_ignore_ascii_case(word) => wrong_case(keyword),
             Some(keyword) => format!("did you mean `{keyword}`?"),
             None if !self.starts_line(0) => {
@@ -94,18 +116,25 @@ impl Parser<'_> {
         if !is_unknown || !formula_follows {
             return Ok(());
         }
-        let fix = match self.text(0).to_lowercase().as_str() {
-            "always" | "globally" | "ag" => "\"always\" is written `G`",
-            "eventually" | "finally" | "af" => "\"some time\" is written `F`",
-            "next" | "ax" => "\"in the next state\" is written `X`",
-            "ef" => "to ask whether something can happen, write `reach` in place of `spec`",
-            "not" => "\"not\" is written `!`",
+        let (meaning, operator) = match self.text(0).to_lowercase().as_str() {
+            "always" | "globally" | "ag" => ("always", "G"),
+            "eventually" | "finally" | "af" => ("some time", "F"),
+            "next" | "ax" => ("in the next state", "X"),
+            "not" => ("not", "!"),
+            "ef" => {
+                let fix = "to ask whether something can happen, write `reach` in place of `spec`";
+                return Err(self.unexpected("a formula", fix));
+            }
             // Operators run together, as in `GF`, are no property's name.
             word if word.chars().all(|letter| "xfg".contains(letter)) => return Ok(()),
-            _ if operator_follows => "put a colon after the property's name",
+            _ if operator_follows => {
+                let error = self.unexpected("a formula", "put a colon after the property's name");
+                return Err(error.repaired(Repair::Append(self.span(), ":".to_owned())));
+            }
             _ => return Ok(()),
         };
-        Err(self.unexpected("a formula", fix))
+        let fix = format!("\"{meaning}\" is written `{operator}`");
+        Err(self.meaning(operator, self.unexpected("a formula", &fix)))
     }
 
     fn is_past_operator(&self, ahead: usize) -> bool {

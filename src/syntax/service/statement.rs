@@ -9,6 +9,7 @@ use crate::operators::Order;
 use crate::source::Span;
 use crate::syntax::ast::Name;
 use crate::syntax::language::Language;
+use crate::syntax::lexer::Role;
 use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::precedence::Level;
 use crate::syntax::words::{PROTOCOL_WORDS, RESERVED_STATEMENTS, statement_words};
@@ -132,7 +133,7 @@ impl Parser<'_> {
             let opening = self.advance();
             phases = self.list(|parser| parser.phase("a phase"))?;
             if self.is_name(0) && !self.starts_line(0) {
-                return Err(self.unexpected("`,`", "put commas between the names"));
+                return Err(self.missing_comma());
             }
             self.close("}", opening)?;
         }
@@ -194,6 +195,7 @@ impl Parser<'_> {
             return None;
         }
         let name = self.take_as_name();
+        self.mark(":", Role::Suffix);
         self.advance();
         Some(name)
     }
@@ -235,7 +237,13 @@ impl Parser<'_> {
             .iter()
             .any(|foreign| foreign.eq_ignore_ascii_case(word))
         {
-            return Err(self.unexpected("`boolean`, a range or a list of values", VAR_SHAPE));
+            let error = self.unexpected("`boolean`, a range or a list of values", VAR_SHAPE);
+            let is_boolean = word.starts_with(['b', 'B']);
+            return Err(if is_boolean {
+                self.meaning("boolean", error)
+            } else {
+                error
+            });
         }
         let low = self.expr_at(Level::Sum)?;
         self.expect("..", VAR_SHAPE)?;

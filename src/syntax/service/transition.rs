@@ -3,6 +3,7 @@
 use super::tree::{Transition, Update};
 use crate::syntax::ast::Name;
 use crate::syntax::language::Language;
+use crate::syntax::lexer::Role;
 use crate::syntax::parser::{Parsed, Parser};
 
 const SHAPE: &str =
@@ -22,6 +23,7 @@ impl Parser<'_> {
         let mut name = None;
         if is_service && self.text(1) == ":" {
             name = Some(self.name("a transition")?);
+            self.mark(":", Role::Suffix);
             self.advance();
         }
         self.refuse_misplaced_word()?;
@@ -55,11 +57,13 @@ impl Parser<'_> {
 
     /// `idle, busy -> same`.
     fn change_of_state(&mut self) -> Parsed<(Option<Vec<Name>>, Option<Name>)> {
+        self.mark(self.text(0), Role::Source);
         let from = if self.eat("any") {
             None
         } else {
             Some(self.list(|parser| parser.name("a state"))?)
         };
+        self.mark("->", Role::Arrow);
         self.expect("->", SHAPE)?;
         let to = if self.eat("same") {
             None

@@ -1,4 +1,4 @@
-//! A service as it is written.
+//! A service as it is written. Two trees are equal if they differ only in their spans.
 
 use crate::operators::{Amount, Order};
 use crate::source::Span;
@@ -6,7 +6,7 @@ use crate::syntax::ast::{Expr, Name};
 use crate::syntax::population::{Action, Protocol};
 
 /// A `.sps` or `.fotl` file. Statements may come in any order.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Service {
     pub consts: Vec<Definition>,
     pub parameters: Vec<Parameter>,
@@ -39,35 +39,35 @@ impl Service {
 }
 
 /// `name = body`, after `const` or `define`.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Definition {
     pub name: Name,
     pub body: Expr,
 }
 
 /// `param N >= 1` or `param K : 2..8`.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Parameter {
     pub name: Name,
     pub low: Expr,
     pub high: Option<Expr>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct ClientType {
     /// The type, which is its own one phase if it lists none.
     pub whole: Phase,
     pub phases: Vec<Phase>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Phase {
     pub name: Name,
     /// Its count at the start.
     pub start: Option<Expr>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Fair {
     pub name: Name,
     pub is_strong: bool,
@@ -81,14 +81,14 @@ pub struct Serve {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Var {
     pub name: Name,
     pub domain: Domain,
     pub start: Option<Expr>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub enum Domain {
     Boolean,
     Range(Expr, Expr),
@@ -132,13 +132,13 @@ pub enum Verb {
 }
 
 /// `var := value`.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Update {
     pub var: Name,
     pub value: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Property {
     pub name: Name,
     pub keyword: PropertyKeyword,
@@ -150,4 +150,34 @@ pub enum PropertyKeyword {
     Spec,
     Reach,
     Invariant,
+}
+
+impl PartialEq for Serve {
+    fn eq(&self, other: &Serve) -> bool {
+        self.clients == other.clients && self.order == other.order
+    }
+}
+
+impl PartialEq for Transition {
+    fn eq(&self, other: &Transition) -> bool {
+        let Transition {
+            name,
+            from,
+            to,
+            events,
+            action,
+            guard,
+            updates,
+            span: _,
+        } = self;
+        (name, from, to) == (&other.name, &other.from, &other.to)
+            && (events, action) == (&other.events, &other.action)
+            && (guard, updates) == (&other.guard, &other.updates)
+    }
+}
+
+impl PartialEq for ClientEvent {
+    fn eq(&self, other: &ClientEvent) -> bool {
+        self.verb == other.verb && self.amount == other.amount && self.phase == other.phase
+    }
 }

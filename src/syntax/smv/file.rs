@@ -14,12 +14,8 @@ pub fn parse(
     turn: &Turn,
 ) -> Result<Vec<Module>, Vec<InputError>> {
     let mut parser = Parser::new(sources, file, Dialect::Smv, turn);
-    if !parser.at("MODULE") {
-        let error = parser.unexpected("`MODULE`", "an SMV file starts with `MODULE main`");
-        return Err(vec![error]);
-    }
     let mut modules = Vec::new();
-    parser.statements(|parser| parser.section(&mut modules), Parser::at_section)?;
+    parser.modules(&mut modules)?;
     if specs.is_empty() {
         return Ok(modules);
     }
@@ -37,6 +33,17 @@ pub fn parse(
         }
     }
     Ok(modules)
+}
+
+impl Parser<'_> {
+    /// Reads all sections into `modules`. After an error they have the entries that are sound.
+    pub fn modules(&mut self, modules: &mut Vec<Module>) -> Result<(), Vec<InputError>> {
+        if !self.at("MODULE") {
+            let error = self.unexpected("`MODULE`", "an SMV file starts with `MODULE main`");
+            return Err(vec![error]);
+        }
+        self.statements(|parser| parser.section(modules), Parser::at_section)
+    }
 }
 
 fn command_line_property(sources: &Sources, span: Span, turn: &Turn) -> Parsed<Property> {

@@ -4,9 +4,10 @@ use super::tree::{Claim, Item, Module, Property, VarKind};
 use crate::operators::Moment;
 use crate::source::{InputError, Span, nearest};
 use crate::syntax::ast::Expr;
+use crate::syntax::complaints::reserved_as_name;
 use crate::syntax::language::Dialect;
 use crate::syntax::lexer::TokenKind;
-use crate::syntax::parser::{Parsed, Parser, reserved_as_name};
+use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::words::{SECTIONS, is_reserved};
 
 impl Parser<'_> {
@@ -23,36 +24,39 @@ impl Parser<'_> {
             modules.push(self.module_head()?);
             return Ok(());
         }
-        let items = self.items(keyword, start)?;
-        self.eat(";");
+        let mut items = Vec::new();
+        let outcome = self.items(keyword, start, &mut items);
         // There is none if the first module's head was faulty.
         if let Some(module) = modules.last_mut() {
             module.items.extend(items);
         }
+        outcome?;
+        self.eat(";");
         Ok(())
     }
 
-    /// What follows the `keyword` at `start`.
-    fn items(&mut self, keyword: &'static str, start: Span) -> Parsed<Vec<Item>> {
-        Ok(match keyword {
-            "VAR" => self.entries(|parser| parser.declaration(VarKind::State))?,
-            "IVAR" => self.entries(|parser| parser.declaration(VarKind::Input))?,
-            "FROZENVAR" => self.entries(|parser| parser.declaration(VarKind::Frozen))?,
-            "DEFINE" | "MDEFINE" => self.entries(Self::definition)?,
-            "ASSIGN" => self.entries(Self::assignment)?,
-            "CONSTANTS" if self.at(";") => Vec::new(),
-            "CONSTANTS" => {
-                let names = self.list(|parser| parser.declared_name("a constant"))?;
-                vec![Item::Constants(names)]
+    /// Adds what follows the `keyword` at `start` to `items`.
+    fn items(&mut self, keyword: &'static str, start: Span, items: &mut Vec<Item>) -> Parsed<()> {
+        let item = match keyword {
+            "VAR" => return self.entries(items, |parser| parser.declaration(VarKind::State)),
+            "IVAR" => return self.entries(items, |parser| parser.declaration(VarKind::Input)),
+            "FROZENVAR" => {
+                return self.entries(items, |parser| parser.declaration(VarKind::Frozen));
             }
-            "INIT" => vec![Item::Constraint(Moment::Start, self.expr()?)],
-            "INVAR" => vec![Item::Constraint(Moment::Always, self.expr()?)],
-            "TRANS" => vec![Item::Constraint(Moment::Step, self.expr()?)],
-            "FAIRNESS" | "JUSTICE" => vec![Item::Justice(self.expr()?)],
-            "COMPASSION" => vec![self.compassion()?],
-            "ISA" => vec![Item::Isa(self.name("a module")?)],
-            _ => vec![Item::Property(self.property(keyword, start)?)],
-        })
+            "DEFINE" | "MDEFINE" => return self.entries(items, Self::definition),
+            "ASSIGN" => return self.entries(items, Self::assignment),
+            "CONSTANTS" if self.at(";") => return Ok(()),
+            "CONSTANTS" => Item::Constants(self.list(|parser| parser.declared_name("a constant"))?),
+            "INIT" => Item::Constraint(Moment::Start, self.expr()?),
+            "INVAR" => Item::Constraint(Moment::Always, self.expr()?),
+            "TRANS" => Item::Constraint(Moment::Step, self.expr()?),
+            "FAIRNESS" | "JUSTICE" => Item::Justice(self.expr()?),
+            "COMPASSION" => self.compassion()?,
+            "ISA" => Item::Isa(self.name("a module")?),
+            _ => Item::Property(self.property(keyword, start)?),
+        };
+        items.push(item);
+        Ok(())
     }
 
     /// The keyword of a section that the current token may be a misspelling of.
@@ -61,11 +65,13 @@ impl Parser<'_> {
     }
 
     fn no_section(&self) -> InputError {
-        let fix = match self.nearest_section() {
-            Some(keyword) => format!("did you mean `{keyword}`?"),
-            None => "an operator or a section's keyword may be missing before this".to_owned(),
+        const EXPECTED: &str = "a section such as `VAR`, `ASSIGN` or `LTLSPEC`";
+        let Some(keyword) = self.nearest_section() else {
+            let fix = "an operator or a section's keyword may be missing before this";
+            return self.unexpected(EXPECTED, fix);
         };
-        self.unexpected("a section such as `VAR`, `ASSIGN` or `LTLSPEC`", &fix)
+        let error = self.unexpected(EXPECTED, &format!("did you mean `{keyword}`?"));
+        self.meaning(keyword, error)
     }
 
     fn module_head(&mut self) -> Parsed<Module> {
@@ -84,8 +90,11 @@ impl Parser<'_> {
     }
 
     /// The entries of one section, each ended by `;`.
-    fn entries(&mut self, mut entry: impl FnMut(&mut Self) -> Parsed<Item>) -> Parsed<Vec<Item>> {
-        let mut items = Vec::new();
+    fn entries(
+        &mut self,
+        items: &mut Vec<Item>,
+        mut entry: impl FnMut(&mut Self) -> Parsed<Item>,
+    ) -> Parsed<()> {
         while !self.at_end() && !self.at_section() {
             let looks_like_entry = matches!(self.text(1), ":" | ":=" | "." | "[")
                 || matches!(self.text(0), "init" | "next");
@@ -95,7 +104,7 @@ impl Parser<'_> {
             items.push(entry(self)?);
             self.expect(";", "end each declaration and assignment with `;`")?;
         }
-        Ok(items)
+        Ok(())
     }
 
     /// A name with any selectors, as in `a.b[0]`. `what` says what it would name.

@@ -1,0 +1,93 @@
+//! One check, in a process of its own.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::check::Job;
+use super::document::language_of;
+use super::findings::{Findings, Marker};
+use super::text::Text;
+use crate::api::{self, Loaded, Model};
+use crate::check::{Activity, Conclusion, Observer, Options};
+use crate::lower::Overrides;
+use crate::report::{Diagnostic, Exit, PropertyResult};
+use crate::schedule::{Budget, supervised};
+
+/// Reads a `Job` from standard input, and writes what it finds as it goes.
+pub fn work() -> Exit {
+    let line = io::stdin().lines().next().and_then(Result::ok);
+    let Some(job) = line.and_then(|line| serde_json::from_str::<Job>(&line).ok()) else {
+        return Exit::BadInput;
+    };
+    let options = Options {
+        timeout: Some(job.limits.timeout),
+        memory: Some(job.limits.memory),
+        jobs: job.limits.jobs,
+        ..Options::default()
+    };
+    let cancel = options.cancel.clone();
+    // Without this thread, the time limit still ends a check that no one waits for.
+    let _ = std::thread::Builder::new().spawn(move || {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        cancel.cancel();
+    });
+    let budget = options.budget(Instant::now());
+    let mut marker = Marker::new(job.uri.clone(), Arc::new(Text::new(&job.text)));
+    match read(job, &mut marker, &budget) {
+        Ok(model) => check(model, &marker, &options, budget),
+        Err(errors) => tell(&marker.findings(&[], &errors, true)),
+    }
+    Exit::Passed
+}
+
+fn read(job: Job, marker: &mut Marker, budget: &Budget) -> Loaded {
+    let mut own_marker = marker.clone();
+    let outcome = supervised(budget, move |turn| {
+        let language = language_of(&job.uri, &job.language_id, &job.text);
+        let model = api::load_text("", &job.text, language, &Overrides::default(), turn)?;
+        own_marker.locate_parts(model.family.written(), language, turn);
+        Ok::<_, Vec<Diagnostic>>((model, own_marker))
+    });
+    let (model, located) = outcome.map_err(|halt| vec![Diagnostic::halted("", &halt)])??;
+    *marker = located;
+    Ok(model)
+}
+
+fn check(model: Model, marker: &Marker, options: &Options, budget: Budget) {
+    tell(&marker.findings(&[], &[], false));
+    let mut progress = Progress {
+        marker,
+        options,
+        results: Vec::new(),
+    };
+    let report = api::check_within(budget, &[model], options, Some(&mut progress));
+    let messages = [report.errors, report.warnings].concat();
+    tell(&marker.findings(&report.results, &messages, true));
+}
+
+fn tell(findings: &Findings) {
+    let mut line = serde_json::to_vec(findings).unwrap_or_default();
+    line.push(b'\n');
+    // If the server has gone, the check is cancelled.
+    let _ = io::stdout().write_all(&line);
+}
+
+struct Progress<'a> {
+    marker: &'a Marker,
+    options: &'a Options,
+    results: Vec<PropertyResult>,
+}
+
+impl Observer for Progress<'_> {
+    fn update(&mut self, concluded: Vec<Conclusion>, _: &[Activity<'_>], _: usize) {
+        if concluded.is_empty() {
+            return;
+        }
+        for conclusion in concluded {
+            self.results
+                .push(PropertyResult::of(conclusion, self.options.engine));
+        }
+        tell(&self.marker.findings(&self.results, &[], false));
+    }
+}
