@@ -42,11 +42,12 @@ class Editor:
         self.server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
         self.server.stdin.flush()
 
-    def receive(self) -> Any:
+    def receive(self) -> dict[str, Any]:
         assert self.server.stdout
         length = int(self.server.stdout.readline().split(b":")[1])
         self.server.stdout.readline()
-        return json.loads(self.server.stdout.read(length))
+        message: dict[str, Any] = json.loads(self.server.stdout.read(length))
+        return message
 
     def open(self, file: Path) -> None:
         self.uri = file.as_uri()
@@ -109,8 +110,9 @@ def delays(binary: str) -> None:
         sound = editor.median_delay(file.read_text())
         rows.append([broken.last, sound.first, sound.last])
         print_row([file.name, *(f"{delay:.0f}" for delay in rows[-1])])
-    for name, summarise in [("median", statistics.median), ("most", max)]:
-        print_row([name, *(f"{summarise(column):.0f}" for column in zip(*rows, strict=True))])
+    columns = list(zip(*rows, strict=True))
+    print_row(["median", *(f"{statistics.median(column):.0f}" for column in columns)])
+    print_row(["most", *(f"{max(column):.0f}" for column in columns)])
     editor.close()
 
 

@@ -25,6 +25,8 @@ use crate::schedule::{Budget, Errands, Halt, MemoryWatch, Pool, Priority};
 use crate::source::InputError;
 use crate::turn::Turn;
 
+/// So that an editor shows the quick verdicts at once.
+const FIRST_PROGRESS: Duration = Duration::from_millis(15);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// The store is saved soon after the start, then ever less often, down to this.
 const LONGEST_SAVE_INTERVAL: Duration = Duration::from_secs(2);
@@ -196,7 +198,7 @@ impl<'a> Scheduler<'a> {
     }
 
     fn run(&mut self, mut observer: Option<&mut dyn Observer>) {
-        let mut next_update = self.start + PROGRESS_INTERVAL;
+        let mut next_update = self.start + FIRST_PROGRESS;
         let mut next_save = self.start + PROGRESS_INTERVAL / 4;
         loop {
             self.take_on_members();

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use quickcheck::{Arbitrary, Gen, TestResult};
+use serde_json::Value;
 use throng::{Model, Options, Overrides};
 
 use crate::protocols::{Monodic, Protocol};
@@ -48,7 +49,7 @@ fn comments(text: &str) -> Vec<&str> {
     comments.map(|(_, comment)| comment.trim_end()).collect()
 }
 
-/// The fingerprints of all questions about a file: the keys of its checkpoint.
+/// The fingerprints of the properties of a file: the keys of its checkpoint.
 fn fingerprints(file: &Path) -> Option<Vec<String>> {
     let model = Model::read(file, &Overrides::default()).ok()?;
     let checkpoint = file.with_extension("checkpoint");
@@ -60,9 +61,15 @@ fn fingerprints(file: &Path) -> Option<Vec<String>> {
     throng::check(&[model], &options);
     let saved = fs::read_to_string(&checkpoint).ok()?;
     fs::remove_file(checkpoint).unwrap();
-    let is_key =
-        |word: &&str| word.len() == 32 && word.chars().all(|digit| digit.is_ascii_hexdigit());
-    let mut keys: Vec<String> = saved.split('"').filter(is_key).map(str::to_owned).collect();
+    let saved: Value = serde_json::from_str(&saved).unwrap();
+    // The other entries are of side questions, which a check may not get to.
+    let is_of_property = |entry: &&Value| !entry["name"].as_str().unwrap().starts_with('(');
+    let entries = saved["entries"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(is_of_property);
+    let mut keys: Vec<String> = entries.map(|entry| entry["key"].to_string()).collect();
     keys.sort();
     Some(keys).filter(|keys| !keys.is_empty())
 }

@@ -112,7 +112,9 @@ impl Parser<'_> {
         let is_unknown = self.is_name(0) && !self.is_declared(0) && !self.is_past_operator(0);
         let operator_follows = matches!(self.text(1), "G" | "F" | "X" | "#" | "!");
         let name_follows = self.is_name(1) && !self.is_past_operator(1);
-        let formula_follows = (operator_follows || name_follows) && !self.starts_line(1);
+        let bracket_follows = self.text(1) == "(";
+        let formula_follows =
+            (operator_follows || name_follows || bracket_follows) && !self.starts_line(1);
         if !is_unknown || !formula_follows {
             return Ok(());
         }
