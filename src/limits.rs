@@ -8,6 +8,10 @@ pub const FILE_BYTES: usize = 32 << 20;
 pub const NESTING: usize = 4_000;
 /// Levels of nesting when the definitions that an expression uses are followed.
 pub const DEFINITION_NESTING: usize = 20_000;
+/// Modules inside modules, or `ISA` inside `ISA`.
+pub const MODULE_NESTING: usize = 500;
+/// The factor on a count in a sum.
+pub const WEIGHT: u64 = 1_000_000;
 /// Client variables in scope at once.
 pub const CLIENT_VARIABLES: usize = 64;
 /// Clients that one property and the assumptions follow at once.

@@ -32,7 +32,7 @@ pub struct Parametric {
 /// and its sorts are then only stand-ins, so nothing but reasoning on the numbers is sound there.
 #[derive(Clone, Debug, Default)]
 pub struct Generality {
-    /// What the values must meet. Their bounds are among these.
+    /// The written bounds and `require` lines. A range from `-D` is only in its `Parameter`.
     pub requirements: Vec<ExprId>,
     /// Whether those say more than the bounds of each by itself.
     pub is_related: bool,

@@ -186,7 +186,7 @@ impl Model {
         own.map(|var| var.domain.bits()).sum()
     }
 
-    /// Whether a state can be without a successor. Only `TRANS` and `INVAR` can cause that.
+    /// Whether a state can be without a successor. Only what `first_blocker` notes can cause that.
     pub fn may_have_dead_ends(&self) -> bool {
         self.first_blocker.is_some()
     }

@@ -15,9 +15,8 @@ pub struct Protocol {
 }
 
 /// When a process pays its debt of a receive.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Delivery {
-    #[default]
     Eventual,
     Finite,
     Within(Expr),

@@ -228,3 +228,18 @@ fn a_newcomers_guess_is_answered_with_the_spelling() {
         assert!(output.stderr.contains(said), "{output:?}");
     }
 }
+
+#[test]
+fn a_number_that_stands_for_a_truth_value_in_a_declaration_is_an_error() {
+    for text in [
+        "clients a var b : boolean = !#a",
+        "clients a = (#a ? 1 : 0)",
+        "clients a states s, t initial s var b : boolean = !(t ? 1 : 2)",
+    ] {
+        let output = check(text, &[]);
+        assert!(
+            output.code == 2 && output.messages("errors")[0].contains("expected a truth value"),
+            "{output:?}"
+        );
+    }
+}

@@ -438,3 +438,47 @@ fn info_counts_the_reachable_states() {
     );
     assert_eq!(folder.throng(&["info", "missing.smv"]).code, 2);
 }
+
+#[test]
+fn a_member_of_an_assigned_set_is_out_of_range_whichever_other_member_fits() {
+    for assignment in [
+        "init(x) := 0..5",
+        "x := 0..4",
+        "init(x) := {0, 7}",
+        "x := {0, y + 1}",
+        "init(x) := {0, y = 3 ? {0, 4} : 0}",
+        "init(x) := 0..1000000000000",
+    ] {
+        let output = check(
+            &format!("MODULE main VAR x : 0..3; y : 0..3; ASSIGN {assignment}; INVARSPEC x < 4"),
+            &[],
+        );
+        assert!(
+            output.code == 2 && output.messages("errors")[0].contains("outside the range"),
+            "{assignment}: {output:?}"
+        );
+    }
+    let guarded = "MODULE main VAR x : 0..3; y : 0..3; ASSIGN x := y < 3 ? {0, y + 1} : 0; INVARSPEC x <= y + 1";
+    assert_eq!(check(guarded, &[]).verdicts(), ["holds"]);
+}
+
+#[test]
+fn a_next_value_that_needs_itself_by_way_of_a_set_can_end_a_run() {
+    let model = |set: &str| {
+        format!(
+            "MODULE main VAR x : boolean; y : boolean; z : boolean;
+            ASSIGN z := x; y := {set}; next(x) := !next(y); SPEC AG x LTLSPEC F FALSE"
+        )
+    };
+    for set in ["{x, x}", "{z, x}", "{z, z}"] {
+        assert_eq!(check(&model(set), &[]).verdicts(), ["vacuous", "vacuous"]);
+    }
+    assert_eq!(check(&model("{x, !x}"), &[]).verdicts()[0], "violated 0");
+}
+
+#[test]
+fn a_count_can_index_an_array() {
+    let model = "MODULE main IVAR ip : boolean; VAR s : boolean; DEFINE t := [TRUE, TRUE, FALSE];
+        MFSTLSPEC G (#client <= 2 -> t[#client])";
+    assert_eq!(check(model, &[]).verdicts(), ["violated 2"]);
+}

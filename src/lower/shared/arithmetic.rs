@@ -8,8 +8,6 @@ use crate::limits;
 use crate::model::{Arith, Bounds, Compare, ExprId, Notation, Op, Sort, Traits, Value, Weight};
 use crate::source::{InputError, Span};
 
-const LARGEST_WEIGHT: u64 = 1_000_000;
-
 /// Those of a sum, in the order of the phases. `None` if a number with counts is no such sum.
 type Weights = Option<Vec<Weight>>;
 
@@ -158,9 +156,9 @@ impl Builder {
             return Err(InputError::new(span, message).help(help));
         }
         let sums = Weight::merged(weights);
-        let is_too_heavy = |sum: &Weight| sum.factor.unsigned_abs() > LARGEST_WEIGHT;
+        let is_too_heavy = |sum: &Weight| sum.factor.unsigned_abs() > limits::WEIGHT;
         if sums.iter().any(is_too_heavy) {
-            let message = format!("the weight of a count is above {LARGEST_WEIGHT}");
+            let message = format!("the weight of a count is above {}", limits::WEIGHT);
             return Err(InputError::new(span, message).help("scale the comparison down"));
         }
         let is_bent = terms.iter().any(|&(id, _)| self.model.exprs.is_bent(id));

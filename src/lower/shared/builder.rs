@@ -5,7 +5,6 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::errors::{Lowered, too_many_expressions};
-use crate::describe;
 use crate::limits;
 use crate::model::{
     Compare, ExprId, Model, NARROW, Node, Notation, Op, Sort, Stepping, Traits, Value, symbol_value,
@@ -18,6 +17,9 @@ pub struct Operand {
     pub id: ExprId,
     pub span: Span,
 }
+
+/// Bytes of the user's text that a help repeats.
+const LONGEST_QUOTE: usize = 80;
 
 /// An integer expression, with the bounds of its sort.
 #[derive(Clone, Copy)]
@@ -184,7 +186,12 @@ impl Builder {
                 "convert it with `resize`, `signed` or `unsigned`".to_owned()
             }
             (_, "a truth value") => {
-                let text = describe::text(&self.model, operand.id);
+                let written = self.model.sources.text(operand.span);
+                let text = if written.len() <= LONGEST_QUOTE {
+                    written
+                } else {
+                    "…"
+                };
                 format!("compare it with something, as in `{text} = …`")
             }
             _ => "use operands of the same type".to_owned(),

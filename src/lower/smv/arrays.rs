@@ -79,8 +79,11 @@ impl Lowering<'_> {
     fn select(&mut self, array: &Array, index: Number, span: Span) -> Lowered<Term> {
         let low = array.low;
         let high = low + array.elements.len() as i64 - 1;
-        // A constant that is out of bounds is harmless under a condition that never holds.
-        let places = if index.high < low || index.low > high {
+        let places = if self.builder.model.exprs.has_counts(index.id) {
+            // Its sort leaves the counts out.
+            low..=high
+        } else if index.high < low || index.low > high {
+            // A constant that is out of bounds is harmless under a condition that never holds.
             low..=low
         } else {
             low.max(index.low)..=high.min(index.high)

@@ -1,4 +1,4 @@
-//! Refuses assignments that need each other's values.
+//! Finds assignments that need each other's values.
 
 use hashbrown::HashMap;
 use itertools::Itertools;
@@ -15,6 +15,48 @@ impl Lowering<'_> {
     /// Fails if a first value, or a next value, depends on itself.
     /// `values` has, for each target, an expression that mentions what its value depends on.
     pub fn refuse_circles(&self, values: &HashMap<Target, ExprId>) -> Lowered<()> {
+        self.circle_in(values)
+            .map_or(Ok(()), |circle| Err(self.circle_of(&circle)))
+    }
+
+    /// With `y := {…}`, a next value can depend on itself by way of `next(y)`. The set may leave it a
+    /// choice that fits, or none, and then the run ends.
+    pub fn note_circles_through_sets(&mut self, mut values: HashMap<Target, ExprId>) {
+        let exprs = &mut self.builder.model.exprs;
+        let mut open = exprs.cone_where(values.values().copied().sorted(), |_| true);
+        let declared = values.len();
+        while let Some(id) = open.pop() {
+            let Op::Next(var) = exprs[id].op else {
+                continue;
+            };
+            let [always, step] =
+                [Moment::Always, Moment::Step].map(|moment| Target { var, moment });
+            let Some(&members) = values.get(&always).filter(|_| !values.contains_key(&step)) else {
+                continue;
+            };
+            let mut needs = Vec::new();
+            for part in exprs.cone_where([members], |_| true) {
+                if let Op::Var(read) = exprs[part].op {
+                    needs.push(exprs.add(Op::Next(read), &[], exprs[part].sort));
+                }
+            }
+            values.insert(step, exprs.test(Op::And, &needs));
+            open.extend(needs);
+        }
+        if values.len() > declared
+            && let Some(circle) = self.circle_in(&values)
+            && let Some(written) = circle
+                .iter()
+                .find_map(|target| self.assignments.get(target))
+        {
+            self.builder
+                .model
+                .first_blocker
+                .get_or_insert(written[0].target);
+        }
+    }
+
+    fn circle_in(&self, values: &HashMap<Target, ExprId>) -> Option<Vec<Target>> {
         let model = &self.builder.model;
         let target_read_by = |id: ExprId| {
             let (var, moments): (_, &[Moment]) = match model.exprs[id].op {
@@ -27,11 +69,8 @@ impl Lowering<'_> {
         };
         let roots = values.values().copied().sorted();
         let value_behind = |id| target_read_by(id).map(|target| values[&target]);
-        let Err(circle) = model.in_order(roots, value_behind) else {
-            return Ok(());
-        };
-        let targets = circle.into_iter().filter_map(target_read_by).collect_vec();
-        Err(self.circle_of(&targets))
+        let circle = model.in_order(roots, value_behind).err()?;
+        Some(circle.into_iter().filter_map(target_read_by).collect())
     }
 
     fn circle_of(&self, targets: &[Target]) -> InputError {

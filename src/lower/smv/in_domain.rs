@@ -65,7 +65,10 @@ impl Lowering<'_> {
             return Ok(Set::Range(low, high).into());
         }
         // The ends and a missing value between them show the fault, or are all of `0..1`.
-        let missing = (low..=high).find(|&value| !domain.contains(value.into()));
+        let missing = match domain {
+            Domain::Enum(_) => (low..=high).find(|&value| !domain.contains(value.into())),
+            _ => None,
+        };
         let mut members = Vec::new();
         for member in [low, high].into_iter().chain(missing) {
             members.push(Term::Scalar(self.builder.model.exprs.int(member)));

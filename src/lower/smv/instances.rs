@@ -8,15 +8,13 @@ use itertools::Itertools;
 use super::lowering::{Entry, Instance, Lowering, MAIN, ProcessId};
 use super::term::{Path, Term, element, field};
 use super::words::word_width;
+use crate::limits;
 use crate::lower::shared::Lowered;
 use crate::model::{Compare, Domain, Rule};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Expr, Kind, Name};
 use crate::syntax::smv::{Item, Module, Type, VarKind};
 use crate::syntax::{Dialect, print};
-
-/// Modules inside modules, or `ISA` inside `ISA`.
-const DEEPEST_MODULE: usize = 500;
 
 /// Where a declaration stands.
 #[derive(Clone, Copy)]
@@ -66,8 +64,11 @@ impl<'a> Lowering<'a> {
             let message = format!("the module `{text}` contains itself");
             return Err(InputError::new(*span, message).help("break the circle"));
         }
-        if within.len() >= DEEPEST_MODULE {
-            let message = format!("modules are nested more than {DEEPEST_MODULE} deep");
+        if within.len() >= limits::MODULE_NESTING {
+            let message = format!(
+                "modules are nested more than {} deep",
+                limits::MODULE_NESTING
+            );
             return Err(InputError::new(*span, message).help("flatten some"));
         }
         if let Some(module) = self.modules.get(text.as_str()) {

@@ -39,7 +39,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The scalar `case` whose values are those of `arms` and `otherwise` after `lower`.
-    fn each_arm(
+    pub fn each_arm(
         &mut self,
         arms: &[Arm],
         otherwise: &Term,

@@ -5,3 +5,5 @@ mod number;
 mod operator;
 mod quantifier;
 mod temporal;
+
+pub use quantifier::quantifier_of;

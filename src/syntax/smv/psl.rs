@@ -4,6 +4,7 @@ use crate::limits;
 use crate::operators::{Arith, Compare, Quantifier, Temporal};
 use crate::source::{InputError, Span};
 use crate::syntax::ast::{Bounds, Conditional, Expr, Infix, Kind, Modality};
+use crate::syntax::expr::quantifier_of;
 use crate::syntax::lexer::TokenKind;
 use crate::syntax::parser::{Parsed, Parser};
 
@@ -191,7 +192,7 @@ impl Parser<'_> {
             "[" => self.psl_until(None)?,
             "A" | "E" => {
                 self.advance();
-                self.psl_until(Some(quantifier(word)))?
+                self.psl_until(Some(quantifier_of(word)))?
             }
             "forall" | "forany" => self.replicator()?,
             "next_event" => self.next_event()?,
@@ -249,7 +250,7 @@ impl Parser<'_> {
         }
         let mut modality = Modality::from(op);
         if word.starts_with(['A', 'E']) {
-            modality.path = Some(quantifier(word));
+            modality.path = Some(quantifier_of(word));
         }
         let has_count =
             op == Temporal::Next && self.kind(1) == TokenKind::Number && self.text(2) == "]";
@@ -328,6 +329,8 @@ impl Parser<'_> {
                 .into());
         }
         self.expect("{", shape)?;
+        // One more than is allowed makes `note_copy` fail.
+        let mut room = limits::PSL_COPIES + 1;
         let stretches = self.list(|parser| {
             let first = parser.psl(Level::Conditional)?;
             let Some(last) = parser.optional(":", |parser| parser.psl(Level::Conditional))? else {
@@ -335,23 +338,15 @@ impl Parser<'_> {
             };
             match (first.kind, last.kind) {
                 (Kind::Int(low), Kind::Int(high)) if low <= high => {
-                    let values = (low..=high).take(limits::PSL_COPIES + 1);
-                    Ok(values
-                        .map(|value| Expr::new(Kind::Int(value), last.span))
-                        .collect())
+                    let value = |value| Expr::new(Kind::Int(value), last.span);
+                    let values: Vec<Expr> = (low..=high).take(room).map(value).collect();
+                    room -= values.len();
+                    Ok(values)
                 }
                 _ => Err(InputError::new(last.span, "this is no range of numbers").help(shape)),
             }
         })?;
         self.expect("}", shape)?;
         Ok(stretches.concat())
-    }
-}
-
-fn quantifier(word: &str) -> Quantifier {
-    if word.starts_with('A') {
-        Quantifier::Forall
-    } else {
-        Quantifier::Exists
     }
 }
