@@ -207,6 +207,11 @@ impl Inquiry {
         self.lineup.is_empty()
     }
 
+    /// Whether some values within the parameters' ranges will never be tried.
+    pub fn is_cut_short(&self) -> bool {
+        self.lineup.is_cut
+    }
+
     /// Whether the instances so far are all that there are.
     pub fn has_whole_family(&self) -> bool {
         self.lineup.is_whole && self.has_all_instances()

@@ -289,7 +289,9 @@ impl Judge<'_> {
                 first: general.name_values(tried[0]),
             })
         };
-        let has_all = self.inquiry.has_all_instances() && searched == tried.len();
+        let has_all = self.inquiry.has_all_instances()
+            && !self.inquiry.is_cut_short()
+            && searched == tried.len();
         if let Some(all) =
             stretch(proved).filter(|_| self.inquiry.has_whole_family() && proved == tried.len())
         {
@@ -323,10 +325,15 @@ impl Judge<'_> {
             self.options.depth
         };
         let clean_to = depths.min().unwrap_or(if_all_are_proved);
-        let why = self
-            .halt
-            .cloned()
-            .map_or(why_finished(self.options), Why::Halted);
+        let own_halt = instances.iter().find_map(|finding| match finding {
+            Finding::Open {
+                why: Why::Halted(halt),
+                ..
+            } => Some(halt),
+            _ => None,
+        });
+        let halt = self.halt.or(own_halt).cloned();
+        let why = halt.map_or(why_finished(self.options), Why::Halted);
         Finding::Open {
             clean_to,
             why,

@@ -38,6 +38,10 @@ pub struct Lineup {
     spare: VecDeque<Topic>,
     /// Whether a proof for each of its instances answers all that was asked.
     pub is_whole: bool,
+    /// Whether the values have ranges that were all asked about.
+    is_bounded: bool,
+    /// Whether it stopped at its limit, short of the end of such ranges.
+    pub is_cut: bool,
 }
 
 /// The sizes of a template that are searched.
@@ -72,11 +76,11 @@ impl Lineup {
         let larger = (sizes.end() + 1..=limits::PROCESSES).filter(|_| options.processes.is_none());
         Lineup {
             due: members.into_iter().map(Topic::Member).collect(),
-            later: None,
             spare: larger
                 .map(|size| Topic::Member(Member::Size(size)))
                 .collect(),
             is_whole: options.processes.as_ref() == Some(&sizes),
+            ..Lineup::default()
         }
     }
 
@@ -96,6 +100,7 @@ impl Lineup {
         let mut lineup = Lineup {
             due: [Topic::Member(Member::Abstraction(Domains::Finite))].into(),
             later: Some((parametric.valuations(), most.min(limits::INSTANCES))),
+            is_bounded,
             ..Lineup::default()
         };
         lineup.refill();
@@ -151,8 +156,11 @@ impl Lineup {
                 self.due.push_back(Topic::Member(Member::Values(values)));
                 self.later = Some((valuations, allowed - 1));
             }
-            Some(_) => {}
-            None => self.is_whole = valuations.is_exhausted(),
+            Some(_) => self.is_cut = self.is_bounded,
+            None => {
+                self.is_whole = valuations.is_exhausted();
+                self.is_cut = self.is_bounded && !self.is_whole;
+            }
         }
     }
 }

@@ -9,7 +9,6 @@ use crate::schedule::{Answer, Ending, Proof};
 use crate::trace::Trace;
 
 /// It rises when a fault is mended that could have left a wrong clean depth under an unchanged key.
-/// Revision 0 could overlook a loop after a followed client had left a `lifo` queue.
 const REVISION: u32 = 1;
 
 /// What a run has learnt of one question.
@@ -109,6 +108,7 @@ impl Keys {
                 );
             }
             let Some(known) = known else { continue };
+            // A depth of revision 0 does not count for a `lifo` queue.
             let is_trusted = known.revision > 0 || !question.problem.follows_a_stack();
             if is_trusted && let Some(depth) = known.least_depth.checked_sub(1) {
                 question.problem.clean_to(depth);

@@ -84,9 +84,9 @@ pub struct ModelArgs {
     pub property_files: Vec<PathBuf>,
     #[command(flatten)]
     pub consts: ConstArgs,
-    /// How pending clients are counted
-    #[arg(long, value_enum, default_value_t)]
-    pub semantics: Semantics,
+    /// How pending clients are counted [default: exact, or as in a saved trace]
+    #[arg(long, value_enum)]
+    pub semantics: Option<Semantics>,
     /// The numbers of processes of a protocol, as in 3 or 2..5 [default: any]
     #[arg(long, value_name = "N|A..B", value_parser = sizes)]
     pub processes: Option<RangeInclusive<usize>>,
@@ -371,6 +371,10 @@ impl ConstArgs {
 }
 
 impl ModelArgs {
+    pub fn semantics(&self) -> Semantics {
+        self.semantics.unwrap_or_default()
+    }
+
     /// The number of processes, if just one is asked for.
     pub fn size(&self) -> Option<usize> {
         self.processes.clone()?.exactly_one().ok()
@@ -393,7 +397,7 @@ impl RunArgs {
             engine: self.engine,
             solver: self.solver,
             counters: self.counters,
-            semantics: self.model.semantics,
+            semantics: self.model.semantics(),
             jobs: self.jobs,
             memory: self.memory,
             processes: self.model.processes.clone(),

@@ -23,11 +23,12 @@ pub fn run(args: &CheckArgs, wanted: Wanted) -> Exit {
             "give it a file of its own, as in --checkpoint throng.checkpoint",
         );
     }
-    if let Some(exit) = refuse_destinations(&args.report, args.certificates.as_ref()) {
+    let inputs = [&args.run.files[..], &args.run.model.property_files].concat();
+    if let Some(exit) = refuse_destinations(&args.report, args.certificates.as_ref(), &inputs) {
         return exit;
     }
     if args.watch {
-        watch(args, wanted)
+        watch(args, &inputs, wanted)
     } else {
         once(args, wanted, signals::interruption())
     }
@@ -93,8 +94,7 @@ fn snapshot(paths: &[PathBuf], wanted: Wanted) -> Vec<Stamp> {
 }
 
 /// Checks again whenever a file changes, until Ctrl-C. It exits as the last check did.
-fn watch(args: &CheckArgs, wanted: Wanted) -> Exit {
-    let paths = &[&args.run.files[..], &args.run.model.property_files].concat();
+fn watch(args: &CheckArgs, paths: &[PathBuf], wanted: Wanted) -> Exit {
     if paths.iter().any(|path| files::is_standard_input(path)) {
         return output::refuse(
             "standard input cannot be watched",

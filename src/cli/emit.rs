@@ -115,7 +115,7 @@ impl Emitter<'_> {
     fn smv(&self) -> Written<String> {
         let Built { model, properties } = self.instance()?;
         let settings = smv::Settings {
-            semantics: self.args.model.semantics,
+            semantics: self.args.model.semantics(),
             depth: self.args.depth as usize,
             for_bmc: false,
         };
@@ -125,15 +125,13 @@ impl Emitter<'_> {
     }
 
     fn chc(&self) -> Written<String> {
+        let is_exact = self.args.model.semantics() == Semantics::Exact;
         let built = match &self.model.family {
-            Family::Values(parametric) => Built {
+            Family::Values(parametric) if is_exact => Built {
                 model: parametric.general.clone(),
                 properties: self.model.select(&self.args.model.properties)?,
             },
-            Family::One(model)
-                if model.stepping == Stepping::Transitions
-                    && self.args.model.semantics == Semantics::Exact =>
-            {
+            Family::One(model) if model.stepping == Stepping::Transitions && is_exact => {
                 self.instance()?
             }
             _ => {
@@ -181,7 +179,7 @@ impl Emitter<'_> {
                 "give each variable a range",
             ));
         }
-        let semantics = self.args.model.semantics;
+        let semantics = self.args.model.semantics();
         let model = self.own(follow::reduce_properties(&model, &properties, semantics))?;
         let mut ordinary = Ordinary {
             model,

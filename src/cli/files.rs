@@ -39,12 +39,19 @@ impl Wanted {
 #[derive(Default)]
 pub struct Listing {
     pub files: Vec<PathBuf>,
+    /// Circuits in a folder that has other models.
+    pub passed_over: Vec<PathBuf>,
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
 }
 
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// Whether both lead to one file that is there.
+pub fn are_one(one: &Path, other: &Path) -> bool {
+    matches!((one.canonicalize(), other.canonicalize()), (Ok(one), Ok(other)) if one == other && one.is_file())
 }
 
 /// The files that `paths` stand for, each once.
@@ -61,7 +68,9 @@ pub fn find(paths: &[PathBuf], wanted: Wanted) -> Listing {
         let mut found = listing.files.split_off(before);
         let is_circuit = |path: &PathBuf| language_of(path) == Some(Language::Aiger);
         if !found.iter().all(is_circuit) {
-            found.retain(|path| !is_circuit(path));
+            listing
+                .passed_over
+                .extend(found.extract_if(.., |path| is_circuit(path)));
         }
         listing.files.extend(found);
         if listing.files.len() == before {

@@ -8,12 +8,13 @@ use itertools::Itertools;
 use serde_json::Value as Json;
 
 use super::files::{self, Listing, Wanted};
+use super::output;
 use crate::api::{self, Loaded, Model};
 use crate::lower::Overrides;
 use crate::model::{Crowd, Notation};
 use crate::report::Diagnostic;
 use crate::schedule::{Budget, supervised};
-use crate::source::{decode, nearest};
+use crate::source::{decode, nearest, whole_line};
 use crate::syntax::Language;
 use crate::turn::Turn;
 
@@ -38,9 +39,19 @@ pub fn read(paths: &[PathBuf], overrides: &Overrides, wanted: Wanted, budget: &B
     };
     let Listing {
         files,
+        passed_over,
         mut errors,
         warnings,
     } = files::find(paths, wanted);
+    // No warning, so that what `emit` has left in a folder does not fail `--deny-warnings`.
+    for circuit in passed_over
+        .iter()
+        .filter(|circuit| !files.contains(circuit))
+    {
+        let note =
+            "this circuit is passed over, as its folder has other models. To check it, name it.";
+        output::note(&whole_line(&format!("{}: {note}", circuit.display())));
+    }
     let mut models = Vec::new();
     for file in files {
         match load(file, overrides.clone(), wanted, &budget) {

@@ -14,7 +14,7 @@ use crate::report::merge::{SavedReport, merge};
 use crate::report::{Diagnostic, Exit, Report, json};
 
 pub fn run(args: &MergeArgs) -> Exit {
-    if let Some(exit) = refuse_destinations(&args.report, None) {
+    if let Some(exit) = refuse_destinations(&args.report, None, &args.reports) {
         return exit;
     }
     let mut reports = Vec::new();

@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 
 use super::args::{ReportArgs, ReportFormat, detail};
 use super::destinations::{self, FileNames, unwritable};
+use super::files::are_one;
 use super::output;
 use crate::report::text::{self, Style};
 use crate::report::{Exit, Report, github, html, itf, json, junit, vcd, witness};
@@ -18,13 +19,24 @@ pub fn style(args: &ReportArgs) -> Style {
     }
 }
 
-/// Before any work is done: if a report could not be written, says so and returns the exit.
-pub fn refuse_destinations(args: &ReportArgs, other_folder: Option<&PathBuf>) -> Option<Exit> {
+/// Before any work is done: if a report could not be written, or would replace one of the `inputs`,
+/// says so and returns the exit.
+pub fn refuse_destinations(
+    args: &ReportArgs,
+    other_folder: Option<&PathBuf>,
+    inputs: &[PathBuf],
+) -> Option<Exit> {
+    let try_file = |path: &PathBuf| {
+        if inputs.iter().any(|input| are_one(input, path)) {
+            return Err(std::io::Error::other("this command reads that file"));
+        }
+        destinations::try_file(path)
+    };
     let files = args
         .junit
         .iter()
         .chain(&args.html)
-        .map(|path| (path, destinations::try_file(path)));
+        .map(|path| (path, try_file(path)));
     let folders = args
         .traces
         .iter()

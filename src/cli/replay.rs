@@ -1,5 +1,6 @@
 //! `throng replay`.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
@@ -24,7 +25,12 @@ struct Saved {
 }
 
 pub fn run(args: &ReplayArgs) -> Exit {
-    if let Some(exit) = refuse_destinations(&args.report, None) {
+    let inputs = [
+        &[args.file.clone(), args.trace.clone()],
+        &args.model.property_files[..],
+    ]
+    .concat();
+    if let Some(exit) = refuse_destinations(&args.report, None, &inputs) {
         return exit;
     }
     let report = replay(args).unwrap_or_else(|errors| Report {
@@ -45,9 +51,13 @@ fn replay(args: &ReplayArgs) -> Result<Report, Vec<Diagnostic>> {
         )]);
     }
     let Saved { traces, overrides } =
-        input::read_json(&args.trace, read_saved).map_err(|error| vec![*error])?;
-    let model = input::read_one(&args.file, &joint_overrides(args, overrides)?)?;
-    let mut report = Report::default();
+        input::read_json(&args.trace, |json| read_saved(json, &args.file))
+            .map_err(|error| vec![*error])?;
+    let mut report = Report {
+        overrides: joint_overrides(args, overrides)?,
+        ..Report::default()
+    };
+    let model = input::read_one(&args.file, &report.overrides)?;
     if args.model.processes.is_some() {
         report
             .warnings
@@ -67,8 +77,8 @@ fn replay(args: &ReplayArgs) -> Result<Report, Vec<Diagnostic>> {
     Ok(report)
 }
 
-/// Reads an ITF file, a random run or a JSON report.
-fn read_saved(json: &Json) -> Result<Saved, String> {
+/// Reads an ITF file, a random run or a JSON report. If that has results for `model`, it takes only those.
+fn read_saved(json: &Json, model: &Path) -> Result<Saved, String> {
     let overrides = json::read_overrides(json.get("#meta").unwrap_or(json));
     if json.get("results").is_none() {
         return Ok(Saved {
@@ -76,10 +86,19 @@ fn read_saved(json: &Json) -> Result<Saved, String> {
             overrides,
         });
     }
-    let results = json::read_report(json)?.results.into_iter();
+    let mut results = json::read_report(json)?.results;
+    let is_its = |result: &PropertyResult| files::are_one(Path::new(&result.file), model);
+    if results
+        .iter()
+        .any(|result| is_its(result) && result.trace.is_some())
+    {
+        results.retain(is_its);
+    }
     let traces: Vec<SavedTrace> = results
+        .into_iter()
         .filter_map(|result| {
             Some(SavedTrace {
+                semantics: result.semantics(),
                 property: Some(result.property),
                 trace: result.trace?,
             })
@@ -109,11 +128,9 @@ fn joint_overrides(args: &ReplayArgs, mut saved: Overrides) -> Result<Overrides,
     }
     saved.consts.extend(own.consts);
     saved.ranges.extend(own.ranges);
-    let names_written_property = args
-        .model
-        .properties
-        .iter()
-        .any(|name| !name.starts_with("spec"));
+    let is_saved_spec =
+        |name: &String| (1..=saved.specs.len()).any(|number| *name == format!("spec{number}"));
+    let names_written_property = !args.model.properties.iter().all(is_saved_spec);
     if !own.specs.is_empty() || names_written_property {
         saved.specs = own.specs;
     }
@@ -130,7 +147,13 @@ fn replay_all(
     // One trace can be tried on any property; of several, `-p` picks.
     let is_redirected = (traces.len() == 1 && !wanted.is_empty()) || !choice.specs.is_empty();
     let mut results = Vec::new();
-    for SavedTrace { property, trace } in traces {
+    for SavedTrace {
+        property,
+        semantics,
+        trace,
+    } in traces
+    {
+        let semantics = choice.semantics.unwrap_or(*semantics);
         let names = if is_redirected {
             wanted.as_slice()
         } else {
@@ -140,7 +163,7 @@ fn replay_all(
             continue;
         }
         for property in model.select(names)? {
-            let conclusion = replay_saved(&model.family, property, trace, choice.semantics, turn);
+            let conclusion = replay_saved(&model.family, property, trace, semantics, turn);
             results.push(PropertyResult::of(
                 conclusion.map_err(|matter| model.complaint(matter))?,
                 Engine::Auto,

@@ -26,12 +26,8 @@ impl Method for Induction {
         true
     }
 
-    fn weight(&self, shape: Shape) -> u32 {
-        match shape {
-            Shape::Transitions | Shape::LargeNumbers => 1,
-            Shape::Bits | Shape::FewBits => 1,
-            Shape::Abstraction => 1,
-        }
+    fn weight(&self, _shape: Shape) -> u32 {
+        1
     }
 
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {

@@ -40,6 +40,7 @@ pub trait Method: Sync {
     ///   the problem only when some method has shown the depths below it clean.
     /// - `Problem::clean_to` is only for a depth of which every run was covered.
     /// - It checks its own certificate before it returns a proof, as `Prover` does.
+    ///   `docs/architecture.md` lists the exceptions.
     /// - It may be stopped and started again, with only what it told the problem left.
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome>;
 }

@@ -1,7 +1,7 @@
 //! The methods that answer a query. Each says which problems it takes, from what the problem has.
 //!
-//! It may use `circuit`, `solver`, `reduce`, `replay` and `certify`, and what they use. It knows nothing of
-//! time or cores.
+//! It may use `circuit`, `solver`, `reduce`, `replay` and `certify`, and what they use. `schedule`
+//! decides when a method runs.
 
 mod baton;
 mod bdd;

@@ -68,6 +68,7 @@ pub fn of<'a>(sketch: &Sketch<'a>, statements: Statements) -> Vec<Line<'a>> {
         sketch,
         lines: vec![Line::default()],
         open_brackets: Vec::new(),
+        clause_level: 0,
     };
     for tokens in sketch.statements() {
         dealer.add_statement(tokens, statements);
@@ -88,6 +89,8 @@ struct Dealer<'s, 'a> {
     lines: Vec<Line<'a>>,
     /// The level of the line of each.
     open_brackets: Vec<usize>,
+    /// The level of the line on which the present statement or clause began.
+    clause_level: usize,
 }
 
 impl<'a> Dealer<'_, 'a> {
@@ -117,6 +120,9 @@ impl<'a> Dealer<'_, 'a> {
             if line.starts_transition {
                 cell = cell.max(cell_started_by(sketch, index));
             }
+            if index == first || matches!(sketch.text(index), "on" | "when" | "do") {
+                self.clause_level = self.line().level.min(1);
+            }
             self.add_token(index, cell);
         }
     }
@@ -131,6 +137,8 @@ impl<'a> Dealer<'_, 'a> {
         match self.open_brackets.last() {
             Some(&level) if is_closing(self.sketch.text(index)) => level,
             Some(&level) => MOST_LEVELS.min(level + 1),
+            // The list before goes on, as that of the assignments after `do`.
+            None if self.sketch.text(index - 1) == "," => self.clause_level + 1,
             None => 1,
         }
     }

@@ -58,7 +58,7 @@ pub fn capabilities() -> Json {
             "inlayHintProvider": true,
             "codeActionProvider": { "codeActionKinds": ["quickfix"] },
             "definitionProvider": true,
-            "completionProvider": { "triggerCharacters": ["#", "."] },
+            "completionProvider": { "triggerCharacters": ["#"] },
             "documentSymbolProvider": true,
             "documentFormattingProvider": true,
         },
@@ -222,7 +222,7 @@ fn format(document: &Document) -> Json {
 /// What makes `new` of `old`, which differs only in blanks. Small edits leave the cursor where it is.
 fn changes(old: &Text, new: &str) -> Vec<TextEdit> {
     let mut edits = Vec::new();
-    let mut old_rest = old.as_str();
+    let mut old_rest = old.as_str().trim_start_matches('\u{feff}');
     let mut new_rest = new;
     let is_blank = |letter: char| matches!(letter, ' ' | '\t' | '\n');
     while old_rest != new_rest {

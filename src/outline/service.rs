@@ -28,8 +28,9 @@ const VALUES: &[Sort] = &[
 ];
 
 const FORMULA_WORDS: &[&str] = &["G", "F", "X", "U", "W", "forall", "exists", "TRUE", "FALSE"];
+const STEP_WORDS: &[&str] = &["do", "TRUE", "FALSE", "min", "max", "mod"];
 const SERVICE_ATOMS: &[&str] = &[
-    "req", "ans", "dropped", "stuck", "stalled", "min", "max", "mod",
+    "req", "ans", "dropped", "enabled", "took", "stuck", "stalled", "min", "max", "mod",
 ];
 const PROTOCOL_ATOMS: &[&str] = &["crashed", "idle", "sent", "received", "did", "transit"];
 const SERVICE_EVENTS: &[&str] = &["req", "ans", "drop", "all", "up to", "tau", "when", "do"];
@@ -150,6 +151,9 @@ impl Outline<'_> {
             _ if self.text_before(index, 1) == "#" || self.is_type_of_variable(index) => {
                 choices(CLIENTS, &[])
             }
+            _ if matches!(self.caller(index), "enabled" | "took") => {
+                choices(&[Sort::Transition], &[])
+            }
             ("fair", _) => choices(&[Sort::Transition], &[]),
             ("strongly", _) => choices(&[Sort::Transition], &["fair"]),
             ("initial" | "final", _) => choices(&[Sort::State], &[]),
@@ -158,17 +162,40 @@ impl Outline<'_> {
                 &[Sort::Constant],
                 &["eventual", "finite", "within", "instant"],
             ),
-            ("var", _) => choices(VALUES, &["boolean", "TRUE", "FALSE"]),
+            ("var" | "const" | "param" | "require", _) => {
+                choices(VALUES, &["boolean", "TRUE", "FALSE"])
+            }
             ("service" | "protocol" | "states" | "messages", _) => Choices::default(),
             (_, None) if !is_keyword => choices(&[Sort::State], &["on", "any", "same"]),
             (_, Some("on")) if !is_keyword && is_protocol => choices(EVENTS, PROTOCOL_EVENTS),
             (_, Some("on")) if !is_keyword => choices(EVENTS, SERVICE_EVENTS),
-            (_, Some("when")) => self.formula_choices(index, &["do", "TRUE", "FALSE"]),
-            _ => self.formula_choices(index, FORMULA_WORDS),
+            (_, Some("do"))
+                if matches!(self.text_before(index, 1), "do" | ",")
+                    && self.caller(index).is_empty() =>
+            {
+                choices(&[Sort::Variable], &[])
+            }
+            (_, Some("when" | "do")) if !is_protocol => choices(VALUES, STEP_WORDS),
+            _ => self.formula_choices(index),
         }
     }
 
-    fn formula_choices(&self, index: usize, words: &[&'static str]) -> Choices {
+    /// The word before the innermost bracket that is open at the token at `index`.
+    fn caller(&self, index: usize) -> &str {
+        let first = self.sketch.statement_around(index - 1).start;
+        let mut closed = 0_usize;
+        for before in (first..index).rev() {
+            match self.sketch.text(before) {
+                ")" => closed += 1,
+                "(" if closed == 0 => return self.text_before(before, 1),
+                "(" => closed -= 1,
+                _ => {}
+            }
+        }
+        ""
+    }
+
+    fn formula_choices(&self, index: usize) -> Choices {
         let atoms = match self.sketch.language {
             Language::Service => SERVICE_ATOMS,
             Language::Protocol => PROTOCOL_ATOMS,
@@ -178,7 +205,7 @@ impl Outline<'_> {
         symbols.extend(self.of_sorts(VALUES));
         Choices {
             symbols,
-            keywords: [words, atoms].concat(),
+            keywords: [FORMULA_WORDS, atoms].concat(),
         }
     }
 

@@ -295,6 +295,10 @@ impl Rewriter<'_> {
         let mut after: HashMap<ExprId, ExprId> = HashMap::new();
         for id in exprs.cone_where([now], |_| true) {
             let node = exprs[id].clone();
+            // The next step has inputs of its own.
+            if matches!(node.op, Op::Var(var) if self.new.vars[var].is_input()) {
+                return None;
+            }
             let update = self.updates.iter().find(|own| node.op == Op::Var(own.var));
             let args = node.args.iter().map(|arg| after[arg]).collect_vec();
             let shifted = match update {

@@ -1,4 +1,5 @@
-//! Turns a model into a simpler one, each with the way back for a witness.
+//! Turns a model into a simpler one, with the way back for a witness; or into one with more runs, for
+//! proofs alone.
 //!
 //! It may use `model` and `describe`.
 

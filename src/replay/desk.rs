@@ -155,7 +155,7 @@ impl<'a> Desk<'a> {
             ids.push(self.roster.clients.push(Client {
                 of,
                 number: self.arrivals[of],
-                stays: vec![stay],
+                stays: [stay].into(),
                 exit: None,
             }));
         }

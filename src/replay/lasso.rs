@@ -99,7 +99,7 @@ impl<'a> Loop<'a> {
         let turns = turns_that_matter(&self.variables).max(1);
         let steps = self.run.configurations[self.start..].iter().tuple_windows();
         for ((now, next), fired) in steps.zip(self.fired) {
-            if let Some(transition) = fired.map(|id| &self.model.service.transitions[id])
+            if let Some(transition) = fired.map(|id| &interpreter.query.service.transitions[id])
                 && sized_events(transition, &self.turns_later(now, 1)) != next.last_events
             {
                 return Err("an `all` or an `up to` takes more in a later turn".to_owned());

@@ -1,6 +1,7 @@
 //! Every client of a run, with a name and a history.
 
 use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 use crate::model::{Event, PhaseId, Service, TypeId};
 use crate::trace::{Fate, Followed, Move, Overtaker, Story};
@@ -19,7 +20,7 @@ pub struct Client {
     /// Its place among those of its type, from 1.
     pub number: usize,
     /// From the step of its request, or from step 0.
-    pub stays: Vec<Stay>,
+    pub stays: SmallVec<[Stay; 1]>,
     /// The step that takes it away, and by which event.
     pub exit: Option<(usize, Event)>,
 }

@@ -8,6 +8,7 @@ use serde_json::{Value as Json, json};
 use super::json;
 use super::result::PropertyResult;
 use crate::lower::Overrides;
+use crate::model::Semantics;
 use crate::trace::Trace;
 
 const FORMAT: u64 = 2;
@@ -19,6 +20,7 @@ const VARIABLES: [&str; 6] = ["event", "transition", "state", "vars", "inputs", 
 pub struct SavedTrace {
     /// The property that it is about, if the file says.
     pub property: Option<String>,
+    pub semantics: Semantics,
     pub trace: Trace,
 }
 
@@ -41,6 +43,9 @@ pub fn write(result: &PropertyResult, trace: &Trace, overrides: &Overrides) -> J
     meta["description"] = trace.explanation.join("; ").into();
     meta["throng-format"] = FORMAT.into();
     json::add_overrides(&mut meta, overrides);
+    if result.semantics() == Semantics::Paper {
+        meta["semantics"] = "paper".into();
+    }
     if let Some(count) = trace.processes {
         meta["processes"] = count.into();
     }
@@ -105,6 +110,11 @@ pub fn read(itf: &Json) -> Result<SavedTrace, String> {
     );
     Ok(SavedTrace {
         property: meta["property"].as_str().map(str::to_owned),
+        semantics: if meta["semantics"] == "paper" {
+            Semantics::Paper
+        } else {
+            Semantics::Exact
+        },
         trace: trace.ok_or("this is not a trace or a report of Throng's")?,
     })
 }

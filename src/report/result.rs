@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::certify::Certified;
 use crate::check::{Clients, Kind};
+use crate::model::Semantics;
 use crate::trace::Trace;
 
 /// What is known of a property.
@@ -123,6 +124,13 @@ impl PropertyResult {
     /// Whether its verdict rests on a proof, and not on a trace.
     pub(crate) fn is_proved(&self) -> bool {
         self.trace.is_none() && !matches!(self.verdict, Verdict::Unknown | Verdict::Unsupported)
+    }
+
+    pub(crate) fn semantics(&self) -> Semantics {
+        match self.clients {
+            Clients::Bounded(_) => Semantics::Paper,
+            _ => Semantics::Exact,
+        }
     }
 
     /// The word that people see for it.

@@ -262,7 +262,12 @@ fn scope(result: &PropertyResult) -> String {
                 .iter()
                 .map(|(name, bound)| format!("#{name} <= {bound}"))
                 .join(", ");
-            format!(" in the bounded system with {bounds}")
+            let values = result
+                .scope
+                .iter()
+                .map(|values| format!(" {values}"))
+                .join("");
+            format!("{values} in the bounded system with {bounds}")
         }
         Clients::Unbounded if result.trace.is_none() => match &result.scope {
             Some(values) => format!(" {values} and any number of clients"),

@@ -140,13 +140,13 @@ fn reason(finding: &Finding, scope: &Scope, kind: Kind, engine: Engine) -> Optio
         (Finding::Found { .. }, _) => return None,
         (Finding::Proved { runs, .. }, _) => about_runs(*runs)?.to_owned(),
         (
-            Finding::Open { .. },
+            Finding::Open { why, .. },
             &Scope::Partial {
                 first,
                 proved,
                 searched,
             },
-        ) => progress(first, proved, searched, kind),
+        ) => unusual_end(why).to_owned() + &progress(first, proved, searched, kind),
         (
             Finding::Open {
                 why: why @ Why::Halted(Halt::Fault(_)),
@@ -154,8 +154,9 @@ fn reason(finding: &Finding, scope: &Scope, kind: Kind, engine: Engine) -> Optio
             },
             _,
         ) => why_open(why, engine),
-        (Finding::Open { .. }, Scope::SomeValues { proved, searched }) => {
-            progress_in_values(proved.as_ref(), searched.as_ref(), kind)
+        (Finding::Open { why, .. }, Scope::SomeValues { proved, searched }) => {
+            unusual_end(why).to_owned()
+                + &progress_in_values(proved.as_ref(), searched.as_ref(), kind)
         }
         (Finding::Open { why, .. }, _) => why_open(why, engine),
         (Finding::Unsupported(why), _) => why_unsupported(*why),
@@ -170,6 +171,15 @@ fn about_runs(runs: Runs) -> Option<&'static str> {
         Runs::None(NoRun::NoFirstState) => Some("the model has no initial state"),
         Runs::None(NoRun::NoFairRun) => Some("the model has no infinite fair run"),
         Runs::None(NoRun::AssumptionsUnmet) => Some("no run meets the assumptions"),
+    }
+}
+
+/// For a family, whose search is expected to run until the time is up.
+fn unusual_end(why: &Why) -> &'static str {
+    match why {
+        Why::Halted(Halt::OutOfMemory) => "memory ran out; ",
+        Why::Halted(Halt::Interrupted) => "the run was interrupted; ",
+        _ => "",
     }
 }
 
@@ -267,7 +277,7 @@ fn progress(first: usize, proved: usize, searched: usize, kind: Kind) -> String 
         ),
     };
     let searched = match searched {
-        0 => "time ran out before the search began".to_owned(),
+        0 => "it ended before the search began".to_owned(),
         _ => format!("searched with {}", sizes_from_first(searched)),
     };
     format!("{known}{searched}. Use --processes to ask about some n only")
@@ -287,7 +297,7 @@ fn progress_in_values(proved: Option<&Stretch>, searched: Option<&Stretch>, kind
         ));
     }
     match searched {
-        None => parts.push("time ran out before the search began".to_owned()),
+        None => parts.push("it ended before the search began".to_owned()),
         Some(searched) if Some(searched) != proved => {
             parts.push(format!("searched with {}", values(searched)))
         }

@@ -29,7 +29,7 @@ unsafe extern "C" {
 }
 
 /// `lucky` would try a few fixed assignments anew at each of thousands of calls. Without `phase`, a
-/// variable is first tried false. The searches measure a tenth faster without that and the other two.
+/// variable is first tried false. All four slow the searches.
 const SWITCHED_OFF: [&CStr; 4] = [c"lucky", c"phase", c"chrono", c"walk"];
 
 const NO_ANSWER: c_int = 0;

@@ -1,4 +1,5 @@
-//! One interface to the SAT solvers, and linear arithmetic.
+//! One interface to the SAT solvers; a solver for small questions about a circuit; linear
+//! arithmetic; and linear programs.
 //!
 //! It may use `turn`.
 

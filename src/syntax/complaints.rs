@@ -70,7 +70,7 @@ impl Parser<'_> {
             return self.meaning(keyword, error.help(wrong_case(keyword)));
         }
         let operator = match text {
-            "/" if matches!(self.text(1), "/" | "*") => {
+            "/" if matches!(self.text(1), "/" | "*") && self.starts_line(0) => {
                 let span = self.span().to(self.peek(1).span);
                 let slashes = Repair::Replace {
                     within: span,
@@ -79,6 +79,7 @@ impl Parser<'_> {
                 };
                 return error.help(COMMENTS).repaired(slashes);
             }
+            "/" if matches!(self.text(1), "/" | "*") => return error.help(COMMENTS),
             "and" | "AND" => "&",
             "or" | "OR" => "|",
             "implies" => "->",
@@ -108,14 +109,16 @@ impl Parser<'_> {
         let word = self.last_text();
         match word {
             _ if self.dialect == Dialect::Smv || self.declared.contains(word) => None,
-            "always" => Some("\"always\" is written `G`, and \"eventually\" `F`"),
-            "eventually" => Some("\"eventually\" is written `F`, and \"always\" `G`"),
+            "always" => Some(ALWAYS),
+            "eventually" => Some(EVENTUALLY),
             "if" => Some("a choice of values is written `n := c ? a : b`, and a guard `when c`"),
             _ => None,
         }
     }
 }
 
+pub const ALWAYS: &str = "\"always\" is written `G`, and \"eventually\" `F`";
+pub const EVENTUALLY: &str = "\"eventually\" is written `F`, and \"always\" `G`";
 pub const COMMENTS: &str = "a comment starts with `--`";
 
 pub fn wrong_case(keyword: &str) -> String {
@@ -156,7 +159,6 @@ fn stray(text: &str, span: Span) -> InputError {
     );
     let error = InputError::new(span, message).help(fix);
     match first {
-        '%' => error.replacing(text, " mod "),
         '^' => error.replacing(text, "&"),
         '‐' | '‑' | '‒' | '–' => error.replacing(text, "-"),
         _ => error,

@@ -133,6 +133,11 @@ fn a_folder_gives_its_circuits_only_if_it_has_no_other_model() {
     assert_eq!(verdicts(), ["violated 2", "holds"]);
     folder.write("all/one.smv", "MODULE main INVARSPEC TRUE");
     assert_eq!(verdicts(), ["holds"]);
+    let said = folder.shell("throng check all").stderr;
+    assert!(
+        said.contains("blinker.aag: this circuit is passed over"),
+        "{said}"
+    );
 }
 
 #[test]

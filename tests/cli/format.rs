@@ -72,6 +72,10 @@ fn each_operator_gets_the_spaces_of_its_role() {
         laid_out("a.fotl", "spec(forall x)S (x)"),
         "spec (forall x) S(x)\n"
     );
+    assert_eq!(
+        laid_out("a.sps", "on tau\ndo a := 1,\nb := 1"),
+        "on tau\n    do a := 1,\n        b := 1\n"
+    );
     assert_eq!(laid_out("a.sps", " \n"), "");
 }
 

@@ -160,6 +160,14 @@ fn each_quick_fix_gives_the_text_that_was_meant() {
             "{error}"
         );
     }
+    // No fix makes a comment of what may be code.
+    for text in [
+        "clients j invariant #j <= 8 // 2",
+        "clients j invariant #j < 9\n#j > 0",
+    ] {
+        editor.open("a.sps", text).settled();
+        assert_eq!(editor.ask_at("codeAction", text.len()), json!([]));
+    }
     let lazy = "clients j\nserve fifo\nin: on req j\nout: on ans j\nspec G (forall x) (req(x) -> F ans(x)) -- end\n";
     editor.open("b.sps", lazy).await_message("add `fair out`");
     let actions = editor.ask("codeAction", "o‸ut:");
@@ -213,6 +221,8 @@ fn completion_offers_what_can_stand_there_and_the_outline_lists_what_is_sound() 
     let mut editor = Editor::start(&[]);
     for (start, typed, offered, withheld) in [
         (HALF_TYPED, "#", "read", "mode"),
+        (HALF_TYPED, "1) & took(", "read", "wait"),
+        (HALF_TYPED, "1)\ngo: on tau do ", "mode", "fast"),
         (HALF_TYPED, "mo", "mode", "clients"),
         (HALF_TYPED, "1)\nfair ", "read", "wait"),
         (HALF_TYPED, "1)\ngo: on ", "drop", "𠀀"),

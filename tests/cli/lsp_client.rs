@@ -154,8 +154,8 @@ impl Editor {
 
     /// Asks with the cursor at a byte of the text.
     pub fn ask_at(&mut self, method: &str, offset: usize) -> Value {
-        let before = self.text[..offset].split('\n');
-        let position = json!({ "line": before.clone().count() - 1, "character": before.last().unwrap().encode_utf16().count() });
+        let before: Vec<&str> = self.text[..offset].split('\n').collect();
+        let position = json!({ "line": before.len() - 1, "character": before.last().unwrap().encode_utf16().count() });
         let range = json!({ "start": position, "end": position });
         let params =
             json!({ "textDocument": { "uri": self.uri }, "position": position, "range": range });

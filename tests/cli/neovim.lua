@@ -35,7 +35,7 @@ end
 
 local function hover(number, word)
   go_to(number, word)
-  vim.lsp.buf.hover()
+  vim.cmd("normal K")
   await("hover", function() return popup() ~= nil end)
   local text, window = popup()
   vim.api.nvim_win_close(window, true)
@@ -65,7 +65,7 @@ local function run()
   assert(proof:find("invariant: .*#running"), proof)
 
   go_to(7, "running")
-  vim.lsp.buf.definition()
+  vim.api.nvim_feedkeys("\29", "x", false)
   await("jump", function() return vim.fn.line(".") == 1 end)
   assert(vim.fn.expand("<cword>") == "running" and vim.fn.col(".") == line(1):find("running"))
 

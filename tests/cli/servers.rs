@@ -536,3 +536,17 @@ fn no_depth_is_called_clean_while_values_are_left_to_search() {
         );
     }
 }
+
+#[test]
+fn a_range_that_is_searched_only_in_part_does_not_pass() {
+    let model = "param N >= 1 clients j on req j invariant N < 20000 | #j = 0";
+    let output = check(model, &["-D", "N=1..20000", "-k", "1", "--engine", "bmc"]);
+    assert_eq!(
+        (output.verdicts(), output.code),
+        (vec!["unknown".to_owned()], 3)
+    );
+    assert_eq!(
+        check(model, &["-D", "N=1..20", "-k", "1", "--engine", "bmc"]).code,
+        0
+    );
+}

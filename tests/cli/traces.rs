@@ -192,3 +192,45 @@ fn a_renamed_value_does_not_make_a_bug_gone() {
         assert!(replayed.stdout.contains(said), "{replayed:?}");
     }
 }
+
+#[test]
+fn a_trace_stays_a_counterexample_through_each_command_that_saves_it() {
+    let folder = Folder::new();
+    folder.write(
+        "q.sps",
+        format!("{QUEUE}const N = 9\nspec special: G #job < N"),
+    );
+    folder.write(
+        "paper.sps",
+        "clients j states a, b initial a var n : 0..5 = 0
+        a -> a on req j when n < 5 do n := n + 1
+        a -> b on tau when n = 5 & #j = 4
+        spec p: G (b -> (exists x) ans(x))",
+    );
+    for line in [
+        "throng check paper.sps --semantics paper --traces a; throng replay paper.sps a/*.json",
+        "throng check paper.sps --semantics paper --format json > r; throng replay paper.sps r",
+        "throng check q.sps -D N=2 --traces b; throng replay q.sps b/* --traces c; throng replay q.sps c/*",
+        "throng check q.sps -D N=2 --spec 'G #job < 3' --traces d; throng replay q.sps d/* -p special",
+        "throng check q.sps examples/pool.sps --format json > r; throng replay q.sps r",
+    ] {
+        let output = folder.shell(line);
+        assert!(
+            output.code == 1 && output.stdout.contains("still a counterexample"),
+            "{line}: {output:?}"
+        );
+    }
+}
+
+#[test]
+fn no_report_replaces_a_file_that_the_command_reads() {
+    let folder = Folder::new();
+    let check = "throng check examples/philosophers.pnml --properties examples/philosophers.xml";
+    assert_eq!(
+        folder
+            .shell(&format!("{check} --junit ./examples/philosophers.xml"))
+            .code,
+        2
+    );
+    assert_eq!(folder.shell(check).code, 0);
+}

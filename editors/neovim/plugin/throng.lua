@@ -10,6 +10,8 @@ vim.api.nvim_create_autocmd({ "BufRead", "BufNewFile" }, {
     vim.bo[event.buf].filetype = vim.fn.fnamemodify(event.file, ":e")
     vim.bo[event.buf].commentstring = "-- %s"
     vim.bo[event.buf].omnifunc = "v:lua.vim.lsp.omnifunc"
+    vim.bo[event.buf].tagfunc = "v:lua.vim.lsp.tagfunc"
+    vim.keymap.set("n", "K", vim.lsp.buf.hover, { buffer = event.buf })
     if not client or vim.lsp.client_is_stopped(client) then
       client = vim.lsp.start_client({
         name = "throng",

@@ -1,4 +1,4 @@
-//! The service's part of a circuit: which transition fires, and the next control state.
+//! The service's part of a circuit: which transition fires, the next control state, and the marks.
 
 use index_vec::{IndexSlice, IndexVec, index_vec};
 use itertools::Itertools;

@@ -89,8 +89,8 @@ struct Graph {
     aig: Aig,
     size: usize,
     solver: Focused,
-    /// Conjunctions that cannot hold.
-    refuted: HashSet<[Lit; 3]>,
+    /// Where the first of each holds, the other two are equal.
+    proved_equal: HashSet<[Lit; 3]>,
 }
 
 impl Graph {
@@ -102,7 +102,7 @@ impl Graph {
             aig,
             size,
             solver: Focused::default(),
-            refuted: HashSet::new(),
+            proved_equal: HashSet::new(),
         }
     }
 }
@@ -230,10 +230,10 @@ impl Sweeper<'_> {
         let Graph {
             aig,
             solver,
-            refuted,
+            proved_equal,
             ..
         } = &mut self.graph;
-        if one == other || refuted.contains(&[given, one, other]) {
+        if one == other || proved_equal.contains(&[given, one, other]) {
             return Ok(Some(false));
         }
         solver.focus_on(aig, [given, one, other]);
@@ -242,7 +242,7 @@ impl Sweeper<'_> {
             answer = solver.solve_within(&[given, !one, other], MOST_CONFLICTS, self.turn)?;
         }
         if answer == Some(false) {
-            refuted.insert([given, one, other]);
+            proved_equal.insert([given, one, other]);
         }
         let passes = answer.map_or(MOST_CONFLICTS as usize, |_| EFFORT_OF_COPY);
         let effort = passes * solver.inside().len();

@@ -118,6 +118,7 @@ impl Comparison<'_> {
         let mut report = api::check_within(budget, &models, &options, None);
         report.errors.splice(..0, errors);
         report.warnings.splice(..0, warnings);
+        report.overrides = self.args.run.model.overrides();
         (models, report)
     }
 
@@ -142,7 +143,7 @@ impl Comparison<'_> {
     }
 
     fn translate(&self, written: &Model, name: &str) -> Result<Translation, Box<Diagnostic>> {
-        let semantics = self.args.run.model.semantics;
+        let semantics = self.args.run.model.semantics();
         let Built {
             mut model,
             properties,

@@ -66,7 +66,7 @@ impl<'a> Search<'a> {
     pub fn extend(&mut self) -> usize {
         let before = self.counts.extend(&mut self.frames);
         let depth = self.frames.frames() - 1;
-        // Facts speed up services, whose variables count, and slow down the SMV models measured.
+        // Facts pay only where variables count.
         if !self.system.counters.is_empty() {
             self.frames.require(depth, &self.system.machine.facts);
         }

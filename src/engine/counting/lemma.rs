@@ -71,7 +71,7 @@ impl Bound {
 
 #[derive(Clone, Debug)]
 pub struct Lemma {
-    /// No reachable state meets all of these.
+    /// No state of a counterexample meets all of these.
     pub never: Vec<Bound>,
     /// The invariant that it follows from.
     pub reason: Ground,

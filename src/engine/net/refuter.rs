@@ -30,7 +30,6 @@ pub struct Refuter {
     /// Clauses that hold of every run, and that the equation has to be told of.
     lemmas: Vec<[i32; 2]>,
     pub conflicts: usize,
-    pub traps: usize,
     turn: Arc<Turn>,
 }
 
@@ -67,7 +66,6 @@ impl Refuter {
             limits: HashMap::new(),
             lemmas: Vec::new(),
             conflicts: 0,
-            traps: 0,
             turn: Arc::clone(turn),
         }
     }
@@ -231,7 +229,6 @@ impl Refuter {
             let row = self.equation.add_total(trap);
             self.floors.resize(self.equation.rows.len(), None);
             self.floors[row] = Some(1);
-            self.traps += 1;
             return true;
         }
         let used = self.equation.firings().map(|(id, _)| id).collect_vec();

@@ -14,6 +14,7 @@ const LARGEST_START: i128 = 1 << 58;
 const MOST_CHANGES: usize = 20_000_000;
 
 /// The sum of a random number for each token. Two markings share one with a chance below 2⁻⁶⁴.
+/// A proof is checked on the markings themselves, but a clean depth rests on these.
 pub type Fingerprint = u128;
 
 pub struct Net {

@@ -153,10 +153,11 @@ impl Tree {
             below.push(id);
             id = self.nodes[id].parent;
         }
-        for (taken, (left, &id)) in below.iter().enumerate().rev().enumerate() {
+        for (left, &id) in below.iter().enumerate().rev() {
+            let taken = below.len() - left;
             self.marking.fire(self.nodes[id].step);
             self.path.push(id);
-            if left >= stride && (taken + 1).is_multiple_of(stride) {
+            if left >= stride && taken.is_multiple_of(stride) {
                 self.snapshots.insert(id, self.marking.counts().into());
             }
         }

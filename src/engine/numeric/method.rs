@@ -13,7 +13,7 @@ use super::subject::subjects;
 use super::telling::Teller;
 use crate::certify::{Descent, Subject};
 use crate::engine::ground::{Gap, Ground, Obstacle};
-use crate::engine::method::{FULL_SHARE, Method, Outcome, Shape};
+use crate::engine::method::{Method, Outcome};
 use crate::engine::problem::Problem;
 use crate::model::{Claim, Domain, ExprId, Exprs, Model, Rule, Stepping, Traits, Var};
 use crate::solver::arithmetic::Formula;
@@ -82,24 +82,19 @@ impl Method for Numeric {
         true
     }
 
-    fn weight(&self, _shape: Shape) -> u32 {
-        FULL_SHARE
-    }
-
     fn run(&self, problem: &Problem, turn: &Arc<Turn>) -> Work<Outcome> {
         let subjects = subjects(&problem.model, &problem.query);
         // Where only some runs count, the bad states may be real, and far away.
         let is_last = subjects.endless.is_none();
-        let finite = subjects.finite.map(|subject| (subject, is_last));
-        for (subject, is_last) in finite
-            .into_iter()
-            .chain(subjects.endless.map(|own| (own, true)))
-        {
-            if problem.found().is_none()
-                && let Some(argument) = prove(subject, is_last, problem, turn)?
-            {
-                return Ok(Outcome::Proof(argument));
-            }
+        let attempt = |subject: Option<Subject>, is_last| match subject {
+            Some(subject) if problem.found().is_none() => prove(subject, is_last, problem, turn),
+            _ => Ok(None),
+        };
+        if let Some(argument) = attempt(subjects.finite, is_last)? {
+            return Ok(Outcome::Proof(argument));
+        }
+        if let Some(argument) = attempt(subjects.endless, true)? {
+            return Ok(Outcome::Proof(argument));
         }
         Ok(Outcome::Finished)
     }

@@ -54,7 +54,9 @@ pub fn abstraction(
         .collect_vec();
     let marks = names.iter().map(|name| format!("some({name})")).collect();
     let occupied = Marks::new(&mut model, &graph, marks, graph.initial);
-    let finest = finest_count(&model, properties, &[initial, step]).max(1 + badges.len().min(1));
+    // To say that only one process wears a badge takes counting to two.
+    let least = if badges.is_empty() { 1 } else { 2 };
+    let finest = finest_count(&model, properties, &[initial, step]).max(least);
     let census = Census::new(&mut model, &graph, &occupied, &names, finest);
     for badge in badges {
         let wearers = graph

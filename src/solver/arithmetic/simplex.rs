@@ -201,11 +201,17 @@ impl Simplex {
                     None => free.push((*axis, factor)),
                 }
             }
-            let cost = |&(axis, factor): &(Symbol, &Rational)| {
-                let mess = (!factor.is_unit(), self.shapes[axis].is_some());
-                (Some(mess).filter(|_| free_choices > 0), self.axes[axis])
+            let order = |&(axis, _): &(Symbol, &Rational)| self.axes[axis];
+            let mess = |&(axis, factor): &(Symbol, &Rational)| {
+                (!factor.is_unit(), self.shapes[axis].is_some())
             };
-            let Some((axis, factor)) = free.into_iter().min_by_key(cost) else {
+            let chosen = if free_choices > 0 {
+                free.into_iter().min_by_key(|own| (mess(own), order(own)))
+            } else {
+                // Bland's rule, which cannot cycle.
+                free.into_iter().min_by_key(order)
+            };
+            let Some((axis, factor)) = chosen else {
                 culprits.push(Culprit {
                     factor: Rational::ONE,
                     reason: target.reason,

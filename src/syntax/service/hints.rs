@@ -1,7 +1,7 @@
 //! Guesses what the writer of a faulty statement meant.
 
 use crate::source::{InputError, Repair, nearest};
-use crate::syntax::complaints::{COMMENTS, wrong_case};
+use crate::syntax::complaints::{ALWAYS, COMMENTS, EVENTUALLY, wrong_case};
 use crate::syntax::language::{Dialect, Language};
 use crate::syntax::parser::{Parsed, Parser};
 use crate::syntax::words::{PROTOCOL_WORDS, reserved_words, statement_words};
@@ -40,6 +40,9 @@ impl Parser<'_> {
     /// The error for a current token that starts no statement.
     pub(super) fn no_statement(&self, language: Language) -> InputError {
         let fix = match self.text(0) {
+            "#" if self.names_clients(1) => {
+                "an operator may be missing before this; a comment starts with `--`"
+            }
             "#" if self.starts_line(0) => COMMENTS,
             "MODULE" => "this looks like SMV: give the file the extension `.smv`",
             "protocol" => "`protocol` must be the first word of the file",
@@ -64,7 +67,6 @@ impl Parser<'_> {
         let error = self.unexpected("a declaration, a transition or a property", fix);
         match self.text(0) {
             _ if error.repair.is_some() => error,
-            "#" if self.starts_line(0) => self.meaning("--", error),
             "if" | "where" | "guard" => self.meaning("when", error),
             "parameter" | "params" | "parameters" => self.meaning("param", error),
             "requires" | "constraint" => self.meaning("require", error),
@@ -118,11 +120,11 @@ impl Parser<'_> {
         if !is_unknown || !formula_follows {
             return Ok(());
         }
-        let (meaning, operator) = match self.text(0).to_lowercase().as_str() {
-            "always" | "globally" | "ag" => ("always", "G"),
-            "eventually" | "finally" | "af" => ("some time", "F"),
-            "next" | "ax" => ("in the next state", "X"),
-            "not" => ("not", "!"),
+        let (fix, operator) = match self.text(0).to_lowercase().as_str() {
+            "always" | "globally" | "ag" => (ALWAYS, "G"),
+            "eventually" | "finally" | "af" => (EVENTUALLY, "F"),
+            "next" | "ax" => ("\"in the next state\" is written `X`", "X"),
+            "not" => ("\"not\" is written `!`", "!"),
             "ef" => {
                 let fix = "to ask whether something can happen, write `reach` in place of `spec`";
                 return Err(self.unexpected("a formula", fix));
@@ -135,8 +137,7 @@ impl Parser<'_> {
             }
             _ => return Ok(()),
         };
-        let fix = format!("\"{meaning}\" is written `{operator}`");
-        Err(self.meaning(operator, self.unexpected("a formula", &fix)))
+        Err(self.meaning(operator, self.unexpected("a formula", fix)))
     }
 
     fn is_past_operator(&self, ahead: usize) -> bool {
