@@ -438,6 +438,11 @@ fn each_guess_and_old_habit_names_its_fix() {
         ),
         (
             "spec always (v = 0 -> eventually v = 1)",
+            "found `always`",
+            "written `G`",
+        ),
+        (
+            "spec G (v = 0 -> eventually v = 1)",
             "found `v`",
             "written `F`",
         ),
