@@ -209,7 +209,7 @@ impl Inquiry {
 
     /// Whether some values within the parameters' ranges will never be tried.
     pub fn is_cut_short(&self) -> bool {
-        self.lineup.is_cut
+        self.lineup.is_cut()
     }
 
     /// Whether the instances so far are all that there are.

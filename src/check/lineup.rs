@@ -40,8 +40,6 @@ pub struct Lineup {
     pub is_whole: bool,
     /// Whether the values have ranges that were all asked about.
     is_bounded: bool,
-    /// Whether it stopped at its limit, short of the end of such ranges.
-    pub is_cut: bool,
 }
 
 /// The sizes of a template that are searched.
@@ -136,6 +134,11 @@ impl Lineup {
         self.due.is_empty()
     }
 
+    /// Whether it has stopped short of the end of the parameters' ranges.
+    pub fn is_cut(&self) -> bool {
+        self.is_bounded && self.later.is_none() && !self.is_whole
+    }
+
     pub fn has_spare(&self) -> bool {
         !self.spare.is_empty()
     }
@@ -156,11 +159,8 @@ impl Lineup {
                 self.due.push_back(Topic::Member(Member::Values(values)));
                 self.later = Some((valuations, allowed - 1));
             }
-            Some(_) => self.is_cut = self.is_bounded,
-            None => {
-                self.is_whole = valuations.is_exhausted();
-                self.is_cut = self.is_bounded && !self.is_whole;
-            }
+            Some(_) => {}
+            None => self.is_whole = valuations.is_exhausted(),
         }
     }
 }

@@ -87,10 +87,7 @@ pub fn read(
     property_files: &[Attachment],
     turn: &Turn,
 ) -> Result<Reading, Refusal> {
-    let language = match language {
-        Language::Service if syntax::starts_as_protocol(text) => Language::Protocol,
-        other => other,
-    };
+    let language = language.for_text(text);
     let text = Text::new(name, text, overrides, property_files);
     let reading = match language {
         Language::Service | Language::Protocol | Language::Formula => {

@@ -1,7 +1,5 @@
 //! What a check has found, at its places in the text.
 
-use std::sync::Arc;
-
 use gen_lsp_types::{self as lsp, DiagnosticSeverity as Gravity, Range, TextEdit, Uri};
 use hashbrown::HashMap;
 use serde::{Deserialize, Serialize};
@@ -10,7 +8,7 @@ use super::steps::Steps;
 use super::text::Text;
 use crate::model::Model;
 use crate::outline::{Outline, Sort};
-use crate::report::text::{self as wording};
+use crate::report::text as wording;
 use crate::report::{Detail, Diagnostic, PropertyResult, Severity, Verdict};
 use crate::source::Span;
 use crate::syntax::{Language, Sketch};
@@ -64,7 +62,6 @@ impl Mark {
 }
 
 /// Where a property stands.
-#[derive(Clone)]
 struct Place {
     property: String,
     name: Span,
@@ -72,20 +69,19 @@ struct Place {
 }
 
 /// Makes the findings about one text.
-#[derive(Clone)]
 pub struct Marker {
     uri: Uri,
-    text: Arc<Text>,
+    text: Text,
     /// `None` until the text has been read without an error.
     places: Option<Vec<Place>>,
     steps: Steps,
 }
 
 impl Marker {
-    pub fn new(uri: Uri, text: Arc<Text>) -> Marker {
+    pub fn new(uri: &Uri, text: &str) -> Marker {
         Marker {
-            uri,
-            text,
+            uri: uri.clone(),
+            text: Text::new(text),
             places: None,
             steps: Steps::default(),
         }

@@ -14,12 +14,11 @@ use crate::trace::{Trace, Value};
 const MOST_LISTED: usize = 40;
 
 /// The transitions of a file.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Steps {
     written: Vec<Written>,
 }
 
-#[derive(Clone)]
 struct Written {
     span: Span,
     /// From 1.

@@ -7,8 +7,7 @@ use std::time::Instant;
 use super::check::Job;
 use super::document::language_of;
 use super::findings::{Findings, Marker};
-use super::text::Text;
-use crate::api::{self, Loaded, Model};
+use crate::api::{self, Model};
 use crate::check::{Activity, Conclusion, Observer, Options};
 use crate::lower::Overrides;
 use crate::report::{Diagnostic, Exit, PropertyResult};
@@ -33,25 +32,23 @@ pub fn work() -> Exit {
         cancel.cancel();
     });
     let budget = options.budget(Instant::now());
-    let mut marker = Marker::new(job.uri.clone(), Arc::new(Text::new(&job.text)));
-    match read(job, &mut marker, &budget) {
-        Ok(model) => check(model, &marker, &options, budget),
-        Err(errors) => tell(&marker.findings(&[], &errors, true)),
+    let job = Arc::new(job);
+    match read(Arc::clone(&job), &budget) {
+        Ok((model, marker)) => check(model, &marker, &options, budget),
+        Err(errors) => tell(&Marker::new(&job.uri, &job.text).findings(&[], &errors, true)),
     }
     Exit::Passed
 }
 
-fn read(job: Job, marker: &mut Marker, budget: &Budget) -> Loaded {
-    let mut own_marker = marker.clone();
+fn read(job: Arc<Job>, budget: &Budget) -> Result<(Model, Marker), Vec<Diagnostic>> {
     let outcome = supervised(budget, move |turn| {
         let language = language_of(&job.uri, &job.language_id, &job.text);
         let model = api::load_text("", &job.text, language, &Overrides::default(), turn)?;
-        own_marker.locate_parts(model.family.written(), language, turn);
-        Ok::<_, Vec<Diagnostic>>((model, own_marker))
+        let mut marker = Marker::new(&job.uri, &job.text);
+        marker.locate_parts(model.family.written(), language, turn);
+        Ok((model, marker))
     });
-    let (model, located) = outcome.map_err(|halt| vec![Diagnostic::halted("", &halt)])??;
-    *marker = located;
-    Ok(model)
+    outcome.map_err(|halt| vec![Diagnostic::halted("", &halt)])?
 }
 
 fn check(model: Model, marker: &Marker, options: &Options, budget: Budget) {

@@ -1,5 +1,7 @@
 //! The languages that Throng reads.
 
+use super::lexer::starts_as_protocol;
+
 /// The language of a model.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,6 +23,14 @@ pub enum Language {
 }
 
 impl Language {
+    /// A service's file is a protocol's if its first word says so.
+    pub(crate) fn for_text(self, text: &str) -> Language {
+        match self {
+            Language::Service if starts_as_protocol(text) => Language::Protocol,
+            other => other,
+        }
+    }
+
     /// That of its formulas.
     pub(crate) fn dialect(self) -> Dialect {
         match self {

@@ -21,6 +21,6 @@ mod tests;
 mod words;
 
 pub use language::{Dialect, Language};
-pub use lexer::{Role, TokenKind, starts_as_protocol, starts_as_smv};
+pub use lexer::{Role, TokenKind, starts_as_smv};
 pub use sketch::{Sketch, Tree};
 pub use words::{is_reserved, reserved_words, statement_words};

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::language::{Dialect, Language};
-use super::lexer::{Token, TokenKind, starts_as_protocol};
+use super::lexer::{Token, TokenKind};
 use super::parser::Parser;
 use super::service::Service;
 use super::smv::Module;
@@ -31,10 +31,7 @@ pub enum Tree {
 impl<'a> Sketch<'a> {
     /// `language` is SMV, or has the grammar of services.
     pub fn of(sources: &'a Sources, file: Span, language: Language, turn: &Turn) -> Sketch<'a> {
-        let language = match language {
-            Language::Service if starts_as_protocol(sources.text(file)) => Language::Protocol,
-            other => other,
-        };
+        let language = language.for_text(sources.text(file));
         let mut parser = Parser::new(sources, file, language.dialect(), turn);
         let (outcome, tree) = match language.dialect() {
             Dialect::Smv => {

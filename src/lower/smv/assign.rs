@@ -6,9 +6,9 @@ use itertools::Itertools;
 use super::forecast::Forecast;
 use super::lowering::{Assignment, Derived, Lowering, ProcessId, Target};
 use super::names::circular;
-use super::term::{Arm, Set, Term, field};
+use super::term::{Arm, Term, field};
 use crate::lower::shared::{Lowered, Operand};
-use crate::model::{ExprId, Moment, Op, Rule, Traits, VarId};
+use crate::model::{ExprId, Exprs, Moment, Op, Rule, Traits, VarId};
 use crate::source::{InputError, Span};
 
 impl<'a> Lowering<'a> {
@@ -97,7 +97,7 @@ impl<'a> Lowering<'a> {
 
     /// Demands that `var` is one of `values` at `moment`. Gives an expression with all their parts.
     fn constrain(&mut self, moment: Moment, var: Operand, values: &Term) -> Lowered<ExprId> {
-        let allowed = self.can_give(values, var)?;
+        let allowed = self.membership(values, var, var.span, any_with_all_faults)?;
         self.builder.model.constrain(moment, allowed);
         let mut parts = Vec::new();
         self.map_scalars(values, var.span, &mut |_, part| {
@@ -105,34 +105,6 @@ impl<'a> Lowering<'a> {
             Ok(part.id)
         })?;
         Ok(self.builder.model.exprs.test(Op::And, &parts))
-    }
-
-    /// Whether `var` is one of `values`. Unlike in a test with `in`, a member's fault counts even if
-    /// another member is the value, since an assignment may give any.
-    fn can_give(&mut self, values: &Term, var: Operand) -> Lowered<ExprId> {
-        let can_give = |lowering: &mut Self, part: &Term| {
-            lowering.deeper(var.span, |lowering| lowering.can_give(part, var))
-        };
-        let parts = match values {
-            Term::Set(set) => match &**set {
-                Set::Case(arms, otherwise) => {
-                    return self.each_arm(arms, otherwise, var.span, can_give);
-                }
-                Set::Union(parts) => parts,
-                Set::Range(..) => return self.contains(values, var, var.span),
-            },
-            _ => return self.contains(values, var, var.span),
-        };
-        let tests = self.each_part(parts, can_give)?;
-        let exprs = &mut self.builder.model.exprs;
-        let mut demands = vec![exprs.any(tests.iter().copied())];
-        for test in tests {
-            if exprs[test].has(Traits::HAZARD) {
-                // True wherever the test has a value.
-                demands.push(exprs.test(Op::Iff, &[test, test]));
-            }
-        }
-        Ok(exprs.all(demands))
     }
 
     /// The right side of `var := …`, if there is one.
@@ -181,4 +153,17 @@ impl<'a> Lowering<'a> {
         }
         Ok(checked)
     }
+}
+
+/// Whether one of `tests` is true. Unlike in a test with `in`, a member's fault counts even if another
+/// member is the value, since an assignment may give any.
+fn any_with_all_faults(exprs: &mut Exprs, tests: Vec<ExprId>) -> ExprId {
+    let mut demands = vec![exprs.any(tests.iter().copied())];
+    for test in tests {
+        if exprs[test].has(Traits::HAZARD) {
+            // True wherever the test has a value.
+            demands.push(exprs.test(Op::Iff, &[test, test]));
+        }
+    }
+    exprs.all(demands)
 }

@@ -9,7 +9,7 @@ use super::term::{Arm, Set, Term};
 use crate::limits;
 use crate::lower::shared::too_many_expressions;
 use crate::lower::shared::{Lowered, Operand};
-use crate::model::{Compare, Domain, ExprId, Rule, Sort, Value};
+use crate::model::{Compare, Domain, ExprId, Exprs, Rule, Sort, Value};
 use crate::source::Span;
 use crate::syntax::ast::Expr;
 
@@ -39,7 +39,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The scalar `case` whose values are those of `arms` and `otherwise` after `lower`.
-    pub fn each_arm(
+    fn each_arm(
         &mut self,
         arms: &[Arm],
         otherwise: &Term,
@@ -137,17 +137,30 @@ impl<'a> Lowering<'a> {
 
     /// Whether `value` is in `set`, which is written at `span`.
     pub fn contains(&mut self, set: &Term, value: Operand, span: Span) -> Lowered<ExprId> {
+        self.membership(set, value, span, |exprs, tests| exprs.any(tests))
+    }
+
+    /// The same, where `join` makes one test of those for the parts of a union.
+    pub fn membership(
+        &mut self,
+        set: &Term,
+        value: Operand,
+        span: Span,
+        join: fn(&mut Exprs, Vec<ExprId>) -> ExprId,
+    ) -> Lowered<ExprId> {
         let Term::Set(set) = set else {
             return self.is_member(value, self.as_scalar(set, span)?);
         };
         let contains = |lowering: &mut Self, part: &Term| {
-            lowering.deeper(span, |lowering| lowering.contains(part, value, span))
+            lowering.deeper(span, |lowering| {
+                lowering.membership(part, value, span, join)
+            })
         };
         match &**set {
             Set::Case(arms, otherwise) => self.each_arm(arms, otherwise, span, contains),
             Set::Union(parts) => {
                 let tests = self.each_part(parts, contains)?;
-                Ok(self.builder.model.exprs.any(tests))
+                Ok(join(&mut self.builder.model.exprs, tests))
             }
             Set::Range(low, high) => self.is_in_range(value, *low, *high, span),
         }
