@@ -8,6 +8,7 @@ use super::common::{Advance, USUAL_MOST_NODES, Visit, explore};
 use super::encoding::{Encoding, cone};
 use super::fixpoints::Ledger;
 use super::functions::Labels;
+use super::horizon::close_in;
 use super::labelled::shorten;
 use super::package::Var;
 use super::question::{Lead, Question, Solution};
@@ -105,20 +106,33 @@ fn decide(visit: &Visit<'_>, problem: &Problem) -> Work<Outcome> {
     if problem.is_searched() {
         return Ok(Outcome::Finished);
     }
-    let system = &visit.circuit.system;
     let walk = solution.walk(&mut space, lead)?;
-    let run = run_of(&walk, &space, &solution.labels, problem)?;
-    let depth = walk.steps();
-    let witness = going_on(run, system, &mut space, &solution, problem)?;
-    let is_unrolled = walk.loop_start.is_some() && witness.fired.len() > depth;
-    problem.report(witness, NAME)?;
+    let steps = report_run(visit, &walk, &mut space, &solution, problem)?;
+    let is_unrolled = walk.loop_start.is_some() && steps > walk.steps();
     if is_unrolled && problem.query.needs_loop(&problem.model) {
         note_first_return(visit, problem)?;
     }
     if problem.is_branching() || problem.query.must_go_on {
         shorten(visit, &mut space, &solution, problem)?;
+    } else {
+        close_in(visit, space, &walk, problem)?;
     }
     Ok(Outcome::Finished)
+}
+
+/// Reports `walk` as a run of the whole machine, and returns the steps of that.
+pub fn report_run(
+    visit: &Visit<'_>,
+    walk: &Walk,
+    space: &mut Space,
+    solution: &Solution<'_>,
+    problem: &Problem,
+) -> Work<usize> {
+    let run = run_of(walk, space, &solution.labels, problem)?;
+    let witness = going_on(run, &visit.circuit.system, space, solution, problem)?;
+    let steps = witness.fired.len();
+    problem.report(witness, NAME)?;
+    Ok(steps)
 }
 
 /// No counterexample has fewer steps.

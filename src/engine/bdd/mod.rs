@@ -9,7 +9,9 @@ mod dead_end;
 mod encoding;
 mod fixpoints;
 mod functions;
+mod horizon;
 mod labelled;
+mod lasso;
 mod method;
 mod order;
 mod package;
@@ -19,6 +21,8 @@ mod question;
 mod relation;
 mod run;
 mod space;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 pub use census::census;

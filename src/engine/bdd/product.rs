@@ -293,6 +293,7 @@ impl Tableau {
         if !self.is_finitary {
             self.add_fairness(space)?;
         }
+        let is_unrestricted = space.is_explored && space.encoding.is_unrestricted();
         let sets = &mut space.sets;
         let parts = self.parts.into_iter().map(|part| Cluster::new(sets, part));
         let mut clusters = parts.collect_vec();
@@ -317,7 +318,7 @@ impl Tableau {
         }
         let ending = fixpoints.closure(&ends, &within)?;
         let is_free = self.bits.is_empty() && self.justice.is_empty() && within == space.reached;
-        if is_free && space.encoding.is_unrestricted() && !self.is_finitary {
+        if is_free && is_unrestricted && !self.is_finitary {
             looping = within;
         } else if !self.is_finitary {
             looping = fixpoints.fair_states(&within, &self.justice, &entry)?;

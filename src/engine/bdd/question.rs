@@ -147,7 +147,7 @@ impl<'a> Question<'a> {
         let mut arena = Arena::whole(space);
         if !self.goal.goal.needs_loop {
             arena.may_stop = space.reached.clone();
-            arena.counts_dead_ends = space.encoding.may_have_dead_ends;
+            arena.counts_dead_ends = space.may_have_dead_ends();
             return Ok((arena, None));
         }
         let always = space.conjunction(labels, &self.goal.always)?;

@@ -126,6 +126,20 @@ impl Space {
         Ok(())
     }
 
+    /// Forgets all states but those of `rings`, which are its first ones. Steps may lead out of them.
+    pub fn confine_to(&mut self, rings: &[Bdd]) -> Work<()> {
+        self.reached = self.sets.any(rings)?;
+        self.rings = rings.to_vec();
+        self.is_explored = false;
+        self.fair = None;
+        Ok(())
+    }
+
+    /// Whether a run may have no next step among the reached states.
+    pub fn may_have_dead_ends(&self) -> bool {
+        self.encoding.may_have_dead_ends || !self.is_explored
+    }
+
     /// Finds the fair runs among all reachable states, unless they are known.
     pub fn find_fair_runs(&mut self, mut ledger: Ledger) -> Work<()> {
         if self.fair.is_none() {

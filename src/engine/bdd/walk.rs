@@ -2,9 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::fixpoints::Just;
 use super::package::{Bdd, Sets, Var};
-use super::product::Product;
 use super::relation::Relation;
 use super::space::Space;
 use crate::circuit::Lit;
@@ -20,6 +18,7 @@ pub struct Walk {
     pub loop_start: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Frame {
     /// The variables that are true in it.
     pub state: HashSet<Var>,
@@ -32,7 +31,7 @@ pub fn lost() -> Stop {
 }
 
 impl Frame {
-    fn of_one(sets: &Sets, states: &Bdd) -> Work<Frame> {
+    pub fn of_one(sets: &Sets, states: &Bdd) -> Work<Frame> {
         if states.is_empty() {
             return Err(lost());
         }
@@ -43,7 +42,7 @@ impl Frame {
     }
 
     /// Its state as a set.
-    fn cube(&self, sets: &mut Sets, vars: &[Var]) -> Bdd {
+    pub fn cube(&self, sets: &mut Sets, vars: &[Var]) -> Bdd {
         sets.cube(vars.iter().map(|&var| (var, self.state.contains(&var))))
     }
 }
@@ -90,7 +89,12 @@ impl Walk {
         self.frames.len() - 1
     }
 
-    fn last(&self) -> &Frame {
+    /// If it starts in a first state, none of its states lies further from the start than this.
+    pub fn radius(&self) -> usize {
+        self.steps() - usize::from(self.loop_start.is_some())
+    }
+
+    pub fn last(&self) -> &Frame {
         &self.frames[self.steps()]
     }
 
@@ -99,12 +103,17 @@ impl Walk {
         sets.contains(states, &self.last().state)
     }
 
+    pub fn can_step_into(&self, sets: &mut Sets, relation: &Relation, into: &Bdd) -> Work<bool> {
+        let before = relation.preimage(sets, into)?;
+        Ok(self.is_in(sets, &before))
+    }
+
     pub fn step_into(&mut self, sets: &mut Sets, relation: &Relation, into: &Bdd) -> Work<()> {
         let any = sets.constant(true);
         self.step_by(sets, relation, &any, into)
     }
 
-    fn step_by(
+    pub fn step_by(
         &mut self,
         sets: &mut Sets,
         relation: &Relation,
@@ -127,24 +136,32 @@ impl Walk {
         goal: &Bdd,
         within: &Bdd,
     ) -> Work<()> {
-        let is_reached = self.approach(sets, relation, goal, within)?;
+        let is_reached = self.approach(sets, relation, vec![goal.clone()], within)?;
         is_reached.then_some(()).ok_or_else(lost)
     }
 
-    /// The same, if there is such a way. If not, it goes as far as it can get, and says so.
-    fn approach(
+    /// The same for the furthest of `goals`. If one is out of reach, it goes as far as it can get, and says so.
+    pub fn approach(
         &mut self,
         sets: &mut Sets,
         relation: &Relation,
-        goal: &Bdd,
+        mut goals: Vec<Bdd>,
         within: &Bdd,
     ) -> Work<bool> {
         let mut ring = self.last().cube(sets, &relation.state);
         let mut unseen = sets.without(within, &ring)?;
         let mut rings = vec![ring.clone()];
-        let mut ends = sets.and(&ring, goal)?;
-        let mut is_reached = true;
-        while ends.is_empty() {
+        let mut ends = ring.clone();
+        loop {
+            for goal in std::mem::take(&mut goals) {
+                match sets.and(&ring, &goal)? {
+                    met if met.is_empty() => goals.push(goal),
+                    met => ends = met,
+                }
+            }
+            if goals.is_empty() {
+                break;
+            }
             sets.turn().poll()?;
             if self.frames.len() + rings.len() > MOST_STEPS {
                 return Err(Stop::TooLarge);
@@ -152,91 +169,15 @@ impl Walk {
             let next = relation.image(sets, &ring)?;
             let new = sets.and(&next, &unseen)?;
             if new.is_empty() {
-                is_reached = false;
                 ends = ring;
                 break;
             }
             ring = new;
             unseen = sets.without(&unseen, &ring)?;
             rings.push(ring.clone());
-            ends = sets.and(&ring, goal)?;
         }
         self.frames
             .extend(descend(sets, relation, &rings, &ends)?.into_iter().skip(1));
-        Ok(is_reached)
-    }
-
-    /// Goes on as `product` demands: to where all is met if it can, or else into a loop.
-    pub fn follow(&mut self, space: &mut Space, product: &Product) -> Work<()> {
-        let sets = &mut space.sets;
-        let first = self.steps();
-        let here = self.last().cube(sets, &space.relation.state);
-        let entries = sets.and(&here, &product.entry)?;
-        let ending = sets.and(&entries, &product.ending)?;
-        if ending.is_empty() {
-            let looping = sets.and(&entries, &product.looping)?;
-            self.frames[first] = Frame::of_one(sets, &looping)?;
-            self.close_loop(sets, product)?;
-        } else {
-            self.frames[first] = Frame::of_one(sets, &ending)?;
-            self.seek(sets, &product.relation, &product.ends, &product.ending)?;
-        }
-        for frame in &mut self.frames[first..] {
-            let pledges = space.encoding.compassion.iter();
-            let given = pledges.filter(|pledge| frame.state.contains(&pledge.is_given));
-            frame.meets.extend(given.map(|pledge| !pledge.pair.trigger));
-        }
-        Ok(())
-    }
-
-    /// It takes each kind of just step, and tries to get back. If it cannot, it has come to a part of the
-    /// graph that lies further down, and tries again from there.
-    fn close_loop(&mut self, sets: &mut Sets, product: &Product) -> Work<()> {
-        let Product {
-            relation, looping, ..
-        } = product;
-        loop {
-            let start = self.steps();
-            let anchor = self.last().cube(sets, &relation.state);
-            for just in &product.justice {
-                self.take_just_step(sets, product, just, start)?;
-            }
-            if self.steps() == start {
-                self.step_into(sets, relation, looping)?;
-            }
-            if self.approach(sets, relation, &anchor, looping)? {
-                self.loop_start = Some(start);
-                return Ok(());
-            }
-        }
-    }
-
-    /// Nothing is to do if a state from the frame `since` on meets the condition by itself.
-    fn take_just_step(
-        &mut self,
-        sets: &mut Sets,
-        product: &Product,
-        just: &Just,
-        since: usize,
-    ) -> Work<()> {
-        let Product {
-            relation, looping, ..
-        } = product;
-        if just.signal == Lit::TRUE {
-            let is_just = |frame: &Frame| sets.contains(&just.steps, &frame.state);
-            if self.frames[since..].iter().any(is_just) {
-                return Ok(());
-            }
-            let goal = sets.and(&just.steps, looping)?;
-            return self.seek(sets, relation, &goal, looping);
-        }
-        let before = relation.preimage_by(sets, &just.steps, looping)?;
-        self.seek(sets, relation, &before, looping)?;
-        let place = self.steps();
-        let frame = &mut self.frames[place];
-        if !just.excuse.is_some_and(|var| frame.state.contains(&var)) {
-            frame.meets.push(just.signal);
-        }
-        self.step_by(sets, relation, &just.steps, looping)
+        Ok(goals.is_empty())
     }
 }
