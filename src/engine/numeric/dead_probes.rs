@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::backward::{Effort, Reach};
+use super::leap::Leaps;
 use super::prover::Prover;
 use super::subject::unwatched;
 use crate::certify::Descent;
@@ -15,6 +16,7 @@ const EFFORT: Effort = Effort {
     refinements: 3,
     lemmas: 40,
 };
+const LEAPING_WALKS: usize = 10;
 
 /// One for each probe. Those that are never reached have passed the check of that.
 pub fn reach_of_probes(problem: &Problem, turn: &Arc<Turn>) -> Work<Vec<Reach>> {
@@ -24,7 +26,12 @@ pub fn reach_of_probes(problem: &Problem, turn: &Arc<Turn>) -> Work<Vec<Reach>> 
     let subject = unwatched(model, &problem.query, any_probe);
     let mut prover = Prover::new(subject, probes, problem.settings.solver, turn)?;
     let conditions = prover.reasoner.system.others.clone();
-    if !conditions.iter().flatten().all(|&own| prover.has_seen(own)) {
+    if !has_seen_all(&mut prover) {
+        let samples = &mut prover.experience.samples;
+        samples.leaps = Leaps::of(&prover.reasoner.system);
+        samples.walk(&mut prover.reasoner, LEAPING_WALKS)?;
+    }
+    if !has_seen_all(&mut prover) {
         prover.add_hull(false)?;
     }
     let mut reaches = Vec::new();
@@ -43,4 +50,10 @@ pub fn reach_of_probes(problem: &Problem, turn: &Arc<Turn>) -> Work<Vec<Reach>> 
         prover.finish(refuted, Descent::default())?;
     }
     Ok(reaches)
+}
+
+fn has_seen_all(prover: &mut Prover<'_>) -> bool {
+    let conditions = prover.reasoner.system.others.clone();
+    let mut readable = conditions.into_iter().flatten();
+    readable.all(|own| prover.has_seen(own))
 }

@@ -13,6 +13,7 @@ mod hull;
 mod informant;
 mod itinerary;
 mod lattice;
+mod leap;
 mod leg;
 mod liveness;
 mod method;

@@ -3,6 +3,7 @@
 use hashbrown::{HashMap, HashSet};
 use itertools::Itertools;
 
+use super::leap::Leaps;
 use super::reasoner::Reasoner;
 use super::system::{Place, Role, System};
 use crate::solver::arithmetic::{Formula, Formulas, Point, Rational, Solved, Sum};
@@ -16,6 +17,8 @@ const MOST_SAMPLES: usize = 16_384;
 
 pub struct Samples {
     pub known: Points,
+    /// If given, a walk takes half of its moves as often as it can.
+    pub leaps: Option<Leaps>,
     random: fastrand::Rng,
     walks: usize,
 }
@@ -39,6 +42,7 @@ impl Samples {
     pub fn new() -> Samples {
         Samples {
             known: Points::default(),
+            leaps: None,
             random: fastrand::Rng::with_seed(0),
             walks: 0,
         }
@@ -122,7 +126,9 @@ impl Samples {
                 }
             }
             if let Some(id) = chosen {
-                point = system.successor(id, &point);
+                let leaps = self.leaps.as_ref().filter(|_| self.random.bool());
+                let landing = leaps.and_then(|leaps| leaps.landing(system, id, &point));
+                point = landing.unwrap_or_else(|| system.successor(id, &point));
             }
         }
     }

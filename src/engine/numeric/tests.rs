@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use super::Numeric;
+use super::leap::Leaps;
+use super::prover::Prover;
+use super::subject::unwatched;
 use crate::certify::{self, Certified, Cut, Descent, Proof, Subject};
 use crate::engine::{Method, Outcome, Problem, Settings};
 use crate::lower::service_of;
-use crate::model::{Arith, PropertyId, Semantics};
+use crate::model::{Arith, Claim, PropertyId, Semantics};
 use crate::reduce::UnfoldedQuery;
 use crate::solver::Solver;
 use crate::turn::Stop;
@@ -141,4 +144,34 @@ fn a_wrong_measure_or_order_or_duty_fails_the_check() {
         fault(&subject, proof).as_deref(),
         Some("a measure or a duty")
     );
+}
+
+#[test]
+fn leaping_walks_get_far_and_see_only_reachable_states() {
+    let mut model = service_of(
+        "clients job  var free : 0..3000000 = 3000000  var twice : 1..1024 = 1
+        on req job when free >= 3 do free := free - 3
+        on ans job when free < 2999998 do free := free + 3
+        on tau when twice < 1000 do twice := twice + twice
+        invariant free > 0
+        invariant free + 3 * #job = 3000000 & (twice <= 4 | twice >= 8) & (twice <= 8 | twice >= 16)",
+    );
+    let [far, kept] = [0, 1].map(
+        |place| match model.properties[PropertyId::new(place)].claim {
+            Claim::Invariant(condition) => model.exprs.not(condition),
+            _ => unreachable!(),
+        },
+    );
+    let query = UnfoldedQuery::of(&mut model, PropertyId::new(0), Semantics::Exact);
+    let subject = unwatched(model, &query.unwrap().unwrap(), far);
+    let turn = Arc::default();
+    let mut prover = Prover::new(subject, &[far, kept], Solver::default(), &turn).unwrap();
+    let conditions = prover.reasoner.system.others.clone();
+    let seen = |prover: &mut Prover<'_>| [0, 1].map(|at| prover.has_seen(conditions[at].unwrap()));
+    assert_eq!(seen(&mut prover), [false, false]);
+
+    let samples = &mut prover.experience.samples;
+    samples.leaps = Leaps::of(&prover.reasoner.system);
+    samples.walk(&mut prover.reasoner, 50).unwrap();
+    assert_eq!(seen(&mut prover), [true, false]);
 }
