@@ -37,6 +37,7 @@ mod emit;
 mod engine;
 mod layout;
 mod limits;
+mod lock;
 mod lower;
 mod lsp;
 mod model;

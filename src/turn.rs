@@ -1,7 +1,9 @@
-//! How long-running work is paused and stopped. It uses nothing.
+//! How long-running work is paused and stopped. It may use `lock`.
 
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
+
+use crate::lock::locked;
 
 /// Why work ended without an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -116,12 +118,12 @@ impl Turn {
     }
 
     pub fn set_backers(&self, backers: Option<Arc<Backers>>) {
-        *self.backers.lock().unwrap_or_else(PoisonError::into_inner) = backers;
+        *locked(&self.backers) = backers;
     }
 
     /// By how much the tasks that it works for multiply its share.
     pub fn backing(&self) -> f64 {
-        let backers = self.backers.lock().unwrap_or_else(PoisonError::into_inner);
+        let backers = locked(&self.backers);
         let lent = backers.as_ref().map_or(0, |backers| backers.weight());
         1.0 + f64::from(lent) / f64::from(self.weight())
     }

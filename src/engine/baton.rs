@@ -3,6 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use crate::lock::locked;
 use crate::turn::{Backers, Stop, Turn, Work};
 
 /// How often a method that waits looks whether it is cancelled.
@@ -25,7 +26,7 @@ pub struct Hold<'a> {
 
 impl Baton {
     fn lock(&self) -> MutexGuard<'_, bool> {
-        self.is_held.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.is_held)
     }
 
     /// The holder may be paused, so the one that waits gives up its core.

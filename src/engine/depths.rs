@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
+
+use crate::lock::locked;
 
 #[derive(Default)]
 pub struct Depths {
@@ -25,7 +27,7 @@ pub struct Claim<'a> {
 
 impl Depths {
     fn above(&self) -> MutexGuard<'_, Above> {
-        self.above.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.above)
     }
 
     pub fn least(&self) -> usize {

@@ -1,7 +1,7 @@
 //! One query, and what the methods working on it have learnt so far.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use super::bdd::labelled_system;
 use super::bundle::Seat;
@@ -11,6 +11,7 @@ use super::ground::Gap;
 use super::net::NetSeat;
 use crate::certify::Certified;
 use crate::circuit::{self, Candidates, Counters, Counts, Equivalences, System};
+use crate::lock::locked;
 use crate::model::{Model, Query, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::reduce::follow::{self, Origins};
@@ -213,28 +214,26 @@ impl Problem {
 
     /// The shortest counterexample so far.
     pub fn found(&self) -> MutexGuard<'_, Option<Found>> {
-        self.shortest.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.shortest)
     }
 
     /// What is known of the states of every counterexample.
     pub fn lemmas(&self) -> MutexGuard<'_, Vec<Lemma>> {
-        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.lemmas)
     }
 
     /// What has been proved on the numbers of those states, short of the property.
     pub fn facts(&self) -> MutexGuard<'_, Option<Arc<Certified>>> {
-        self.facts.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.facts)
     }
 
     pub fn gap(&self) -> MutexGuard<'_, Option<Gap>> {
-        self.gap.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.gap)
     }
 
     /// The indices of the query's probes that are proved never to hold.
     pub fn unreachable_probes(&self) -> MutexGuard<'_, Vec<usize>> {
-        self.unreachable_probes
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
+        locked(&self.unreachable_probes)
     }
 
     /// Whether no depth is left to search.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::support::root;
 
 /// Any module may use these, and they use only those before them.
-const BASE: [&str; 5] = ["limits", "operators", "turn", "source", "trace"];
+const BASE: [&str; 6] = ["limits", "lock", "operators", "turn", "source", "trace"];
 
 /// Each other module, with those that it may use. It may also use all that those may use.
 const LAYERS: [(&str, &[&str]); 19] = [

@@ -4,7 +4,7 @@
 //! stopped, the next goes on from there.
 
 use std::cmp::Reverse;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use hashbrown::{HashMap, HashSet};
@@ -17,6 +17,7 @@ use super::space::Space;
 use crate::circuit::{self, Lit, SharedSystem};
 use crate::engine::baton::Baton;
 use crate::engine::once::Once;
+use crate::lock::locked;
 use crate::model::Model;
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Backers, Turn, Work};
@@ -151,7 +152,7 @@ impl<'a> Visit<'a> {
         let _user = circle.users.join(1);
         loop {
             let hold = circle.baton.take(self.turn)?;
-            let mut space = circle.space.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut space = locked(&circle.space);
             let result = self.work_on(&mut space, circle, &mut advance);
             let is_last = !matches!(result, Ok(None)) && circle.users.weight() == 1;
             space.take_if(|space| is_last && space.sets.nodes_in_use() > MOST_NODES_AT_REST);

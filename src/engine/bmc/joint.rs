@@ -1,7 +1,7 @@
 //! One unrolling and one solver for all conditions to reach in a model, so that each gains from what is learnt
 //! for the others. A question that turns out hard or deep is left to a search of its own.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 
 use itertools::Itertools;
 
@@ -10,6 +10,7 @@ use super::{Bmc, note_depth};
 use crate::circuit::{Equivalences, Lit, Netlist, Rollout, Run, SharedSystem, System};
 use crate::engine::method::Method;
 use crate::engine::problem::Problem;
+use crate::lock::locked;
 use crate::solver::Focused;
 use crate::turn::{Stop, Turn, Work};
 
@@ -119,7 +120,7 @@ impl Joint {
                 }
                 Err(TryLockError::WouldBlock) => {
                     turn.set_idle(true);
-                    drop(self.state.lock().unwrap_or_else(PoisonError::into_inner));
+                    drop(locked(&self.state));
                     turn.set_idle(false);
                 }
             }

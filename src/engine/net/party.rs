@@ -1,7 +1,7 @@
 //! The properties of one net, and what the methods share among them.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use index_vec::IndexVec;
 
@@ -13,6 +13,7 @@ use super::survey::SharedSurvey;
 use super::trim::trimmed;
 use crate::engine::once::Once;
 use crate::engine::problem::Problem;
+use crate::lock::locked;
 use crate::model::{ExprId, Model, Notation, Stepping, TransitionId, Witness};
 use crate::reduce::UnfoldedQuery;
 use crate::turn::{Turn, Work};
@@ -149,7 +150,7 @@ impl Member {
 
     /// It is taken up by one of the member's own methods.
     pub fn mailbox(&self) -> MutexGuard<'_, Option<Vec<TransitionId>>> {
-        self.run.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.run)
     }
 
     pub fn deliver(&self, run: Vec<TransitionId>) {

@@ -1,6 +1,6 @@
 //! The method that visits all markings in the order of their depth, once for all goals of a net.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use hashbrown::HashMap;
 use itertools::Itertools;
@@ -14,6 +14,7 @@ use crate::engine::baton::Baton;
 use crate::engine::ground::Ground;
 use crate::engine::method::{Method, Outcome};
 use crate::engine::problem::Problem;
+use crate::lock::locked;
 use crate::model::TransitionId;
 use crate::turn::{Stop, Turn, Work};
 
@@ -44,10 +45,6 @@ struct Search {
     /// The member whose goal each watched condition is, until that is reached.
     members: Vec<Option<usize>>,
     visited: usize,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub struct Survey;
