@@ -67,6 +67,8 @@ pub enum Doubt {
         property: String,
         /// Whether later clients get ahead of a followed one.
         is_overtaken: bool,
+        /// Whether it has a client give up.
+        is_cancellation: bool,
     },
     /// This property is proved, but no run that counts was found.
     Untested(String),

@@ -25,7 +25,7 @@ use crate::schedule::{Budget, Errands, Halt, MemoryWatch, Pool, Priority};
 use crate::source::InputError;
 use crate::turn::Turn;
 
-/// So that an editor shows the quick verdicts at once.
+/// So that an editor shows the quick verdicts at once. Later news comes ever less often, down to the interval.
 const FIRST_PROGRESS: Duration = Duration::from_millis(15);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(100);
 /// The store is saved soon after the start, then ever less often, down to this.
@@ -221,7 +221,7 @@ impl<'a> Scheduler<'a> {
             }
             if let Some(observer) = observer.as_deref_mut().filter(|_| now >= next_update) {
                 self.show(observer);
-                next_update = Instant::now() + PROGRESS_INTERVAL;
+                next_update = Instant::now() + PROGRESS_INTERVAL.min((now - self.start) / 4);
             }
         }
         self.save();

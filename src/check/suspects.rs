@@ -8,7 +8,7 @@ use super::lineup::Topic;
 use super::notice::{DeadPart, Doubt, Matter};
 use super::plan::{Plan, Question, Role, Slot};
 use super::probes::Probe;
-use crate::model::{Family, Model, StateId, Var};
+use crate::model::{Event, Family, Model, StateId, Var};
 use crate::schedule::{Halt, with_deep_stack};
 use crate::trace::Remark;
 use crate::{describe, replay};
@@ -107,6 +107,7 @@ pub fn neglected(model: &Model, conclusion: &Conclusion) -> Vec<Matter> {
                 .map(|name| model.service.names[name].clone()),
             property: conclusion.subject.name.clone(),
             is_overtaken,
+            is_cancellation: transition.events.iter().any(|own| own.event == Event::Drop),
         };
         Matter::Doubt(transition.span, doubt)
     };

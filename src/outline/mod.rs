@@ -99,7 +99,15 @@ impl<'a> Outline<'a> {
         let mut symbols = self
             .choices_for_token(index, self.sketch.tokens[index].starts_line)
             .symbols;
-        symbols.retain(|symbol| symbol.name == self.sketch.text(index));
+        let name = self.sketch.text(index);
+        symbols.retain(|symbol| symbol.name == name);
+        // As in `req_job(x)`.
+        if let Some(("req" | "ans" | "p" | "q", suffix)) = name.split_once('_')
+            && symbols.is_empty()
+        {
+            let types = self.of_sorts(&[Sort::ClientType]);
+            symbols.extend(types.filter(|symbol| symbol.name == suffix));
+        }
         // The innermost quantifier hides all else.
         if symbols
             .first()
@@ -187,13 +195,28 @@ impl<'a> Outline<'a> {
             match sketch.text(before) {
                 ")" | "]" => closed += 1,
                 "(" | "[" => closed = closed.saturating_sub(1),
-                "forall" | "exists" | "A" | "E"
-                    if closed <= 1 && self.text_before(before, 1) == "(" =>
-                {
+                _ if closed > 1 || self.text_before(before, 1) != "(" => {}
+                "forall" | "exists" | "A" | "E" => {
                     variables.extend(self.listed_variables(before + 1));
                 }
-                _ => {}
+                _ => variables.extend(self.fused_variables(before)),
             }
+        }
+        variables
+    }
+
+    /// Those of `(Ex, y)`, if the token at `index` is its first word.
+    fn fused_variables(&self, index: usize) -> Vec<Symbol> {
+        let word = self.sketch.text(index);
+        let is_fused = word.starts_with(['E', 'A'])
+            && matches!(self.sketch.text(index + 1), ")" | ":" | ",")
+            && self.symbols.iter().all(|symbol| symbol.name != word);
+        if !is_fused {
+            return Vec::new();
+        }
+        let mut variables: Vec<Symbol> = self.listed_variables(index).collect();
+        if let Some(first) = variables.first_mut() {
+            first.name.remove(0);
         }
         variables
     }
