@@ -134,6 +134,11 @@ impl Turn {
         self.milestones.fetch_add(1, Ordering::Relaxed);
     }
 
+    /// For work that has no milestones to come: the task counts as one that is getting no further.
+    pub fn let_share_fall(&self) {
+        self.milestones.fetch_max(1, Ordering::Relaxed);
+    }
+
     /// Notes that the task has cleared a hurdle, so that the time it took is no longer held against it.
     pub fn start_afresh(&self) {
         self.milestones.store(0, Ordering::Relaxed);

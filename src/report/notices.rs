@@ -56,7 +56,7 @@ impl From<Notice> for Diagnostic {
 
 fn warning(sources: &Sources, span: Span, doubt: Doubt) -> Diagnostic {
     let mut error = InputError::new(span, cause(&doubt)).help(fix(&doubt));
-    // In the other cases, one click would hide a real fault.
+    // Where a client is overtaken or gives up, one click could hide a real fault.
     if let Doubt::Neglected {
         name: Some(name),
         is_overtaken: false,

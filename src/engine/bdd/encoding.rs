@@ -130,9 +130,4 @@ impl Encoding {
         let sides = pairs.flat_map(|pair| [pair.trigger, pair.response]);
         sides.chain(self.justice.iter().copied()).collect()
     }
-
-    /// Whether every run can go on for ever, and is fair if it does.
-    pub fn is_unrestricted(&self) -> bool {
-        !self.may_have_dead_ends && self.justice.is_empty() && self.compassion.is_empty()
-    }
 }

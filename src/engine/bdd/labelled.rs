@@ -5,13 +5,14 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::NAME;
 use super::common::{Visit, explore};
 use super::fixpoints::Ledger;
 use super::functions::Labels;
-use super::method::{NAME, going_on};
 use super::package::{Bdd, Branching};
 use super::question::Solution;
 use super::space::Space;
+use super::witness::going_on;
 use crate::circuit::{Aig, Lit, System};
 use crate::engine::bmc::Search;
 use crate::engine::bundle::Seat;

@@ -20,7 +20,7 @@ impl Walk {
             let looping = sets.and(&entries, &product.looping)?;
             self.frames[first] = Frame::of_one(sets, &looping)?;
             self.go_to_furthest_just_step(sets, product)?;
-            self.rest(sets, product, &space.relation.state)?;
+            self.wait_for_tableau(sets, product, &space.relation.state)?;
             self.close_loop(sets, product)?;
         } else {
             self.frames[first] = Frame::of_one(sets, &ending)?;
@@ -35,7 +35,7 @@ impl Walk {
         Ok(())
     }
 
-    /// That way has to be gone once, but need not be part of the loop.
+    /// The way there has to be gone once, but need not be part of the loop.
     fn go_to_furthest_just_step(&mut self, sets: &mut Sets, product: &Product) -> Work<()> {
         let Product {
             relation, looping, ..
@@ -49,11 +49,17 @@ impl Walk {
     }
 
     /// Stays in one state of the `machine`, if it can, until the tableau's memory of the past has caught up.
-    fn rest(&mut self, sets: &mut Sets, product: &Product, machine: &[Var]) -> Work<()> {
+    fn wait_for_tableau(
+        &mut self,
+        sets: &mut Sets,
+        product: &Product,
+        machine: &[Var],
+    ) -> Work<()> {
         let relation = &product.relation;
         let same = self.last().cube(sets, machine);
         let same = sets.and(&same, &product.looping)?;
-        for _bit in machine.len()..relation.state.len() {
+        let tableau_bits = relation.state.len() - machine.len();
+        for _ in 0..tableau_bits {
             let here = self.last().cube(sets, &relation.state);
             let is_at_rest = self.can_step_into(sets, relation, &here)?;
             if is_at_rest || !self.can_step_into(sets, relation, &same)? {

@@ -2,30 +2,25 @@
 
 use std::sync::Arc;
 
-use hashbrown::HashSet;
-
+use super::NAME;
 use super::common::{Advance, USUAL_MOST_NODES, Visit, explore};
 use super::encoding::{Encoding, cone};
 use super::fixpoints::Ledger;
 use super::functions::Labels;
 use super::horizon::close_in;
 use super::labelled::shorten;
-use super::package::Var;
-use super::question::{Lead, Question, Solution};
-use super::run::{run_of, with_whole_loop};
+use super::question::{Lead, Question};
+use super::run::run_of;
 use super::space::Space;
-use super::walk::Walk;
+use super::witness::report;
 use crate::circuit::ltl::Fairness;
-use crate::circuit::{ConstrainedGoal, Lit, Run, Safety, System};
+use crate::circuit::{ConstrainedGoal, Lit, Safety, System};
 use crate::engine::Ground;
 use crate::engine::certificate::Certificate;
 use crate::engine::method::{Method, Outcome, Shape};
 use crate::engine::problem::Problem;
 use crate::engine::prover::{Prover, SafetyAnswer};
-use crate::model::Witness;
 use crate::turn::{Stop, Turn, Work};
-
-pub const NAME: &str = "bdd";
 
 pub struct Diagrams;
 
@@ -107,32 +102,16 @@ fn decide(visit: &Visit<'_>, problem: &Problem) -> Work<Outcome> {
         return Ok(Outcome::Finished);
     }
     let walk = solution.walk(&mut space, lead)?;
-    let steps = report_run(visit, &walk, &mut space, &solution, problem)?;
-    let is_unrolled = walk.loop_start.is_some() && steps > walk.steps();
-    if is_unrolled && problem.query.needs_loop(&problem.model) {
+    let reported = report(visit, &walk, &mut space, &solution, problem)?;
+    if reported.is_unrolled && problem.query.needs_loop(&problem.model) {
         note_first_return(visit, problem)?;
     }
     if problem.is_branching() || problem.query.must_go_on {
         shorten(visit, &mut space, &solution, problem)?;
     } else {
-        close_in(visit, space, &walk, problem)?;
+        close_in(visit, space, &walk, reported.radius, problem)?;
     }
     Ok(Outcome::Finished)
-}
-
-/// Reports `walk` as a run of the whole machine, and returns the steps of that.
-pub fn report_run(
-    visit: &Visit<'_>,
-    walk: &Walk,
-    space: &mut Space,
-    solution: &Solution<'_>,
-    problem: &Problem,
-) -> Work<usize> {
-    let run = run_of(walk, space, &solution.labels, problem)?;
-    let witness = going_on(run, &visit.circuit.system, space, solution, problem)?;
-    let steps = witness.fired.len();
-    problem.report(witness, NAME)?;
-    Ok(steps)
 }
 
 /// No counterexample has fewer steps.
@@ -155,57 +134,6 @@ fn note_first_return(visit: &Visit<'_>, problem: &Problem) -> Work<()> {
         Err(Stop::TooLarge) => Ok(()),
         other => other.map(drop),
     }
-}
-
-/// The witness of `run`. If that is finite and has to go on, it is led into a fair loop, so that the replay
-/// can see that it does.
-pub fn going_on(
-    run: Run,
-    system: &System,
-    space: &mut Space,
-    solution: &Solution<'_>,
-    problem: &Problem,
-) -> Work<Witness> {
-    let turn = &Arc::clone(space.sets.turn());
-    let Some(endless) = solution
-        .endless
-        .as_ref()
-        .filter(|_| run.loop_start.is_none())
-    else {
-        return Ok(system.witness(&with_whole_loop(run, &system.machine, turn)?));
-    };
-    let mut lasso = || {
-        let mut walk = Walk::at(last_state(&run, system, &space.encoding));
-        walk.follow(space, endless)?;
-        let tail = run_of(&walk, space, &solution.labels, problem)?;
-        let steps = run.frames.len() - 1;
-        let mut frames = [&run.frames[..steps], &tail.frames].concat();
-        if steps == 0 {
-            // The first frame also gives the first state of the rest of the machine.
-            let is_latch = |lit: &&Lit| system.machine.latches.iter().any(|own| own.now == **lit);
-            frames[0].extend(run.frames[0].iter().filter(is_latch));
-        }
-        let loop_start = tail.loop_start.map(|start| steps + start);
-        with_whole_loop(Run { frames, loop_start }, &system.machine, turn)
-    };
-    match lasso() {
-        Err(Stop::TooLarge) if problem.query.must_go_on => Ok(Witness {
-            can_go_on: true,
-            ..system.witness(&run)
-        }),
-        lasso => Ok(system.witness(&lasso?)),
-    }
-}
-
-fn last_state(run: &Run, system: &System, encoding: &Encoding) -> HashSet<Var> {
-    let values = system
-        .machine
-        .simulate(run, |_, _| {})
-        .last()
-        .unwrap_or_default();
-    let latches = encoding.state.iter().zip(&encoding.machine.latches);
-    let set = latches.filter(|(_, latch)| latch.now.value(&values));
-    set.map(|(&var, _)| var).collect()
 }
 
 /// For a system that stands for counts, and so is this method's alone.

@@ -24,9 +24,12 @@ mod space;
 #[cfg(test)]
 mod tests;
 mod walk;
+mod witness;
 
 pub use census::census;
 pub use common::{Stake, stakes};
 pub use dead_end::DeadEndDiagrams;
 pub use labelled::labelled_system;
 pub use method::Diagrams;
+
+const NAME: &str = "bdd";

@@ -293,7 +293,7 @@ impl Tableau {
         if !self.is_finitary {
             self.add_fairness(space)?;
         }
-        let is_unrestricted = space.is_explored && space.encoding.is_unrestricted();
+        let is_unrestricted = space.is_unrestricted();
         let sets = &mut space.sets;
         let parts = self.parts.into_iter().map(|part| Cluster::new(sets, part));
         let mut clusters = parts.collect_vec();

@@ -23,6 +23,7 @@ pub struct Space {
     /// The reached states, by their distance from the start. The first has the first states.
     pub rings: Vec<Bdd>,
     pub reached: Bdd,
+    /// Whether `reached` has all reachable states, so that no step leaves it.
     pub is_explored: bool,
     /// No run repeats a state in fewer steps than this, and one may in so many. `None` while the rings so
     /// far have no way back.
@@ -138,6 +139,12 @@ impl Space {
     /// Whether a run may have no next step among the reached states.
     pub fn may_have_dead_ends(&self) -> bool {
         self.encoding.may_have_dead_ends || !self.is_explored
+    }
+
+    /// Whether every run can go on for ever among the reached states, and is fair if it does.
+    pub fn is_unrestricted(&self) -> bool {
+        let encoding = &self.encoding;
+        !self.may_have_dead_ends() && encoding.justice.is_empty() && encoding.compassion.is_empty()
     }
 
     /// Finds the fair runs among all reachable states, unless they are known.

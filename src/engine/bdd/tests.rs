@@ -55,13 +55,20 @@ fn machine(rng: &mut Rng) -> String {
     let fairness = match rng.u8(..6) {
         0 => format!("JUSTICE {} JUSTICE {}", atom(rng), atom(rng)),
         1 => format!("COMPASSION ({}, {})", atom(rng), atom(rng)),
+        2 => format!("JUSTICE tick & {} JUSTICE !tick", atom(rng)),
         _ => String::new(),
     };
     let size = rng.usize(1..6);
     let outermost = rng.choice(["G", "F", "F G", "G F", ""]).unwrap();
     let spec = format!("{outermost} {}", formula(rng, size));
-    let last = STATES - 1;
-    format!("MODULE main VAR s : 0..{last}; ASSIGN init(s) := 0; {rules} {fairness} LTLSPEC {spec}")
+    // No formula reads this clock, so the diagrams leave it out.
+    let clock = rng.choice(["FALSE", "clock xor tick", "!clock"]).unwrap();
+    format!(
+        "MODULE main VAR s : 0..{}; clock : boolean; IVAR tick : boolean;
+        ASSIGN init(s) := 0; init(clock) := FALSE; next(clock) := {clock};
+        {rules} {fairness} LTLSPEC {spec}",
+        STATES - 1
+    )
 }
 
 fn worked_on(text: &str, method: &dyn Method, depth: Option<usize>) -> (Problem, Outcome) {
@@ -97,4 +104,14 @@ fn no_depth_is_called_clean_that_has_a_counterexample() {
         settled_lassos += usize::from(has_loop && least > 4 && bounded.is_searched());
     }
     assert!(settled_lassos > 100, "{settled_lassos}");
+}
+
+#[test]
+fn a_fair_loop_far_beyond_a_bad_state_is_known_to_be_shortest() {
+    let text = "MODULE main VAR s : 0..40;
+        ASSIGN init(s) := 0; next(s) := s < 40 ? s + 1 : s;
+        JUSTICE s > 0 LTLSPEC G s != 3";
+    let (problem, _) = worked_on(text, &Diagrams, None);
+    assert_eq!(problem.least_depth(), 41);
+    assert!(problem.is_searched());
 }

@@ -89,11 +89,6 @@ impl Walk {
         self.frames.len() - 1
     }
 
-    /// If it starts in a first state, none of its states lies further from the start than this.
-    pub fn radius(&self) -> usize {
-        self.steps() - usize::from(self.loop_start.is_some())
-    }
-
     pub fn last(&self) -> &Frame {
         &self.frames[self.steps()]
     }

@@ -9,6 +9,7 @@ use super::subject::unwatched;
 use crate::certify::Descent;
 use crate::engine::problem::Problem;
 use crate::model::{Model, Op};
+use crate::solver::arithmetic::Formula;
 use crate::turn::{Turn, Work};
 
 /// It is small, since a probe that only a long run reaches uses it all.
@@ -16,7 +17,7 @@ const EFFORT: Effort = Effort {
     refinements: 3,
     lemmas: 40,
 };
-const LEAPING_WALKS: usize = 10;
+const FURTHER_WALKS: usize = 10;
 
 /// One for each probe. Those that are never reached have passed the check of that.
 pub fn reach_of_probes(problem: &Problem, turn: &Arc<Turn>) -> Work<Vec<Reach>> {
@@ -26,12 +27,12 @@ pub fn reach_of_probes(problem: &Problem, turn: &Arc<Turn>) -> Work<Vec<Reach>> 
     let subject = unwatched(model, &problem.query, any_probe);
     let mut prover = Prover::new(subject, probes, problem.settings.solver, turn)?;
     let conditions = prover.reasoner.system.others.clone();
-    if !has_seen_all(&mut prover) {
+    if !has_seen_all(&mut prover, &conditions) {
         let samples = &mut prover.experience.samples;
         samples.leaps = Leaps::of(&prover.reasoner.system);
-        samples.walk(&mut prover.reasoner, LEAPING_WALKS)?;
+        samples.walk(&mut prover.reasoner, FURTHER_WALKS)?;
     }
-    if !has_seen_all(&mut prover) {
+    if !has_seen_all(&mut prover, &conditions) {
         prover.add_hull(false)?;
     }
     let mut reaches = Vec::new();
@@ -52,8 +53,6 @@ pub fn reach_of_probes(problem: &Problem, turn: &Arc<Turn>) -> Work<Vec<Reach>> 
     Ok(reaches)
 }
 
-fn has_seen_all(prover: &mut Prover<'_>) -> bool {
-    let conditions = prover.reasoner.system.others.clone();
-    let mut readable = conditions.into_iter().flatten();
-    readable.all(|own| prover.has_seen(own))
+fn has_seen_all(prover: &mut Prover<'_>, conditions: &[Option<Formula>]) -> bool {
+    conditions.iter().flatten().all(|&own| prover.has_seen(own))
 }
