@@ -224,6 +224,11 @@ impl Finding {
         matches!(self, Finding::Proved { .. })
     }
 
+    /// Whether it is a proof, and some run is known that the proof is about.
+    pub fn is_tested_proof(&self) -> bool {
+        matches!(self, Finding::Proved { runs, .. } if *runs == Runs::Exist)
+    }
+
     /// Whether a run that counts, or a proof that there is none, would change it.
     pub fn lacks_a_run(&self) -> bool {
         match self {

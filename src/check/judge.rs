@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
-use super::conclusion::{Conclusion, Finding, Kind, Runs, Scope, Stretch, Subject, Why};
+use super::conclusion::{Conclusion, Finding, Kind, Scope, Stretch, Subject, Why};
 use super::inquiry::{Inquiry, Stage};
 use super::lineup::{Topic, sizes_asked};
 use super::notice::{Doubt, Matter};
@@ -40,12 +40,9 @@ impl Judge<'_> {
             .indices()
             .map(|slot| self.conclusion(slot))
             .collect();
-        let runs = |slot: Slot| match conclusions[slot.index()].finding {
-            Finding::Proved { runs, .. } => Some(runs),
-            _ => None,
-        };
+        let finding = |slot: Slot| &conclusions[slot.index()].finding;
         matters.extend(suspects::warnings(inquiry, |slot| {
-            runs(slot) == Some(Runs::Exist)
+            finding(slot).is_tested_proof()
         }));
         for conclusion in &conclusions {
             matters.extend(suspects::neglected(inquiry.family.written(), conclusion));
@@ -54,7 +51,7 @@ impl Judge<'_> {
         for (_, asked) in inquiry
             .asked
             .iter_enumerated()
-            .filter(|&(slot, _)| runs(slot) == Some(Runs::NotFound))
+            .filter(|&(slot, _)| finding(slot).is_proof() && finding(slot).lacks_a_run())
         {
             let property = &inquiry.family.written().properties[asked.property];
             matters.push(Matter::Doubt(

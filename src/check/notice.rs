@@ -90,6 +90,12 @@ impl Matter {
     }
 }
 
+/// The warnings that are known once `model` has been read.
+pub fn warnings_of_reader(model: &Model) -> impl Iterator<Item = Notice> {
+    let warnings = model.warnings.iter().cloned();
+    warnings.map(|warning| Matter::Suspect(warning).about(model))
+}
+
 impl From<InputError> for Matter {
     fn from(error: InputError) -> Matter {
         Matter::Refused(error)

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::conclusion::Conclusion;
+use super::notice::Notice;
 use crate::model::Parameter;
 use crate::reduce::member::Member;
 
@@ -20,9 +21,18 @@ pub struct Activity<'a> {
     pub time: Duration,
 }
 
+/// How a check stands.
+pub struct Update<'a> {
+    /// The properties that have become final since the last update.
+    pub concluded: Vec<Conclusion>,
+    /// All that the check has found so far. The reader's are not among them.
+    pub warnings: Vec<Notice>,
+    pub activities: Vec<Activity<'a>>,
+    /// The properties that are not yet in work.
+    pub waiting: usize,
+}
+
 /// Is told how a long check goes.
 pub trait Observer {
-    /// `concluded` are the properties that have become final since the last call. `waiting` are not
-    /// yet in work.
-    fn update(&mut self, concluded: Vec<Conclusion>, activities: &[Activity<'_>], waiting: usize);
+    fn update(&mut self, update: Update<'_>);
 }

@@ -8,13 +8,14 @@ use index_vec::IndexVec;
 
 use super::conclusion::Conclusion;
 use super::inquiry::{AttemptId, Inquiry, Stage};
+use super::interim::Interim;
 use super::judge::Judge;
 use super::lineup::Topic;
-use super::notice::{Matter, Notice};
-use super::observer::{Activity, Observer};
+use super::notice::{Notice, warnings_of_reader};
+use super::observer::{Activity, Observer, Update};
 use super::options::Options;
 use super::patience::{Overtime, Patience};
-use super::plan::{Plan, QuestionId, Role, Slot};
+use super::plan::{Plan, QuestionId, Role};
 use super::planner;
 use super::resume::{Keys, Store};
 use super::select::{Shard, select};
@@ -82,8 +83,6 @@ struct Scheduler<'a> {
     verdicts_known: Option<Instant>,
     store: Option<&'a mut dyn Store>,
     remembered: Vec<(AttemptKey, Keys)>,
-    /// The properties that the observer has not been given yet.
-    unshown: Vec<(InquiryId, Slot)>,
 }
 
 /// Checks the properties of all `families`, sharing the cores and the `budget` among them.
@@ -107,12 +106,7 @@ pub fn check<'a>(
         |one: &Inquiry, other: &Inquiry| std::ptr::eq(one.family.written(), other.family.written());
     for of_family in scheduler.inquiries.raw.chunk_by(is_same_family) {
         let model = of_family[0].family.written();
-        notices.extend(
-            model
-                .warnings
-                .iter()
-                .map(|warning| Matter::Suspect(warning.clone()).about(model)),
-        );
+        notices.extend(warnings_of_reader(model));
         for inquiry in of_family {
             let (own, matters) = scheduler.judge(inquiry).conclude();
             conclusions.extend(own);
@@ -177,10 +171,6 @@ impl<'a> Scheduler<'a> {
         budget: Budget,
         store: Option<&'a mut dyn Store>,
     ) -> Scheduler<'a> {
-        let mut unshown = Vec::new();
-        for (id, inquiry) in inquiries.iter_enumerated() {
-            unshown.extend(inquiry.asked.indices().map(|slot| (id, slot)));
-        }
         Scheduler {
             options,
             inquiries,
@@ -193,12 +183,13 @@ impl<'a> Scheduler<'a> {
             verdicts_known: None,
             store,
             remembered: Vec::new(),
-            unshown,
         }
     }
 
     fn run(&mut self, mut observer: Option<&mut dyn Observer>) {
+        let mut interims: Vec<Interim> = self.inquiries.iter().map(Interim::new).collect();
         let mut next_update = self.start + FIRST_PROGRESS;
+        let mut updated = next_update;
         let mut next_save = self.start + PROGRESS_INTERVAL / 4;
         loop {
             self.take_on_members();
@@ -219,9 +210,15 @@ impl<'a> Scheduler<'a> {
                 let interval = (now - self.start).min(LONGEST_SAVE_INTERVAL);
                 next_save = Instant::now() + interval.max(10 * now.elapsed());
             }
-            if let Some(observer) = observer.as_deref_mut().filter(|_| now >= next_update) {
-                self.show(observer);
-                next_update = Instant::now() + PROGRESS_INTERVAL.min((now - self.start) / 4);
+            // The last verdicts are not held back by the search for warnings.
+            let has_last_verdicts =
+                !self.pool.is_idle() && self.verdicts_known.is_some_and(|known| known > updated);
+            if let Some(observer) = observer.as_deref_mut()
+                && (now >= next_update || has_last_verdicts)
+            {
+                observer.update(self.update(&mut interims));
+                updated = Instant::now();
+                next_update = updated + PROGRESS_INTERVAL.min((now - self.start) / 4);
             }
         }
         self.save();
@@ -364,23 +361,24 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    fn show(&mut self, observer: &mut dyn Observer) {
+    /// `interims` has one for each inquiry.
+    fn update(&self, interims: &mut [Interim]) -> Update<'_> {
         let mut concluded = Vec::new();
-        let mut unshown = std::mem::take(&mut self.unshown);
-        unshown.retain(|&(inquiry, slot)| {
-            let Some(conclusion) = self.judge(&self.inquiries[inquiry]).if_final(slot) else {
-                return true;
-            };
-            concluded.push(conclusion);
-            false
-        });
-        self.unshown = unshown;
+        let mut warnings = Vec::new();
+        for (inquiry, interim) in self.inquiries.iter().zip(interims) {
+            concluded.extend(interim.take_conclusions(&self.judge(inquiry)));
+            warnings.extend(interim.warnings(inquiry));
+        }
         let is_property = |key: QuestionKey| {
             self.plan(key.of)
                 .is_some_and(|plan| matches!(plan.questions[key.question].role, Role::Property(_)))
         };
-        let waiting = self.pool.waiting().filter(|&key| is_property(key)).count();
-        observer.update(concluded, &self.activities(), waiting);
+        Update {
+            concluded,
+            warnings,
+            activities: self.activities(),
+            waiting: self.pool.waiting().filter(|&key| is_property(key)).count(),
+        }
     }
 
     fn activities(&self) -> Vec<Activity<'_>> {

@@ -77,7 +77,8 @@ pub fn warnings(inquiry: &Inquiry, holds: impl Fn(Slot) -> bool) -> Vec<Matter> 
 fn dead_probes(plan: &Plan) -> Vec<Probe> {
     let mut dead = Vec::new();
     for question in &plan.questions {
-        if let Role::Coverage(probes) = &question.role {
+        // While it is at work, a dead part may lack the one that explains it.
+        if let (Role::Coverage(probes), Some(_)) = (&question.role, &question.answer) {
             dead.extend(
                 question
                     .problem

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::args::{ReportArgs, ReportFormat};
 use super::{output, publish};
-use crate::check::{Activity, Conclusion, Observer};
+use crate::check::{Activity, Observer, Update};
 use crate::engine::Engine;
 use crate::reduce::member::Member;
 use crate::report::PropertyResult;
@@ -123,7 +123,13 @@ fn describe(activity: &Activity<'_>) -> String {
 }
 
 impl Observer for Progress {
-    fn update(&mut self, concluded: Vec<Conclusion>, activities: &[Activity<'_>], waiting: usize) {
+    fn update(&mut self, update: Update<'_>) {
+        let Update {
+            concluded,
+            activities,
+            waiting,
+            ..
+        } = update;
         self.held.extend(
             concluded
                 .into_iter()

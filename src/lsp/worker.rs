@@ -8,7 +8,7 @@ use super::check::Job;
 use super::document::language_of;
 use super::findings::{Findings, Marker};
 use crate::api::{self, Model};
-use crate::check::{Activity, Conclusion, Observer, Options};
+use crate::check::{Observer, Options, Update, warnings_of_reader};
 use crate::lower::Overrides;
 use crate::report::{Diagnostic, Exit, PropertyResult};
 use crate::schedule::{Budget, supervised};
@@ -52,12 +52,15 @@ fn read(job: Arc<Job>, budget: &Budget) -> Result<(Model, Marker), Vec<Diagnosti
 }
 
 fn check(model: Model, marker: &Marker, options: &Options, budget: Budget) {
-    tell(&marker.findings(&[], &[], false));
+    let from_reader = warnings_of_reader(model.family.written());
     let mut progress = Progress {
         marker,
         options,
         results: Vec::new(),
+        from_reader: from_reader.map(Diagnostic::from).collect(),
+        from_check: Vec::new(),
     };
+    progress.tell();
     let report = api::check_within(budget, &[model], options, Some(&mut progress));
     let messages = [report.errors, report.warnings].concat();
     tell(&marker.findings(&report.results, &messages, true));
@@ -74,17 +77,27 @@ struct Progress<'a> {
     marker: &'a Marker,
     options: &'a Options,
     results: Vec<PropertyResult>,
+    from_reader: Vec<Diagnostic>,
+    from_check: Vec<Diagnostic>,
+}
+
+impl Progress<'_> {
+    fn tell(&self) {
+        let warnings = [&self.from_reader[..], &self.from_check].concat();
+        tell(&self.marker.findings(&self.results, &warnings, false));
+    }
 }
 
 impl Observer for Progress<'_> {
-    fn update(&mut self, concluded: Vec<Conclusion>, _: &[Activity<'_>], _: usize) {
-        if concluded.is_empty() {
+    fn update(&mut self, update: Update<'_>) {
+        if update.concluded.is_empty() && update.warnings.len() == self.from_check.len() {
             return;
         }
-        for conclusion in concluded {
+        for conclusion in update.concluded {
             self.results
                 .push(PropertyResult::of(conclusion, self.options.engine));
         }
-        tell(&self.marker.findings(&self.results, &[], false));
+        self.from_check = update.warnings.into_iter().map(Diagnostic::from).collect();
+        self.tell();
     }
 }

@@ -350,6 +350,30 @@ fn a_check_has_its_limits_and_a_quick_verdict_waits_for_no_slow_one() {
         .await_message("violated");
 }
 
+#[test]
+fn no_warning_waits_for_a_slow_verdict() {
+    let mut editor = Editor::start(&["--timeout", "1h"]);
+    for (more, warning) in [
+        ("spec G (stalled | a)", "`stalled` is always true"),
+        ("never: on tau when one = 2", "`never`, is never enabled"),
+        ("on tau do one := one + 1", "can leave `0..1`"),
+        ("spec G (one = 2 -> a)", "`one = 2` is never true"),
+        (
+            "var up : boolean = FALSE\nidle: on tau\nrise: on tau do up := TRUE\nspec F up",
+            "add `fair rise`",
+        ),
+    ] {
+        editor.open("a.sps", &format!("{ENDLESS}{more}"));
+        editor.await_diagnostics(|all| {
+            let has = |words| {
+                all.iter()
+                    .any(|own| own["message"].to_string().contains(words))
+            };
+            has(warning) && has("checking…")
+        });
+    }
+}
+
 #[cfg(target_os = "linux")]
 mod processes {
     use std::time::Duration;
