@@ -24,8 +24,8 @@ impl Method for KLiveness {
         match shape {
             Shape::Transitions => 2,
             Shape::LargeNumbers => 1,
-            Shape::Bits | Shape::FewBits => 5,
-            Shape::Abstraction => 10,
+            Shape::Bits | Shape::FewBits | Shape::Processes => 5,
+            Shape::Abstraction => 36,
         }
     }
 

@@ -85,6 +85,8 @@ pub enum Shape {
     Bits,
     /// The same, and so few that their sets are likely to have small diagrams.
     FewBits,
+    /// Few bits, of some copies of one process. IC3 proves these as readily as the diagrams do.
+    Processes,
     /// Bits, but only a proof is of use, and the inputs are many.
     Abstraction,
 }
@@ -97,8 +99,11 @@ impl Shape {
                 Shape::LargeNumbers
             }
             (Aim::Verdict, Stepping::Transitions) => Shape::Transitions,
-            (Aim::Verdict, Stepping::Rules) if has_few_bits(problem) => Shape::FewBits,
-            (Aim::Verdict, Stepping::Rules) => Shape::Bits,
+            (Aim::Verdict, Stepping::Rules) if !has_few_bits(problem) => Shape::Bits,
+            (Aim::Verdict, Stepping::Rules) => match problem.model.notation {
+                Notation::Processes => Shape::Processes,
+                _ => Shape::FewBits,
+            },
         }
     }
 }

@@ -32,7 +32,7 @@ impl Method for Diagrams {
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
             Shape::Transitions | Shape::LargeNumbers | Shape::Abstraction => 0,
-            Shape::FewBits => 96,
+            Shape::FewBits | Shape::Processes => 96,
             Shape::Bits => 12,
         }
     }

@@ -34,7 +34,7 @@ impl Method for Bmc {
         match shape {
             Shape::Transitions => 5,
             Shape::LargeNumbers => 3,
-            Shape::Bits | Shape::FewBits => 72,
+            Shape::Bits | Shape::FewBits | Shape::Processes => 72,
             Shape::Abstraction => 2,
         }
     }

@@ -34,7 +34,7 @@ impl Method for Linear {
         match shape {
             Shape::Transitions => 4,
             Shape::LargeNumbers => 3,
-            Shape::Bits | Shape::FewBits => 0,
+            Shape::Bits | Shape::FewBits | Shape::Processes => 0,
             Shape::Abstraction => 0,
         }
     }

@@ -29,6 +29,7 @@ impl Method for Ic3 {
             Shape::Transitions => 6,
             Shape::LargeNumbers => 3,
             Shape::Bits | Shape::FewBits => 12,
+            Shape::Processes => 72,
             Shape::Abstraction => 8,
         }
     }
@@ -61,7 +62,7 @@ impl Method for Sweep {
 
     fn weight(&self, shape: Shape) -> u32 {
         match shape {
-            Shape::Bits | Shape::FewBits => 3,
+            Shape::Bits | Shape::FewBits | Shape::Processes => 3,
             Shape::Transitions | Shape::LargeNumbers | Shape::Abstraction => 0,
         }
     }

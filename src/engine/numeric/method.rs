@@ -13,7 +13,7 @@ use super::subject::subjects;
 use super::telling::Teller;
 use crate::certify::{Descent, Subject};
 use crate::engine::ground::{Gap, Ground, Obstacle};
-use crate::engine::method::{Method, Outcome};
+use crate::engine::method::{FULL_SHARE, Method, Outcome, Shape};
 use crate::engine::problem::Problem;
 use crate::model::{Claim, Domain, ExprId, Exprs, Model, Rule, Stepping, Traits, Var};
 use crate::solver::arithmetic::Formula;
@@ -76,6 +76,13 @@ impl Method for Numeric {
 
     fn reasons_on_numbers(&self) -> bool {
         true
+    }
+
+    fn weight(&self, shape: Shape) -> u32 {
+        match shape {
+            Shape::Transitions => 3 * FULL_SHARE,
+            _ => FULL_SHARE,
+        }
     }
 
     fn only_proves(&self) -> bool {
