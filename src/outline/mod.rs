@@ -6,7 +6,7 @@ mod service;
 mod smv;
 
 use crate::source::Span;
-use crate::syntax::{Sketch, TokenKind, Tree};
+use crate::syntax::{PaperPredicate, Sketch, TokenKind, Tree};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sort {
@@ -101,12 +101,11 @@ impl<'a> Outline<'a> {
             .symbols;
         let name = self.sketch.text(index);
         symbols.retain(|symbol| symbol.name == name);
-        // As in `req_job(x)`.
-        if let Some(("req" | "ans" | "p" | "q", suffix)) = name.split_once('_')
+        if let Some(type_name) = PaperPredicate::of(name).and_then(|own| own.type_name)
             && symbols.is_empty()
         {
             let types = self.of_sorts(&[Sort::ClientType]);
-            symbols.extend(types.filter(|symbol| symbol.name == suffix));
+            symbols.extend(types.filter(|symbol| symbol.name == type_name));
         }
         // The innermost quantifier hides all else.
         if symbols
@@ -184,52 +183,12 @@ impl<'a> Outline<'a> {
             .cloned()
     }
 
-    /// The variables of the quantifiers before the token at `index`, innermost first. Those in
-    /// brackets that have been closed are left out.
+    /// The variables of the quantifiers around the token at `index`, innermost first.
     fn bound_variables(&self, index: usize) -> Vec<Symbol> {
-        let sketch = self.sketch;
-        let first = sketch.statement_around(index.saturating_sub(1)).start;
-        let mut variables = Vec::new();
-        let mut closed = 0_usize;
-        for before in (first..index).rev() {
-            match sketch.text(before) {
-                ")" | "]" => closed += 1,
-                "(" | "[" => closed = closed.saturating_sub(1),
-                _ if closed > 1 || self.text_before(before, 1) != "(" => {}
-                "forall" | "exists" | "A" | "E" => {
-                    variables.extend(self.listed_variables(before + 1));
-                }
-                _ => variables.extend(self.fused_variables(before)),
-            }
-        }
-        variables
-    }
-
-    /// Those of `(Ex, y)`, if the token at `index` is its first word.
-    fn fused_variables(&self, index: usize) -> Vec<Symbol> {
-        let word = self.sketch.text(index);
-        let is_fused = word.starts_with(['E', 'A'])
-            && matches!(self.sketch.text(index + 1), ")" | ":" | ",")
-            && self.symbols.iter().all(|symbol| symbol.name != word);
-        if !is_fused {
-            return Vec::new();
-        }
-        let mut variables: Vec<Symbol> = self.listed_variables(index).collect();
-        if let Some(first) = variables.first_mut() {
-            first.name.remove(0);
-        }
-        variables
-    }
-
-    /// `x, y, z`, from the token at `first`.
-    fn listed_variables(&self, first: usize) -> impl Iterator<Item = Symbol> {
-        let tokens = self.sketch.tokens.iter().enumerate().skip(first).step_by(2);
-        let listed = tokens.take_while(move |&(index, token)| {
-            token.kind == TokenKind::Name && (index == first || self.text_before(index, 1) == ",")
-        });
-        listed.map(|(index, token)| {
-            Symbol::new(self.sketch.text(index), Sort::Bound, token.span, token.span)
-        })
+        let names = self.sketch.bound_at(index);
+        names
+            .map(|name| Symbol::new(&name.text, Sort::Bound, name.span, name.span))
+            .collect()
     }
 }
 

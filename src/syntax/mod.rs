@@ -23,4 +23,4 @@ mod words;
 pub use language::{Dialect, Language};
 pub use lexer::{Role, TokenKind, starts_as_smv};
 pub use sketch::{Sketch, Tree};
-pub use words::{is_reserved, reserved_words, statement_words};
+pub use words::{PaperPredicate, is_reserved, reserved_words, statement_words};

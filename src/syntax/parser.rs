@@ -13,6 +13,14 @@ use crate::turn::Turn;
 
 pub type Parsed<T> = Result<T, InputError>;
 
+/// The body of a quantifier, by the indices of its tokens.
+pub struct Scope {
+    pub variables: Vec<Name>,
+    pub start: usize,
+    /// `None` if the body has an error.
+    pub end: Option<usize>,
+}
+
 pub struct Parser<'a> {
     sources: &'a Sources,
     turn: &'a Turn,
@@ -35,6 +43,8 @@ pub struct Parser<'a> {
     pub replicated: Vec<(&'a str, Expr)>,
     /// The size of the copies that the present PSL property has made of its parts.
     pub copied_parts: usize,
+    /// Of the quantifiers so far. An inner one comes before those around it.
+    pub scopes: Vec<Scope>,
     /// How many calls of `nested` are under way.
     nesting: usize,
     /// The index of the first token of each statement so far.
@@ -74,6 +84,7 @@ impl<'a> Parser<'a> {
             until_ends: false,
             replicated: Vec::new(),
             copied_parts: 0,
+            scopes: Vec::new(),
             nesting: 0,
             statement_starts: Vec::new(),
         }

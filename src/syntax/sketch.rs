@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::ast::Name;
 use super::language::{Dialect, Language};
 use super::lexer::{Token, TokenKind};
-use super::parser::Parser;
+use super::parser::{Parser, Scope};
 use super::service::Service;
 use super::smv::Module;
 use crate::source::{InputError, Sources, Span};
@@ -17,6 +18,7 @@ pub struct Sketch<'a> {
     pub tokens: Vec<Token>,
     /// The index of the first token of each statement, or of each section of an SMV file.
     statement_starts: Vec<usize>,
+    scopes: Vec<Scope>,
     /// The statements that are sound.
     pub tree: Tree,
     pub errors: Vec<InputError>,
@@ -46,6 +48,7 @@ impl<'a> Sketch<'a> {
                 )
             }
         };
+        let scopes = std::mem::take(&mut parser.scopes);
         let (tokens, statement_starts) = parser.into_tokens();
         Sketch {
             sources,
@@ -53,6 +56,7 @@ impl<'a> Sketch<'a> {
             language,
             tokens,
             statement_starts,
+            scopes,
             tree,
             errors: outcome.err().unwrap_or_default(),
         }
@@ -78,6 +82,19 @@ impl<'a> Sketch<'a> {
         let begun = starts.partition_point(|&start| start <= index);
         let start = begun.checked_sub(1).map_or(0, |last| starts[last]);
         start..starts.get(begun).copied().unwrap_or(self.tokens.len())
+    }
+
+    /// The variables that are bound at the token at `index`, innermost first. A body with an error
+    /// goes on to the end of its statement.
+    pub fn bound_at(&self, index: usize) -> impl Iterator<Item = &Name> {
+        let statement = self.statement_around(index.saturating_sub(1));
+        let is_around = move |scope: &&Scope| {
+            statement.start < scope.start
+                && scope.start <= index
+                && scope.end.is_none_or(|end| index < end)
+        };
+        let around = self.scopes.iter().filter(is_around);
+        around.flat_map(|scope| &scope.variables)
     }
 
     /// The tokens of each statement.

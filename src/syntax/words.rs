@@ -93,3 +93,30 @@ pub fn statement_words(language: Language) -> &'static [&'static str] {
         ],
     }
 }
+
+/// The name in `req(x)`, `ans_T(x)`, `p(x)` and the like.
+pub struct PaperPredicate<'a> {
+    /// What stands before the `_`.
+    pub stem: &'a str,
+    pub is_answer: bool,
+    pub type_name: Option<&'a str>,
+}
+
+impl<'a> PaperPredicate<'a> {
+    pub fn of(name: &'a str) -> Option<PaperPredicate<'a>> {
+        let (stem, type_name) = match name.split_once('_') {
+            Some((stem, type_name)) => (stem, Some(type_name)),
+            None => (name, None),
+        };
+        let is_answer = match stem {
+            "req" | "p" => false,
+            "ans" | "q" => true,
+            _ => return None,
+        };
+        Some(PaperPredicate {
+            stem,
+            is_answer,
+            type_name,
+        })
+    }
+}

@@ -183,7 +183,7 @@ fn each_quick_fix_gives_the_text_that_was_meant() {
 
 const HALF_TYPED: &str = "clients read { wait }\nstates wait, 𠀀\nvar mode : {fast, slow}\n\
     read: 𠀀 -> wait on req wait when mode = fast\nread: on ans wait\nfair read\n\
-    spec (forall x:read) ((exists x) wait(x)) & req(x)\nspec #wait > (";
+    spec (forall x:read) ((exists x) wait(x) & req(x)) | ans(x)\nspec #wait > (";
 const PAPER: &str = "clients job\nspec G (Ex, y:job) (req_job(x) | ans(y))";
 const MODULES: &str = "MODULE cell(v)\nVAR s : {lo, hi};\nMODULE main\nVAR s : boolean;\n  \
     r : array 0..1 of cell(s);\nDEFINE d := r[0].s = hi; e := r[1].";
@@ -200,6 +200,7 @@ fn a_name_leads_to_the_declaration_that_its_place_means() {
         (HALF_TYPED, "fair r‸ead", &["4: read", "5: read"]),
         (HALF_TYPED, "x:r‸ead", &["1: read"]),
         (HALF_TYPED, "w‸hen", &[]),
+        (HALF_TYPED, "ans(‸x)", &[]),
         (PAPER, "req_j‸ob", &["1: job"]),
         (PAPER, "req_job(‸x)", &["2: Ex"]),
         (PAPER, "ans(‸y)", &["2: y"]),

@@ -8,6 +8,7 @@ use super::errors::Lowered;
 use crate::limits;
 use crate::model::{Binder, BinderId, ClientType, Model, Op, PhaseId, TypeId};
 use crate::source::{InputError, Sources, Span};
+use crate::syntax::PaperPredicate;
 use crate::syntax::ast::{Binding, Expr, Name};
 
 /// What quantifiers range over.
@@ -319,17 +320,11 @@ impl<'a> Clients<'a> {
 
     /// `req(x)`, `ans_T(x)`, `p(x)` and the like.
     fn predicate_of_paper(&self, name: &Name, arguments: &[Expr]) -> Lowered<Option<Op>> {
-        let (predicate, type_name) = match name.text.split_once('_') {
-            Some((predicate, type_name)) => (predicate, Some(type_name)),
-            None => (name.text.as_str(), None),
-        };
-        let op = match predicate {
-            "req" | "p" => Op::IsPending,
-            "ans" | "q" => Op::IsAnswered,
-            _ => return Ok(None),
+        let Some(predicate) = PaperPredicate::of(&name.text) else {
+            return Ok(None);
         };
         let Variable { id, binder } = self.only_argument(name, arguments)?;
-        if let Some(type_name) = type_name {
+        if let Some(type_name) = predicate.type_name {
             let type_name = Name {
                 text: type_name.to_owned(),
                 span: name.span,
@@ -337,11 +332,16 @@ impl<'a> Clients<'a> {
             if self.client_type(&type_name)? != binder.client_type {
                 let own = &self.types[binder.client_type].name;
                 let message = format!("`{}` is a client of type `{own}`", binder.name);
-                let help = format!("write `{predicate}_{own}`, or just `{predicate}`");
+                let stem = predicate.stem;
+                let help = format!("write `{stem}_{own}`, or just `{stem}`");
                 return Err(InputError::new(name.span, message).help(help));
             }
         }
-        Ok(Some(op(*id)))
+        Ok(Some(if predicate.is_answer {
+            Op::IsAnswered(*id)
+        } else {
+            Op::IsPending(*id)
+        }))
     }
 
     pub(super) fn same_client(&self, left: &Expr, right: &Expr) -> Lowered<Op> {

@@ -145,7 +145,7 @@ impl Parser<'_> {
         } else if let Some(modality) = self.prefix_modality()? {
             Kind::Temporal(modality, vec![self.expr_at(Level::Prefix)?])
         } else if let Some(binding) = self.binding()? {
-            Kind::Quantified(binding, Box::new(self.expr_at(Level::Prefix)?))
+            self.quantified(binding)?
         } else {
             return self.with_selectors();
         };

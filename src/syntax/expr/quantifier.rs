@@ -1,10 +1,11 @@
-//! The head of a quantified formula: `(exists x, y:T)`, `(E x)` or the paper's `(Ex)`.
+//! A quantified formula, whose head is `(exists x, y:T)`, `(E x)` or the paper's `(Ex)`.
 
 use crate::operators::Quantifier;
 use crate::source::InputError;
-use crate::syntax::ast::{Binding, Name};
+use crate::syntax::ast::{Binding, Kind, Name};
 use crate::syntax::lexer::Role;
-use crate::syntax::parser::{Parsed, Parser};
+use crate::syntax::parser::{Parsed, Parser, Scope};
+use crate::syntax::precedence::Level;
 
 impl Parser<'_> {
     /// The head of a quantified formula, if that is next.
@@ -41,6 +42,18 @@ impl Parser<'_> {
             variables,
             client_type,
         }))
+    }
+
+    /// The formula whose head has just been read.
+    pub(super) fn quantified(&mut self, binding: Binding) -> Parsed<Kind> {
+        let start = self.position();
+        let body = self.expr_at(Level::Prefix);
+        self.scopes.push(Scope {
+            variables: binding.variables.clone(),
+            start,
+            end: body.is_ok().then(|| self.position()),
+        });
+        Ok(Kind::Quantified(binding, Box::new(body?)))
     }
 
     /// Whether the current `(` is followed by a quantifier that is a word of its own.
