@@ -1,5 +1,6 @@
 """Times one command, and reads each tool's answer from what it prints."""
 
+import contextlib
 import json
 import os
 import re
@@ -72,6 +73,12 @@ def read_abc(output: str) -> Run:
     return Run("holds" if "Property proved" in output else "none")
 
 
+def kill_group(leader: int) -> None:
+    # It may have ended just as its time ran out.
+    with contextlib.suppress(ProcessLookupError):
+        os.killpg(leader, signal.SIGKILL)
+
+
 def fastest(runs: list[Run]) -> Run:
     return min(runs, key=lambda run: run.wall)
 
@@ -99,7 +106,7 @@ class Stopwatch:
                 stderr=subprocess.DEVNULL,
                 start_new_session=True,
             )
-            killer = threading.Timer(kill_after, os.killpg, [child.pid, signal.SIGKILL])
+            killer = threading.Timer(kill_after, kill_group, [child.pid])
             killer.start()
             _, child.returncode, usage = os.wait4(child.pid, 0)
             wall = time.perf_counter() - start
