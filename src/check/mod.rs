@@ -24,6 +24,8 @@ mod scheduler;
 mod select;
 mod simulate;
 mod suspects;
+#[cfg(test)]
+mod tests;
 
 pub use conclusion::{Clients, Conclusion, Finding, Gone, Kind, NoRun, Runs, Scope, Stretch, Why};
 pub use count::count_states;

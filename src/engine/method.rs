@@ -100,10 +100,8 @@ impl Shape {
             }
             (Aim::Verdict, Stepping::Transitions) => Shape::Transitions,
             (Aim::Verdict, Stepping::Rules) if !has_few_bits(problem) => Shape::Bits,
-            (Aim::Verdict, Stepping::Rules) => match problem.model.notation {
-                Notation::Processes => Shape::Processes,
-                _ => Shape::FewBits,
-            },
+            (Aim::Verdict, Stepping::Rules) if problem.model.has_processes => Shape::Processes,
+            (Aim::Verdict, Stepping::Rules) => Shape::FewBits,
         }
     }
 }

@@ -223,7 +223,7 @@ fn read_net(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
 
 /// The model that `text` is, for tests.
 #[cfg(test)]
-pub fn model_of(text: &str, language: Language) -> Model {
+pub fn family_of(text: &str, language: Language) -> Family {
     let reading = read(
         "test",
         text,
@@ -232,7 +232,12 @@ pub fn model_of(text: &str, language: Language) -> Model {
         &[],
         &Turn::default(),
     );
-    reading.unwrap().family.written().clone()
+    reading.unwrap().family
+}
+
+#[cfg(test)]
+pub fn model_of(text: &str, language: Language) -> Model {
+    family_of(text, language).written().clone()
 }
 
 #[cfg(test)]

@@ -26,6 +26,8 @@ pub struct Model {
     pub vars: IndexVec<VarId, Var>,
     /// Whether one of them is a `Domain::Integer`.
     pub has_integers: bool,
+    /// Whether it is a template's instance, with a copy of the variables for each process.
+    pub has_processes: bool,
     /// The names behind [`Op::Define`].
     pub defines: Vec<String>,
     pub binders: Vec<Binder>,

@@ -37,6 +37,7 @@ fn build(
     properties: &[PropertyId],
 ) -> Result<Model, TooLarge> {
     let mut model = template.shared.clone();
+    model.has_processes = true;
     let population = &template.population;
     let locals = locals_in_use(template, properties);
     let mut parties = IndexVec::new();
