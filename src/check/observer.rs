@@ -25,7 +25,7 @@ pub struct Activity<'a> {
 pub struct Update<'a> {
     /// The properties that have become final since the last update.
     pub concluded: Vec<Conclusion>,
-    /// All that the check has found so far. The reader's are not among them.
+    /// All that the check has found so far, if they are wanted. The reader's are not among them.
     pub warnings: Vec<Notice>,
     pub activities: Vec<Activity<'a>>,
     /// The properties that are not yet in work.
@@ -34,5 +34,10 @@ pub struct Update<'a> {
 
 /// Is told how a long check goes.
 pub trait Observer {
+    /// They cost a copy of their traces at each update.
+    fn wants_warnings(&self) -> bool {
+        false
+    }
+
     fn update(&mut self, update: Update<'_>);
 }

@@ -216,7 +216,7 @@ impl<'a> Scheduler<'a> {
             if let Some(observer) = observer.as_deref_mut()
                 && (now >= next_update || has_last_verdicts)
             {
-                observer.update(self.update(&mut interims));
+                self.show(observer, &mut interims);
                 updated = Instant::now();
                 next_update = updated + PROGRESS_INTERVAL.min((now - self.start) / 4);
             }
@@ -362,23 +362,25 @@ impl<'a> Scheduler<'a> {
     }
 
     /// `interims` has one for each inquiry.
-    fn update(&self, interims: &mut [Interim]) -> Update<'_> {
+    fn show(&self, observer: &mut dyn Observer, interims: &mut [Interim]) {
         let mut concluded = Vec::new();
         let mut warnings = Vec::new();
         for (inquiry, interim) in self.inquiries.iter().zip(interims) {
             concluded.extend(interim.take_conclusions(&self.judge(inquiry)));
-            warnings.extend(interim.warnings(inquiry));
+            if observer.wants_warnings() {
+                warnings.extend(interim.warnings(inquiry));
+            }
         }
         let is_property = |key: QuestionKey| {
             self.plan(key.of)
                 .is_some_and(|plan| matches!(plan.questions[key.question].role, Role::Property(_)))
         };
-        Update {
+        observer.update(Update {
             concluded,
             warnings,
             activities: self.activities(),
             waiting: self.pool.waiting().filter(|&key| is_property(key)).count(),
-        }
+        });
     }
 
     fn activities(&self) -> Vec<Activity<'_>> {

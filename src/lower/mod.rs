@@ -221,7 +221,7 @@ fn read_net(text: &Text, turn: &Turn) -> Result<Reading, Vec<InputError>> {
     net::lower(&input).map(Reading::of)
 }
 
-/// The model that `text` is, for tests.
+/// The family that `text` is, for tests.
 #[cfg(test)]
 pub fn family_of(text: &str, language: Language) -> Family {
     let reading = read(

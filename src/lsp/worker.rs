@@ -89,6 +89,10 @@ impl Progress<'_> {
 }
 
 impl Observer for Progress<'_> {
+    fn wants_warnings(&self) -> bool {
+        true
+    }
+
     fn update(&mut self, update: Update<'_>) {
         if update.concluded.is_empty() && update.warnings.len() == self.from_check.len() {
             return;
